@@ -1,0 +1,1 @@
+"""Sensitivity of the results, their stability in floating point, and closed formulas."""

@@ -1,0 +1,65 @@
+"""The command line: one module per command, and no mathematics."""
+
+import os
+import signal
+import sys
+import warnings
+from importlib import import_module
+from io import TextIOWrapper
+from typing import Any
+
+import click
+
+from samexact import __version__
+from samexact.cli.common import note
+from samexact.errors import SamexactError
+
+_COMMANDS = ("correct", "stability", "formula", "model", "tables", "check")
+
+
+class _Program(click.Group):
+    """Imports a command only when it is used, and turns errors into messages."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: note(str(message), "warning")
+                try:
+                    return super().invoke(ctx)
+                finally:
+                    sys.stdout.flush()
+        except BrokenPipeError:  # The reader has seen enough. Keep the last flush quiet too.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except (SamexactError, OSError) as error:
+            note(str(error), "error")
+            ctx.exit(2)
+        except MemoryError:
+            note("out of memory; lower the order", "error")
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            note("interrupted", "error")
+            ctx.exit(130)
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="samexact")
+def program() -> None:
+    """Correct cumulants for global conservation laws (SAM-2.0), exactly and at any order."""
+
+
+def main() -> None:
+    # Batch systems end a job with SIGTERM, which should clean up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    program(prog_name="samexact")

@@ -1,0 +1,48 @@
+"""The one family of exceptions that samexact raises for what a user can put right."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class SamexactError(ValueError):
+    """The base of every error of ours. Its message names the place and the cause."""
+
+
+class InputError(SamexactError):
+    """A file, number, index or option cannot be used as it is."""
+
+
+class MissingCumulantError(InputError):
+    """A cumulant that the result depends on is absent."""
+
+
+class SingularError(SamexactError):
+    """A variance or a covariance matrix that has to be inverted is singular."""
+
+
+class LimitError(SamexactError):
+    """The work asked for is past one of the limits in docs/limits.md."""
+
+
+class SamexactWarning(UserWarning):
+    """The input can be computed with, but is probably not what was meant."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place`, unless it is empty, before the message of any error of ours."""
+    try:
+        yield
+    except SamexactError as error:
+        if not place:
+            raise
+        raise type(error)(f"{place}: {error}") from None
+
+
+def excerpt(value: object, width: int = 40) -> str:
+    """Quote a user's value for a message: short, and with control characters made visible."""
+    try:
+        text = repr(value[: width + 1] if isinstance(value, str) else value)
+    except ValueError:  # Python refuses to print integers of more than 4300 digits.
+        return f"a very long {type(value).__name__}"
+    return text if len(text) <= width else f"{text[:width]}…"

@@ -1,0 +1,1 @@
+"""Users' files: reading input, writing results, drawing plots."""

@@ -1,0 +1,38 @@
+"""Text stays text: a user's label must not act as a command wherever it is shown."""
+
+import re
+
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+|/\d+)?")
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    # At the start of a row, these would be read as arguments of the \\ before it.
+    **{character: f"{{{character}}}" for character in "[]*"},
+}
+
+
+def printable(text: str) -> str:
+    """With control characters, which a terminal would obey, spelled out."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def for_spreadsheet(text: str) -> str:
+    """With an apostrophe before what a spreadsheet would run as a formula."""
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return f"'{printable(text)}" if runs else printable(text)
+
+
+def for_latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in printable(text))
+
+
+def for_plot(text: str) -> str:
+    """With dollar signs escaped, since matplotlib reads what they enclose as mathematics."""
+    return printable(text).replace("$", r"\$")

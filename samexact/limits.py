@@ -1,0 +1,54 @@
+"""Bounds on the work that one call may ask for. docs/limits.md explains each."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from operator import index as as_integer
+from typing import Any
+
+from samexact.errors import InputError, LimitError, excerpt
+
+ORDER = 1000
+QUANTITIES = 12
+CUMULANTS = 250_000
+DIGITS = 1_000_000
+EXPONENT = 10_000
+FILE_BYTES = 50_000_000
+RANGE_LENGTH = 100_000
+SECONDS = 600
+MEMORY_BYTES = 2_000_000_000
+
+_lifted = ContextVar("limits_lifted", default=False)
+
+
+@contextmanager
+def no_limits(lift: bool = True) -> Iterator[None]:
+    """Lift the limits on size and cost inside a `with` block, for this thread only."""
+    token = _lifted.set(lift)
+    try:
+        yield
+    finally:
+        _lifted.reset(token)
+
+
+def are_lifted() -> bool:
+    return _lifted.get()
+
+
+def enforce(what: str, amount: float, limit: int) -> None:
+    """Refuse an `amount` above `limit`. `what` is a noun phrase, such as "the order"."""
+    if amount > limit and not are_lifted():
+        shown = f"{round(amount):,}" if amount < 10**15 else "more than 10^15"
+        raise LimitError(
+            f"{what} is {shown}, above the limit of {limit:,}; "
+            "--no-limits lifts it (in Python: with samexact.no_limits())"
+        )
+
+
+def whole_number(what: str, value: Any, least: int = 0, limit: int | None = None) -> int:
+    """Return `value` as an int of at least `least`, within `limit` if one is given."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {excerpt(value)}")
+    if limit is not None:
+        enforce(what, value, limit)
+    return as_integer(value)

@@ -1,0 +1,96 @@
+"""The recursion over colored partitions that solves ∂G/∂λ = Q for λ(t)."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from samexact.indices import Index, add_indices, indices_of_order, indices_up_to
+from samexact.methods.linear import Matrix, inverse
+from samexact.methods.problem import Problem, Subsystem
+from samexact.numbers import Number
+from samexact.partitions.bell import BellTable, binomials, dot
+from samexact.partitions.layers import Layer, Layers, layers_for
+
+LinearMap = Callable[[Sequence[Layer]], list[Layer]]
+
+
+class Saddle:
+    """G(t, λ(t)) and its derivatives with respect to λ, layer by layer, up to `problem.order`.
+
+    Faà di Bruno's formula (eq:FdBmulti), with one color per charge, turns the k-th layer of the
+    saddle equation into a sum over the colored partitions of k elements. Only those of one block
+    hold the k-th layer of λ, always times the covariance of the totals; `solve` undoes that
+    product. λ is found up to layer `degree`, and taken as zero above it.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        subsystems: Sequence[Subsystem],
+        layers: Layers,
+        solve: LinearMap,
+        degree: int,
+    ) -> None:
+        charges = len(problem.conserved)
+        self.layers = layers
+        self.tables = [BellTable(charges, layers.zero, layers.one) for _ in subsystems]
+        self._coefficients = [_coefficient_layers(subsystem, layers) for subsystem in subsystems]
+        for size in range(1, problem.order + 1):
+            for table in self.tables:
+                table.grow()
+            if size > max(degree, 1):
+                continue
+            shifts = [_shift(problem, part, layers, size) for part in subsystems]
+            for table, shift in zip(self.tables, shifts, strict=True):
+                table.weigh_blocks(shift)
+            known = [self.derivative(charge, size) for charge in indices_of_order(charges, 1)]
+            step = solve(known)
+            for table, shift in zip(self.tables, shifts, strict=True):
+                table.weigh_blocks([a - b for a, b in zip(shift, step, strict=True)])
+
+    def derivative(self, by: Index, size: int) -> Layer:
+        """Layer `size` of ∂G/∂λ^by at the saddle, without the means."""
+        zero = self.layers.zero
+        # Leibniz's rule: `direct` derivatives act on t itself, and the rest act through λ.
+        by_direct = [zero] * (size + 1)
+        for table, coefficients in zip(self.tables, self._coefficients, strict=True):
+            for m in indices_up_to(table.colors, size, lowest=0):
+                sums = table.sums[m]
+                column = coefficients.get(add_indices(m, by), ())
+                for direct, coefficient in enumerate(column[: size - sum(m) + 1]):
+                    by_direct[direct] += coefficient * sums[size - direct]
+        return dot(binomials(size), by_direct, zero)
+
+
+def plain_saddle(problem: Problem, degree: int, inverse_covariance: Matrix | None = None) -> Saddle:
+    """The saddle in the problem's own arithmetic.
+
+    Polynomials cannot divide, so they must bring the inverse of `problem.covariance()` along.
+    """
+    if inverse_covariance is None:
+        inverse_covariance = inverse(problem.covariance(), problem.unit, problem.singular())
+    layers = layers_for(len(problem.observed), problem.unit)
+    solve = linear_map(inverse_covariance, layers)
+    return Saddle(problem, problem.subsystems(), layers, solve, degree)
+
+
+def linear_map(matrix: Matrix, layers: Layers) -> LinearMap:
+    rows = [[layers.constant(entry) for entry in row] for row in matrix]
+    return lambda vector: [dot(row, vector, layers.zero) for row in rows]
+
+
+def _shift(problem: Problem, subsystem: Subsystem, layers: Layers, size: int) -> list[Layer]:
+    """Layer `size` of what is added to λ in the subsystem's argument."""
+    if size > 1 or not subsystem.shift:
+        return [layers.zero] * len(problem.conserved)
+    return [layers.variable(place) * subsystem.shift for place in problem.conserved]
+
+
+def _coefficient_layers(subsystem: Subsystem, layers: Layers) -> dict[Index, list[Layer]]:
+    """For each m, the layers of the function of t that multiplies λᵐ/m!."""
+    grouped: dict[Index, dict[int, dict[Index, Number]]] = defaultdict(lambda: defaultdict(dict))
+    for (n, m), value in subsystem.terms.items():
+        grouped[m][sum(n)][n] = value
+    return {
+        m: [layers.pack(by_order.get(order, {})) for order in range(max(by_order) + 1)]
+        for m, by_order in grouped.items()
+    }

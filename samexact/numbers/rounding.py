@@ -1,0 +1,59 @@
+"""Exact numbers to text. Every decimal is correctly rounded, with ties to even."""
+
+from fractions import Fraction
+
+from gmpy2 import isqrt, mpz
+
+from samexact.numbers import Rational
+
+
+def exact_text(value: Rational | Fraction | int) -> str:
+    """An integer or `p/q`, of any length: Python's own `str` stops at 4300 digits."""
+    return str(Rational(value))
+
+
+def decimal_text(value: Rational | Fraction | int, digits: int) -> str:
+    """`value` to `digits` significant digits. Fewer are shown only where they are exact."""
+    value = Rational(value)
+    if not value:
+        return "0"
+    size = abs(value)
+    exponent = decimal_exponent(size)
+    scaled = size * Rational(10) ** (digits - 1 - exponent)
+    text = _layout(mpz(round(scaled)), exponent, digits, exact=scaled.denominator == 1)
+    return f"-{text}" if value < 0 else text
+
+
+def root_text(square: Rational, digits: int) -> str:
+    """The square root of `square`, in the manner of `decimal_text`."""
+    if not square:
+        return "0"
+    exponent = decimal_exponent(square) // 2
+    scaled = square * Rational(100) ** (digits - 1 - exponent)
+    below = isqrt(scaled.numerator // scaled.denominator)
+    halfway = (below + Rational(1, 2)) ** 2
+    up = scaled > halfway or (scaled == halfway and below % 2 == 1)
+    return _layout(below + up, exponent, digits, exact=below * below == scaled)
+
+
+def decimal_exponent(size: Rational) -> int:
+    """The floor of the decimal logarithm of a positive number."""
+    # GMP may count one digit too many in either part, so start above and step down.
+    exponent: int = size.numerator.num_digits(10) - size.denominator.num_digits(10) + 1
+    while size < Rational(10) ** exponent:
+        exponent -= 1
+    return exponent
+
+
+def _layout(mantissa: mpz, exponent: int, digits: int, *, exact: bool) -> str:
+    figures = str(mantissa)
+    if len(figures) > digits:  # 9.99… has rounded up to 10.0…
+        figures, exponent = figures[:-1], exponent + 1
+    if exact:
+        figures = figures.rstrip("0")
+    if not -5 < exponent < digits:
+        return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent:+03d}"
+    if exponent < 0:
+        return "0." + "0" * (-exponent - 1) + figures
+    whole = figures[: exponent + 1].ljust(exponent + 1, "0")
+    return f"{whole}.{figures[exponent + 1 :]}".rstrip(".")

@@ -1,0 +1,132 @@
+"""Derivatives in several variables, packed so that the one-variable formulas apply.
+
+The k-th *layer* of F is dᵏF(s·t)/dsᵏ at s = 0. It is the homogeneous polynomial Σ (k!/n!) F⁽ⁿ⁾ tⁿ
+over |n| = k, and so holds every derivative of order k. Layers obey Leibniz's rule and Faà di
+Bruno's formula in the single variable s, and their products need no truncation.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gmpy2 import mpz
+
+from samexact.indices import Index, add_indices, indices_of_order, multinomial, unit_index
+from samexact.numbers import Number, Rational
+from samexact.numbers.conversion import from_flint, to_flint
+
+Layer = Any
+
+
+class Layers:
+    """Packs and unpacks layers. In one variable, a layer is the derivative itself."""
+
+    def __init__(self, variables: int, unit: Number) -> None:
+        self.variables = variables
+        self.unit = unit
+        self.zero: Layer = self.pack({})
+        self.one: Layer = self.constant(unit)
+
+    def pack(self, derivatives: Mapping[Index, Number]) -> Layer:
+        """The layer of these derivatives, all of one order. Absent ones are zero."""
+        return next(iter(derivatives.values())) if derivatives else self.unit * 0
+
+    def unpack(self, layer: Layer, order: int) -> dict[Index, Number]:
+        """Every derivative of `order`."""
+        return {(order,): layer}
+
+    def constant(self, value: Number) -> Layer:
+        return self.pack({(0,) * self.variables: value})
+
+    def variable(self, position: int) -> Layer:
+        return self.pack({unit_index(self.variables, position): self.unit})
+
+
+class _PolynomialLayers(Layers):
+    """Any numbers, in polynomials of our own."""
+
+    def pack(self, derivatives: Mapping[Index, Number]) -> Layer:
+        return self._polynomial({n: value * multinomial(n) for n, value in derivatives.items()})
+
+    def unpack(self, layer: Layer, order: int) -> dict[Index, Number]:
+        coefficients, zero = self._coefficients(layer, order), self.unit * 0
+        return {
+            n: coefficients[n] / multinomial(n) if n in coefficients else zero
+            for n in indices_of_order(self.variables, order)
+        }
+
+    def _polynomial(self, terms: dict[Index, Number]) -> Layer:
+        return _Polynomial(terms)
+
+    def _coefficients(self, layer: Layer, order: int) -> dict[Index, Number]:
+        terms: dict[Index, Number] = layer.terms
+        return terms
+
+
+class _FlintLayers(_PolynomialLayers):
+    """Integers or rationals, multiplied in C. Both unpack to rationals.
+
+    The first variable is set to 1, which a homogeneous polynomial allows. Two variables then
+    leave a dense polynomial in one, which is the fastest kind.
+    """
+
+    def __init__(self, variables: int, unit: Number) -> None:
+        import flint
+
+        integers = isinstance(unit, mpz)
+        self._to_flint: Any = int if integers else to_flint
+        self._dense = flint.fmpz_poly if integers else flint.fmpq_poly
+        sparse = flint.fmpz_mpoly_ctx if integers else flint.fmpq_mpoly_ctx
+        self._sparse: Any = sparse.get(("t", variables - 1))
+        super().__init__(variables, unit)
+
+    def _polynomial(self, terms: dict[Index, Number]) -> Layer:
+        convert = self._to_flint
+        if self.variables > 2:
+            return self._sparse.from_dict({n[1:]: convert(value) for n, value in terms.items()})
+        dense = [0] * (sum(next(iter(terms), ())) + 1)
+        for (_, power), value in terms.items():
+            dense[power] = convert(value)
+        return self._dense(dense)
+
+    def _coefficients(self, layer: Layer, order: int) -> dict[Index, Number]:
+        terms = layer.terms() if self.variables > 2 else (((p,), c) for p, c in enumerate(layer))
+        return {(order - int(sum(n)), *map(int, n)): from_flint(value) for n, value in terms}
+
+
+class _Polynomial:
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: dict[Index, Number]) -> None:
+        self.terms = terms
+
+    def __add__(self, other: "_Polynomial") -> "_Polynomial":
+        terms = dict(self.terms)
+        for n, value in other.terms.items():
+            terms[n] = terms[n] + value if n in terms else value
+        return _Polynomial(terms)
+
+    def __mul__(self, other: "_Polynomial | int") -> "_Polynomial":
+        if isinstance(other, int):
+            return _Polynomial({n: value * other for n, value in self.terms.items() if other})
+        terms: dict[Index, Number] = {}
+        for left, a in self.terms.items():
+            for right, b in other.terms.items():
+                n = add_indices(left, right)
+                terms[n] = terms[n] + a * b if n in terms else a * b
+        return _Polynomial(terms)
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "_Polynomial":
+        return self * -1
+
+    def __sub__(self, other: "_Polynomial") -> "_Polynomial":
+        return self + -other
+
+
+def layers_for(variables: int, unit: Number) -> Layers:
+    """The fastest layers in `variables` variables for numbers whose 1 is `unit`."""
+    if variables == 1:
+        return Layers(variables, unit)
+    exact = isinstance(unit, mpz | Rational)
+    return (_FlintLayers if exact else _PolynomialLayers)(variables, unit)

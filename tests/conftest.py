@@ -1,0 +1,31 @@
+import flint
+import gmpy2
+import mpmath
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from samexact.cli import program
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli():
+    """Run the command line in this process. The result has exit_code, stdout and stderr."""
+
+    def run(*arguments, stdin=None):
+        return CliRunner().invoke(program, [*map(str, arguments)], stdin, catch_exceptions=False)
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def global_precision_is_left_alone():
+    def precision():
+        return mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap, gmpy2.get_context().precision
+
+    before = precision()
+    yield
+    assert precision() == before

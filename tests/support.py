@@ -1,0 +1,32 @@
+"""Seeded inputs and closed forms that owe nothing to the code under test."""
+
+import random
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+
+
+def all_indices(size, order, lowest=1):
+    return [i for i in product(range(order + 1), repeat=size) if lowest <= sum(i) <= order]
+
+
+def random_cumulants(seed, size, order):
+    """Rationals of both signs, with variances large enough to keep every matrix regular."""
+    source = random.Random(seed)
+    return {
+        index: Fraction(source.randint(1, 60) * source.choice((1, -1)), source.randint(1, 9))
+        + (70 * size if max(index) == sum(index) == 2 else 0)
+        for index in all_indices(size, order)
+    }
+
+
+def binomial_cumulants(trials, p, order):
+    """From κ_{n+1} = p(1 − p) dκ_n/dp, on the coefficients of the polynomial in p."""
+    polynomial, cumulants = [0, 1], {}
+    for n in range(1, order + 1):
+        cumulants[n] = trials * sum(c * Fraction(p) ** k for k, c in enumerate(polynomial))
+        slope = [k * c for k, c in enumerate(polynomial)]
+        polynomial = [a - b for a, b in zip([*slope, 0], [0, *slope], strict=True)]
+    return cumulants
