@@ -1,0 +1,118 @@
+"""How the building blocks read their arguments, judge their cost and hand back results."""
+
+from collections.abc import Collection, Iterable, Mapping
+from math import log2
+from typing import Any, NamedTuple
+
+from samexact import limits
+from samexact.cumulants import Cumulants, read_cumulants
+from samexact.errors import InputError, excerpt, located
+from samexact.indices import Index, enforce_index_limits
+from samexact.numbers import Number
+from samexact.numbers.conversion import exact_value, is_sympy, read_number
+from samexact.numbers.evaluation import Computation, Lift, evaluate
+from samexact.partitions.composition import require_derivatives
+
+Values = Mapping[Index, Number]
+
+
+class Complete(NamedTuple):
+    """Every cumulant of `size` quantities from order `lowest` to `order`."""
+
+    values: Values
+    size: int
+    order: int
+    lowest: int
+
+    def numbers(self) -> list[Number]:
+        return list(self.values.values())
+
+    def lifted(self, lift: Lift) -> dict[Index, Number]:
+        return {index: lift(value) for index, value in self.values.items()}
+
+
+def read_complete(given: Any, name: str, *, needs_means: bool = True) -> Complete:
+    """A user's cumulants, which may have no gap below their highest order."""
+    values = read_cumulants(given, name)
+    if not values:
+        raise InputError(f"{name} is empty")
+    size, order = len(next(iter(values))), max(map(sum, values))
+    lowest = 1 if needs_means else min(2, *map(sum, values))
+    enforce_index_limits(size, order)
+    require_derivatives(values, name, size, order, lowest)
+    return Complete(values, size, order, lowest)
+
+
+def read_order(order: Any) -> int:
+    return limits.whole_number("the order", order, 1, limits.ORDER)
+
+
+def read_parameter(name: str, value: Any) -> Number:
+    with located(name):
+        return read_number(value)
+
+
+def read_nonnegative(name: str, value: Any) -> Number:
+    number = read_parameter(name, value)
+    if _is_negative(number):
+        raise InputError(f"{name} must not be negative, and is {shown(value)}")
+    return number
+
+
+def read_probability(name: str, value: Any) -> Number:
+    number = read_parameter(name, value)
+    exact = number if is_sympy(number) else exact_value(number)
+    if _is_negative(exact) or _is_negative(1 - exact):
+        raise InputError(f"{name} is a probability, so it must lie in [0, 1], not {shown(value)}")
+    return number
+
+
+def one_per_quantity(name: str, value: Any, size: int) -> list[Any]:
+    """A sequence of `size` values, or one value for all."""
+    values = list(value) if is_sequence(value) else [value] * size
+    if len(values) != size:
+        raise InputError(f"{name} has {len(values)} entries, and there are {size} quantities")
+    return values
+
+
+def is_sequence(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def shown(value: Any) -> str:
+    """A number for a message, as it was typed."""
+    try:
+        return excerpt(str(value)).strip("'")
+    except ValueError:  # Python refuses to print integers of more than 4300 digits.
+        return excerpt(value)
+
+
+def _is_negative(number: Number) -> bool:
+    """For a symbol the question may be open, and then it passes."""
+    return bool(number.is_negative if is_sympy(number) else exact_value(number) < 0)
+
+
+def height(numbers: Iterable[Number]) -> int:
+    """The most bits that the numerator and denominator of any of `numbers` take together."""
+    exact = (exact_value(number) for number in numbers if not is_sympy(number))
+    return max((x.numerator.bit_length() + x.denominator.bit_length() for x in exact), default=0)
+
+
+def bits_at_order(order: int, parameters: Iterable[Number], given: Values | None = None) -> float:
+    """The size of a result that is of degree `order` in `parameters` and built from `given`."""
+    per_order = max((height([x]) / sum(n) for n, x in (given or {}).items()), default=0)
+    return order * (log2(order) + height(parameters) + per_order)
+
+
+def enforce_cost(products: float, bits: float) -> None:
+    """Refuse to add up too many products of rationals of that many bits."""
+    enforce_seconds(min(products, 1e30) * (1e-6 + 1e-8 * (bits / 64) ** 1.5))
+
+
+def enforce_seconds(seconds: float) -> None:
+    limits.enforce("the estimated time in seconds", seconds, limits.SECONDS)
+
+
+def answer(compute: Computation[Index], numbers: Collection[Number]) -> Cumulants:
+    """The results of `compute`, in the number type that `numbers` call for."""
+    return Cumulants(evaluate(compute, numbers)[0])
