@@ -8,20 +8,125 @@ from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.numbers import Rational
 
-_FRACTION = re.compile(r"([+-]?[0-9]+)/([0-9]+)")
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
+Measurement = tuple[Rational, Rational | None]
+
+_PLAIN = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eEdD]([+-]?[0-9]++))?")
+
+# The rarer forms are left for `re` to compile on first use, which keeps start-up short.
+_MANTISSA = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)"
+_FRACTION = r"([+-]?[0-9]++) ?/ ?([0-9]++)"
+_MATHEMATICA = rf"([+-]?{_MANTISSA})(?:``?(?:-?{_MANTISSA})?)?(?:\*\^([+-]?[0-9]++))?"
+_FORTRAN = r"([+-]?[0-9]?\.[0-9]++)([+-][1-9][0-9]{2})"  # It drops the E of exponents past 99.
+# A power that has lost both its caret and its sign, as in 1.2×103, is left to be refused.
+_TYPESET = r"(?:[×x*·⋅]|\\times|\\cdot) ?10(?:\^|\*\*|(?=-))([+-]?[0-9]++|\{[+-]?[0-9]++\})"
+_IN_BRACKETS = rf"([+-]?{_MANTISSA})([eEdD][+-]?[0-9]++)? ?\(({_MANTISSA})\) ?(.*)"
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+_DASHES = str.maketrans(dict.fromkeys("−–‒‐‑﹣－", "-"))
+_TEN = mpz(10)
 
 
 def parse_number(text: str) -> Rational:
     """The exact value of an integer, a decimal or `p/q`."""
-    plain = text.strip().replace("−", "-")
-    if fraction := _FRACTION.fullmatch(plain):
-        if not mpz(fraction[2]):
+    value = _number(_tidy(text))
+    if value is None:
+        raise _refusal(text)
+    return value
+
+
+def parse_measurement(text: str) -> Measurement:
+    """A value, and its error if it is written like `0.3736(126)` or `1.5 ± 0.1`."""
+    if plain := _PLAIN.fullmatch(text):
+        return _decimal(plain), None
+    tidy = _tidy(text)
+    if (exact := _number(tidy)) is not None:
+        return exact, None
+    value, error = (_number(part) for part in _value_and_error(tidy))
+    if value is None or error is None:
+        raise _refusal(text)
+    if error < 0:
+        raise InputError(f"{excerpt(text)} has a negative error")
+    return value, error
+
+
+def _tidy(text: str) -> str:
+    """With single ASCII blanks, ASCII minus signs, and a caret for raised digits."""
+    # An error may stand beside a value, and a fraction has two parts.
+    limits.enforce("the length of a number", len(text), 4 * limits.DIGITS)
+    text = " ".join(text.split())
+    if text.isascii():
+        return text
+    raised = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^\g<0>", text)
+    return raised.translate(_SUPERSCRIPTS).translate(_DASHES)
+
+
+def _number(text: str) -> Rational | None:
+    if plain := _PLAIN.fullmatch(text):
+        return _decimal(plain)
+    if "(" in text:
+        return None
+    if fraction := re.fullmatch(_FRACTION, text):
+        numerator, denominator = map(_integer, fraction.groups())
+        if not denominator:
             raise InputError(f"{excerpt(text)} divides by zero")
-        return Rational(mpz(fraction[1]), mpz(fraction[2]))
-    if decimal := _DECIMAL.fullmatch(plain):
-        sign, whole, decimals, exponent = decimal.groups("")
-        power = mpz(exponent or 0)
-        limits.enforce(f"the size of the exponent of {excerpt(text)}", abs(power), limits.EXPONENT)
-        return mpz(sign + whole + decimals) * Rational(10) ** (power - len(decimals))
-    raise InputError(f"{excerpt(text)} is not a number")
+        return Rational(numerator, denominator)
+    for form in (_MATHEMATICA, _FORTRAN, rf"([+-]?{_MANTISSA}) ?{_TYPESET}"):
+        if parts := re.fullmatch(form, text):
+            return _number(f"{parts[1]}e{(parts[2] or '0').strip('{}')}")
+    return None
+
+
+def _decimal(plain: re.Match[str]) -> Rational:
+    sign, whole, decimals, exponent = plain.groups()
+    power = -len(decimals)
+    if exponent:
+        written = _integer(exponent)
+        if abs(written) > limits.EXPONENT:
+            what = f"the size of the exponent of {excerpt(plain[0])}"
+            limits.enforce(what, int(abs(written)), limits.EXPONENT)
+            if abs(written) > 10**9:  # GMP would end the process rather than raise.
+                raise InputError(f"{excerpt(plain[0])} has too many digits for any exact value")
+        power += written
+    figures = _integer(sign + whole + decimals)
+    return Rational(figures, _TEN**-power) if power < 0 else Rational(figures * _TEN**power)
+
+
+def _integer(figures: str) -> mpz:
+    if len(figures) > limits.DIGITS:
+        limits.enforce("the number of digits of a value", len(figures.lstrip("+-")), limits.DIGITS)
+    return mpz(figures, 10)
+
+
+def _value_and_error(text: str) -> tuple[str, str]:
+    """The two as numbers in their own right. Where there is no error, its text is empty."""
+    if bracketed := re.fullmatch(_IN_BRACKETS, text):
+        value, before, error, after = bracketed.groups("")
+        if "." in error and before:  # 1.2e3(0.4) does not say whether the power scales the error.
+            return text, ""
+        if "." not in error:  # It counts in the last place of the value.
+            places = len(value.partition(".")[2])
+            error = error.zfill(places + 1)
+            error = f"{error[: len(error) - places]}.{error[len(error) - places :]}"
+        return _scaled(value, error, before + after)
+    text = text.replace("+/-", "±").replace("+-", "±").replace(r"\pm", "±")
+    if common := re.fullmatch(rf"\( ?([+-]?{_MANTISSA}) ?± ?({_MANTISSA}) ?\) ?(.*)", text):
+        return _scaled(*common.groups())
+    value, _, error = text.partition("±")
+    return value.strip(), error.strip()
+
+
+def _scaled(value: str, error: str, power: str) -> tuple[str, str]:
+    """Both with the same power of ten. Anything else after them must not pass for digits."""
+    if power and not re.fullmatch(rf"(?:[eEdD]|\*\^)[+-]?[0-9]++|{_TYPESET}", power):
+        return value, ""
+    return value + power, error + power
+
+
+def _refusal(text: str) -> InputError:
+    hint = ""
+    if ")(" in text:
+        hint = "; combine its errors into one"
+    elif re.fullmatch(r"[+-]?[0-9]++,[0-9]++", text):
+        hint = "; write it with a decimal point"
+    elif text.strip("+-").lower() in ("nan", "inf", "infinity"):
+        return InputError(f"{excerpt(text)} is not a finite number")
+    return InputError(f"{excerpt(text)} is not a number{hint}")

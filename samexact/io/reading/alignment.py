@@ -1,0 +1,40 @@
+"""Where blanks separate the cells, only their alignment can show that one is empty."""
+
+from samexact.io.reading.lines import Line
+from samexact.io.reading.splitting import Word, words
+from samexact.io.reading.table import Table
+
+
+def realign(table: Table, header: Line, lines: list[Line]) -> None:
+    """Put each cell below its heading, provided that every cell of the file has just one."""
+    if all(len(row.cells) == len(table.names) for row in table.rows):
+        return
+    headings = words(header.text)
+    if [heading.text for heading in headings] != table.names:
+        return
+    # A printed data frame has row names to the left of the first heading.
+    has_row_names = all(len(row.cells) == len(headings) + 1 for row in table.rows)
+    aligned = []
+    for line in lines:
+        cells = words(line.text)
+        if has_row_names and cells.pop(0).end >= headings[0].start:
+            return
+        if not (row := _below(headings, cells)):
+            return
+        aligned.append(row)
+    # Short rows alone could line up by chance.
+    if any(all(row) for row in aligned):
+        for old, new in zip(table.rows, aligned, strict=True):
+            old.cells[:] = new
+
+
+def _below(headings: list[Word], cells: list[Word]) -> list[str] | None:
+    row, place = [""] * len(headings), 0
+    for cell in cells:
+        while place < len(headings) and headings[place].end <= cell.start:
+            place += 1
+        covered = [heading for heading in headings[place : place + 2] if heading.start < cell.end]
+        if len(covered) != 1 or row[place]:
+            return None
+        row[place] = cell.text
+    return row

@@ -1,0 +1,111 @@
+"""Find the header among titles and comments, and the separator of the rows below it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from samexact.errors import InputError, located
+from samexact.io.reading.lines import Line, without_remark
+from samexact.io.reading.splitting import BLANKS, SEPARATORS, looks_numeric, split, trimmed
+from samexact.io.reading.table import HeaderRule
+
+_PROSE = frozenset(["and", "are", "for", "from", "is", "of", "the", "versus", "vs", "with"])
+_MOST_TITLES = 1000
+
+
+class Header(NamedTuple):
+    line: Line
+    names: list[str]
+    separator: str
+
+
+def as_header(line: Line, rule: HeaderRule, separators: Sequence[str]) -> Header | None:
+    """The line as a header, with the separator that shows the most names that `rule` knows."""
+    text = without_remark(line.text)
+    if lead := re.match(r"(?i)\s*+(?:columns?|fields|format|header) ?:", text):
+        text = " " * lead.end() + text[lead.end() :]
+    readings = []
+    for separator in separators:
+        if separator != BLANKS and separator not in text:
+            continue
+        with located(f"line {line.number}"):
+            names = trimmed(split(text, separator))
+        if (line.is_comment or separator == BLANKS) and not _PROSE.isdisjoint(text.split()):
+            continue
+        if separator == BLANKS and any(name.endswith((",", ";")) for name in names):
+            continue
+        if rule.accepts(names) and not any(map(_is_bare_number, names)):
+            readings.append(Header(line._replace(text=text), names, separator))
+    return max(readings, key=lambda header: len(known_names(header, rule)), default=None)
+
+
+def _is_bare_number(name: str) -> bool:
+    return bool(re.fullmatch(r"[-+−]?[0-9][-+0-9.,eEdD()]*+", name))
+
+
+def known_names(header: Header, rule: HeaderRule) -> list[tuple[int, str]]:
+    return [(place, name.lower()) for place, name in enumerate(header.names) if rule.knows(name)]
+
+
+def find_header(lines: Iterable[Line], rule: HeaderRule, separators: Sequence[str]) -> Header:
+    """The header that the first row of numbers fits. Its separator is that of the rows."""
+    candidates: list[Header] = []
+    titles = 0
+    for line in lines:
+        if header := as_header(line, rule, separators):
+            candidates = [*candidates[-20:], header]
+        elif not line.is_comment:
+            fitting = [
+                header._replace(separator=separator)
+                for header in candidates
+                if (separator := row_separator(line, header, separators))
+            ]
+            # A comment never overrules a header proper, even one that the rows do not fit.
+            proper = [header for header in candidates if not header.line.is_comment]
+            if fitting:
+                return _best(
+                    [h for h in fitting if not h.line.is_comment] or proper or fitting, rule
+                )
+            if (titles := titles + 1) > _MOST_TITLES:
+                break
+    if candidates:  # Reading the rows will tell how they differ from it.
+        return _best(candidates, rule)
+    raise InputError(
+        f"no header names the columns: {rule.advice}. "
+        "For a file without a header, name them with --columns, as in --columns n,in,out"
+        if rule.knows("in")
+        else f"no header names the columns: {rule.advice}"
+    )
+
+
+def _best(candidates: list[Header], rule: HeaderRule) -> Header:
+    known = [known_names(header, rule) for header in candidates]
+    most = max(map(len, known))
+    *others, best = [n for n, names in enumerate(known) if len(names) == most]
+    for other in others:
+        if known[other] != known[best]:
+            raise InputError(
+                f"lines {candidates[other].line.number} and {candidates[best].line.number} "
+                "could each be the header; remove one, or name the columns with --columns"
+            )
+    return candidates[best]
+
+
+def row_separator(line: Line, header: Header, separators: Sequence[str]) -> str | None:
+    """The separator with which `line` is a row of numbers under `header`, if there is one.
+
+    It need not be the header's own: numpy.savetxt writes whatever header it is given.
+    """
+    own = [header.separator] if header.separator != BLANKS else []
+    for separator in [*own, *separators]:
+        with located(f"line {line.number}"):
+            cells = split(without_remark(line.text, separator), separator)
+        if not len(trimmed(cells)) <= len(header.names) <= len(cells):
+            continue
+        if separator != BLANKS and separator not in line.text:
+            continue
+        # With a separator that the header lacks, `1 12,5 40,5` must not pass for three cells.
+        plausible = separator in (*own, "\t", ";", BLANKS) or " " not in "".join(cells)
+        if plausible and any(map(looks_numeric, cells)):
+            return separator
+    return None

@@ -1,0 +1,79 @@
+"""Whether a comma in a file's numbers marks the decimals or groups the thousands."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from samexact.errors import InputError, excerpt
+from samexact.io.reading.table import Row, Table
+
+# A run of digits and marks, such as either number in 1.234,5 ± 0,5.
+_FIGURES = r"[0-9.,](?:[0-9.,]|['’ \xa0\u2009\u202f](?=[0-9]{3}(?![0-9])))*+"
+_UNUSUAL = re.compile(r"[,'’]|[0-9]\s[0-9]|\.[0-9]{3}\.")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+Sighting = tuple[Row, int]
+
+
+def choose_notation(table: Table, columns: Sequence[int]) -> Callable[[str], str] | None:
+    """The function that rewrites a cell with a decimal point and no grouping, if one is needed.
+
+    One file has one notation. Only cells that can be read in just one way are evidence for it.
+    """
+    cells = "|".join(row.cells[column] for row in table.rows for column in columns)
+    # Semicolons come from the locales in which 1.234 is a whole number.
+    if table.separator != ";" and not _UNUSUAL.search(cells):
+        return None
+    decimal: dict[str, Sighting] = {}
+    doubtful: dict[str, Sighting] = {}
+    grouping = set()
+    for row in table.rows:
+        for column in columns:
+            cell = row.cells[column].partition("`")[0]
+            for figures in re.findall(_FIGURES, cell):
+                marks = [mark for mark in ".," if mark in figures]
+                readings = [mark for mark in ".," if marks and _rewritten(figures, mark)]
+                if len(readings) == 2 and re.search(r"[0-9][eEdD*]", cell):
+                    readings = marks  # A mantissa has no thousands.
+                if len(readings) == 2:
+                    doubtful.setdefault(marks[0], (row, column))
+                elif readings:
+                    decimal.setdefault(readings[0], (row, column))
+                    grouping.update(set(marks) - set(readings))
+    mark = _decimal_mark(table, decimal, doubtful, grouping)
+    return lambda cell: re.sub(_FIGURES, lambda found: _rewritten(found[0], mark) or "?", cell)
+
+
+def _decimal_mark(
+    table: Table, decimal: dict[str, Sighting], doubtful: dict[str, Sighting], grouping: set[str]
+) -> str:
+    def show(sighting: Sighting) -> str:
+        row, column = sighting
+        return f"{table.place(row, column)}: {excerpt(row.cells[column])}"
+
+    if len(decimal) == 2:
+        raise InputError(
+            f"the file has both decimal points ({show(decimal['.'])}) and decimal commas "
+            f"({show(decimal[','])}); use one kind"
+        )
+    if not decimal and table.separator != ";":
+        doubtful.pop(".", None)
+    for mark, sighting in doubtful.items():
+        if mark not in decimal and mark not in grouping:
+            raise InputError(
+                f"{show(sighting)} is ambiguous, since the {_MARK_NAMES[mark]} may mark decimals "
+                "or thousands; remove it if it marks thousands, or else add a zero at the end"
+            )
+    return next(iter(decimal), ".")
+
+
+def _rewritten(figures: str, mark: str) -> str | None:
+    """`figures` in plain form if `mark` is the decimal mark, or None if it cannot be."""
+    whole, point, decimals = figures.partition(mark)
+    if whole and not whole.isdigit():
+        groups = rf"[1-9][0-9]{{0,2}}([^0-9{mark}])[0-9]{{3}}(?:\1[0-9]{{3}})*+"
+        if not re.fullmatch(groups, whole):
+            return None
+        whole = re.sub("[^0-9]", "", whole)
+    if decimals and not decimals.isdigit():
+        return None
+    return f"{whole}.{decimals}" if point else whole

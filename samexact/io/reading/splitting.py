@@ -1,0 +1,75 @@
+"""One line of text to its cells.
+
+The csv module would do for quotes, but its limit on the length of a cell is shorter than our
+exact values and can only be raised for the whole process.
+"""
+
+import re
+from typing import NamedTuple
+
+from samexact import limits
+
+BLANKS = " "
+SEPARATORS = ("\t", ";", ",", "|", BLANKS)
+
+_QUOTED = r'"((?:[^"]++|"")*+)"'
+# What blanks do not end: 1.5 ± 0.1, 0.37 (12), 1.2 × 10^3, and a name with its [unit].
+_WORD = rf"""(?x) {_QUOTED}(?!\S) | \S++ (?:
+    (?: (?<=[±×]) | (?<=\+-) | (?<=\+/-) ) \s++ \S++
+    | \s++ (?= [±×\[] | \+/?- | \([^\s()]*+\) (?<![±]) ) \S++
+)*+"""
+
+
+class Word(NamedTuple):
+    text: str
+    start: int
+    end: int
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells, without their quotes and the blanks around them."""
+    if len(line) > limits.CUMULANTS:
+        count = len(line.split(separator.strip(" ") or None, limits.CUMULANTS))
+        limits.enforce("the number of columns counted so far", count, limits.CUMULANTS)
+    if separator == BLANKS:
+        if line.isascii() and not re.search(r'["\[]|\s\(|\+/?-', line):
+            return line.split()
+        return [word.text for word in words(line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    end = re.escape(separator)
+    pattern = rf"(?:^|{end})(?:[^\S{end}]*+{_QUOTED}[^\S{end}]*+(?={end}|\Z)|([^{end}]*+))"
+    # The blank keeps an empty first cell from being an empty match.
+    found = re.findall(pattern, f" {line}")
+    return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in found]
+
+
+def words(line: str) -> list[Word]:
+    """The cells of a line that blanks separate, each with its place."""
+    if " " in line or "\t" in line:
+        # Beside ordinary blanks, a narrow or no-break one before three digits groups them.
+        line = re.sub(r"(?<=[0-9])[\xa0\u2009\u202f](?=[0-9]{3}(?![0-9]))", "'", line)
+    return [
+        Word(word[0] if word[1] is None else word[1].replace('""', '"').strip(), *word.span())
+        for word in re.finditer(_WORD, line.expandtabs())
+    ]
+
+
+def has_open_quote(line: str, separator: str) -> bool:
+    """Whether a quoted cell goes on in the next line."""
+    if separator == BLANKS or line.count('"') % 2 == 0:
+        return False
+    end = re.escape(separator)
+    return bool(re.search(rf'(?:^|{end}) *+"', re.sub(_QUOTED, "_", line)))
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells that trailing separators leave."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def looks_numeric(cell: str) -> bool:
+    return bool(re.match(r"\(?[-+−–]?[.,]?[0-9]", cell))

@@ -1,0 +1,73 @@
+"""Named columns of text: what every kind of file is reduced to before any number is read."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from samexact.errors import InputError, excerpt
+
+# What stands for an empty cell where blanks separate the columns, and in printed tables.
+EMPTY = frozenset(["", "-", "--", "–", "—", "−"])
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+class HeaderRule(NamedTuple):
+    """How to tell the header of one kind of file from its titles and comments."""
+
+    knows: Callable[[str], bool]
+    accepts: Callable[[Sequence[str]], bool]
+    advice: str
+
+
+@dataclass
+class Table:
+    """Every row has one cell for each name. A column that is to be ignored has an empty name."""
+
+    names: list[str]
+    rows: list[Row]
+    separator: str = ""
+    row_word: str = "line"
+    has_row_names: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        where = f"{self.row_word} {row.number}"
+        return where if column is None else f"{where}, column {excerpt(self.names[column])}"
+
+    def position(self, name: str) -> int:
+        """The column of this name, or else the one that differs in letter case or unit only."""
+        for simplify in (str.strip, _without_case, _without_unit):
+            wanted = simplify(name)
+            found = [n for n, own in enumerate(self.names) if own and simplify(own) == wanted]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(f"more than one column is called {excerpt(name)}")
+        raise InputError(f"there is no column {excerpt(name)}, only {listing(self.names)}")
+
+    def require_distinct(self, names: Sequence[str]) -> None:
+        seen = set()
+        for name in names:
+            if name in seen:
+                raise InputError(f"more than one column is called {excerpt(name)}")
+            seen.add(name)
+
+
+def _without_case(name: str) -> str:
+    return name.strip().casefold()
+
+
+def _without_unit(name: str) -> str:
+    return _without_case(re.split(r"[\[(/]", name, maxsplit=1)[0] or name)
+
+
+def listing(names: Sequence[str], most: int = 8) -> str:
+    """Users' names for a message."""
+    named = [name for name in names if name]
+    rest = f" and {len(named) - most} more" if len(named) > most else ""
+    return ", ".join(map(excerpt, named[:most])) + rest

@@ -1,0 +1,173 @@
+"""A text file to a table: one row of cells for each line of data."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from samexact.errors import InputError, excerpt, located
+from samexact.io.reading.alignment import realign
+from samexact.io.reading.header import Header, as_header, find_header, known_names, row_separator
+from samexact.io.reading.lines import Line, content_lines, without_remark
+from samexact.io.reading.names import long_column
+from samexact.io.reading.splitting import (
+    BLANKS,
+    SEPARATORS,
+    has_open_quote,
+    looks_numeric,
+    split,
+    trimmed,
+)
+from samexact.io.reading.table import HeaderRule, Row, Table
+
+_MOST_LINES_IN_A_CELL = 100
+
+
+def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
+    separators: Sequence[str] = SEPARATORS
+    if declared := re.match(r'(?i)\s*+"?sep=([^\n\w"])"?[^\n\w]*+$', text, re.MULTILINE):
+        separators = [declared[1]]
+        text = re.sub(r"[^\n]", "", declared[0]) + text[declared.end() :]
+    if columns:
+        header = _given_header(text, list(columns), separators)
+    else:
+        header = find_header(content_lines(text), rule, separators)
+    table = Table([], [], header.separator)
+    lines = list(_data_lines(text, header, rule, separators))
+    if header.separator == "\t" and _tabs_only_align(header, lines):
+        header = header._replace(names=[name for name in header.names if name], separator=BLANKS)
+    table.names, table.separator = header.names, header.separator
+    kept = _add_rows(table, lines)
+    if header.separator == BLANKS:
+        realign(table, header.line, kept)
+    for row, line in zip(table.rows, kept, strict=True):
+        if len(row.cells) != len(table.names):
+            _fit(row, line, table)
+    return table
+
+
+def _given_header(text: str, names: list[str], separators: Sequence[str]) -> Header:
+    """A header in place of the file's own, if it has one, and of any titles."""
+    header = Header(Line(0, "", is_comment=False), names, BLANKS)
+    lines = [line for line in islice(content_lines(text), 10_000) if not line.is_comment]
+    for line in lines:
+        if separator := row_separator(line, header, separators):
+            return header._replace(separator=separator)
+    for line in lines:
+        with located(f"line {line.number}"):
+            cells = max((trimmed(split(line.text, mark)) for mark in separators), key=len)
+        if any(map(looks_numeric, cells)):
+            raise InputError(
+                f"line {line.number} has {len(cells)} cells, but --columns names {len(names)}"
+            )
+    raise InputError("there are no rows of numbers")
+
+
+def _data_lines(
+    text: str, header: Header, rule: HeaderRule, separators: Sequence[str]
+) -> Iterator[Line]:
+    """The lines below the header, less comments, and with quoted line ends joined up."""
+    lines, separator = content_lines(text), header.separator
+    known = known_names(header, rule)
+    started = False
+    for line in lines:
+        if line.number <= header.line.number:
+            if line.number < header.line.number and _is_row_of_numbers(line, header):
+                raise InputError(
+                    f"line {line.number} holds data above the header, line {header.line.number}"
+                )
+        elif line.is_comment:
+            # Files that were joined end to end need not agree on the order of their columns.
+            other = as_header(line, rule, separators) if started and header.line.number else None
+            if other and len(own := known_names(other, rule)) >= len(known) and own != known:
+                raise InputError(
+                    f"line {line.number} is a second header, unlike that on line "
+                    f"{header.line.number}; give each table a file of its own"
+                )
+        else:
+            started = True
+            content = without_remark(line.text, separator)
+            if '"' in content and has_open_quote(content, separator):
+                content = _close_quote(line, lines, separator)
+            yield line if content is line.text else line._replace(text=content)
+
+
+def _is_row_of_numbers(line: Line, header: Header) -> bool:
+    cells = [] if line.is_comment else trimmed(split(line.text, header.separator))
+    return len(cells) == len(header.names) > 1 and all(map(looks_numeric, cells))
+
+
+def _close_quote(first: Line, lines: Iterator[Line], separator: str) -> str:
+    parts = [first.text]
+    for line in islice(lines, _MOST_LINES_IN_A_CELL):
+        parts.append(line.text)
+        if line.text.count('"') % 2:
+            if not has_open_quote(joined := "\n".join(parts), separator):
+                return joined
+    raise InputError(f"line {first.number}: a quotation mark is never closed")
+
+
+def _tabs_only_align(header: Header, lines: list[Line]) -> bool:
+    """Whether tabs were typed, alone or among blanks, just to make the columns line up."""
+    width, named = len(header.names), sum(map(bool, header.names))
+    if all(header.names[1:]) and all(line.text.count("\t") == width - 1 for line in lines):
+        return False
+    return all(len(split(line.text, BLANKS)) == named for line in lines)
+
+
+def _add_rows(table: Table, lines: list[Line]) -> list[Line]:
+    """Split the lines into the rows of `table`, and return those that hold data."""
+    kept, notes = [], []
+    heading = [name.lower() for name in table.names]
+    for line in lines:
+        try:
+            cells = split(line.text, table.separator)
+        except InputError:
+            with located(f"line {line.number}"):
+                raise
+        if not looks_numeric(cells[0]):
+            if [cell.lower() for cell in trimmed(cells)] == heading or not any(cells):
+                continue
+            if _is_note(cells, table):
+                notes.append(line)
+                continue
+        table.rows.append(Row(line.number, cells))
+        kept.append(line)
+    if notes:
+        more = f", like {len(notes) - 1} more after it" if notes[1:] else ""
+        table.warnings.append(
+            f"line {notes[0].number} was skipped as text{more}: {excerpt(notes[0].text.strip())}"
+        )
+    return kept
+
+
+def _is_note(cells: list[str], table: Table) -> bool:
+    """Whether a line is a caption, a footnote or a row of units, rather than data."""
+    if any(looks_numeric(cell) or cell.strip("+-").lower() in ("nan", "inf") for cell in cells):
+        return False
+    if not table.rows:
+        return len(table.names) > 1 or cells[0][:1] in "[("
+    return len(trimmed(cells)) != len(table.names)
+
+
+def _fit(row: Row, line: Line, table: Table) -> None:
+    """Drop trailing empty cells, or add those of `out`, which is often left off.
+
+    In any other row of the wrong length, nothing tells which cell is the odd one.
+    """
+    width, count = len(table.names), len(row.cells)
+    if count > width and not any(row.cells[width:]):
+        del row.cells[width:]
+        return
+    lacking = {long_column(name) for name in table.names[count:]}
+    hides_a_cell = table.separator == BLANKS and "\t\t" in line.text
+    if lacking and lacking <= {("out", False), ("out", True)} and not hides_a_cell:
+        row.cells.extend([""] * (width - count))
+        return
+    if count < width:
+        hint = "write - for an empty cell" if table.separator == BLANKS else "is the line cut off?"
+    elif table.separator == ",":
+        hint = "a number with a comma in it needs quotes"
+    else:
+        hint = "every column needs a name"
+    count = max(len(trimmed(row.cells)), min(count, width))
+    raise InputError(f"line {row.number} has {count} cells for {width} columns; {hint}")
