@@ -1,0 +1,75 @@
+"""`samexact check`: test another program against the reference tables."""
+
+import click
+
+from samexact.cli.common import no_limits_option, output_option
+from samexact.io.atomic import text_output
+from samexact.tables.case import CORRECTIONS
+from samexact.tables.check import check, program_asker
+
+
+@click.command("check", short_help="Test another program against the reference tables.")
+@click.option(
+    "--run", required=True, metavar="CMD", help="The program and its arguments. No shell is used."
+)
+@click.option(
+    "--form",
+    type=click.Choice(CORRECTIONS),
+    default="conserved",
+    show_default=True,
+    help="The problem that the program solves.",
+)
+@click.option("--max-order", default=6, show_default=True, metavar="N", help="The highest order.")
+@click.option(
+    "--rtol", default="1e-9", show_default=True, metavar="X", help="The largest relative error."
+)
+@click.option("--strict", is_flag=True, help="Also run degenerate and ill-conditioned cases.")
+@click.option(
+    "--timeout", default=30.0, show_default=True, metavar="SECONDS", help="The limit per case."
+)
+@click.option("--tables", metavar="DIR", help="A table of your own, from `tables build`.")
+@click.option(
+    "--case", "cases", multiple=True, metavar="NAME", help="Only this case. Repeatable; takes *."
+)
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "json"]),
+    default="table",
+    help="The report for people (default), or as JSON.",
+)
+@click.option("--save-input", metavar="PATH", help="Write the input of the first failure here.")
+@output_option
+@no_limits_option
+def command(
+    run: str,
+    form: str,
+    max_order: int,
+    rtol: str,
+    strict: bool,
+    timeout: float,
+    tables: str | None,
+    cases: tuple[str, ...],
+    style: str,
+    save_input: str | None,
+    output: str | None,
+) -> None:
+    """Test another program against the reference tables. Exit status 1 if it differs.
+
+    CMD runs once per case. It reads the line `d s order`, then one line per cumulant of order 1
+    to `order`, and writes one line per result, as a decimal or as p/q:
+
+    \b
+      form       first line  input lines                  output lines
+      conserved  1 1 N       n in out                     n value
+      joint      2 1 N       n m in out                   n m value
+      general    d s N       d indices, s indices, value  d indices, value
+    """
+    with text_output(output) as stream:
+        report = check(program_asker(run, timeout), form, max_order, rtol, strict, tables, cases)
+        print(report.to_json() if style == "json" else report, file=stream)
+        if save_input and report.failing_input:
+            with text_output(save_input) as saved:
+                saved.write(report.failing_input)
+    if not report.passed:
+        click.get_current_context().exit(1)
