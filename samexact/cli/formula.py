@@ -1,0 +1,46 @@
+"""`samexact formula`."""
+
+import click
+
+from samexact.analysis.formulas.forms import FORMS
+from samexact.analysis.formulas.writing import FORMATS, formula_lines
+from samexact.cli.common import no_limits_option, output_option
+from samexact.io.atomic import text_output
+
+
+@click.command("formula")
+@click.option(
+    "--form",
+    type=click.Choice(list(FORMS)),
+    default="conserved",
+    show_default=True,
+    help="A charge alone, with a non-conserved quantity, or in a uniform system.",
+)
+@click.option(
+    "--order", type=int, default=4, show_default=True, metavar="N", help="The highest order."
+)
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(FORMATS),
+    default="text",
+    show_default=True,
+    help="Formulas to read, or code that shares its subexpressions.",
+)
+@click.option(
+    "--main",
+    is_flag=True,
+    help="Make Python, C or Fortran a whole program that `samexact check` can run.",
+)
+@output_option
+@no_limits_option
+def command(form: str, order: int, format_name: str, main: bool, output: str | None) -> None:
+    """Write the corrected cumulants as closed formulas or as code.
+
+    \b
+    Examples:
+      samexact formula --form uniform --order 6 --format latex
+      samexact formula --form joint --order 6 --format c --main -o sam.c
+    """
+    with text_output(output) as stream:
+        stream.writelines(f"{line}\n" for line in formula_lines(form, order, format_name, main))

@@ -1,0 +1,40 @@
+"""Time `samexact formula` as a whole command: python -m tests.benchmarks.formulas"""
+
+import resource
+import subprocess
+import sys
+import time
+
+from samexact.analysis.formulas.writing import FORMATS
+
+# Form, order, and the seconds that each format must stay under.
+TARGETS = [("joint", 6, 2), ("joint", 8, 10), ("conserved", 12, 10), ("uniform", 12, 10)]
+
+
+def children_seconds():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def measure(*arguments):
+    """Seconds on the clock and on the processor, and the output, of one run."""
+    command = [sys.executable, "-m", "samexact", "formula", *map(str, arguments)]
+    clock, processor = time.perf_counter(), children_seconds()
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    return time.perf_counter() - clock, children_seconds() - processor, output
+
+
+def main():
+    print("form       order  format        wall/s  cpu/s  target/s    lines")
+    missed = False
+    for form, order, target in TARGETS:
+        for name in FORMATS:
+            wall, cpu, output = measure("--form", form, "--order", order, "--format", name)
+            missed |= cpu > target
+            lines = len(output.splitlines())
+            print(f"{form:10} {order:5}  {name:12} {wall:7.2f} {cpu:6.2f} {target:9} {lines:8}")
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
