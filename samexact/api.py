@@ -7,6 +7,7 @@ from samexact import limits
 from samexact.cumulants import Cumulants, read_cumulants
 from samexact.errors import InputError, located
 from samexact.methods import solve
+from samexact.methods.cost import estimate
 from samexact.methods.problem import Problem, pose
 from samexact.numbers.conversion import read_number
 from samexact.numbers.evaluation import evaluate
@@ -138,7 +139,12 @@ def problem_from(
 
 
 def _answer(problem: Problem, method: str, digits: int | None) -> Cumulants:
+    cost = estimate(problem).with_method(method)
+    cost.enforce()
     values, radii = evaluate(
-        lambda lift: solve(problem.convert(lift), method), problem.numbers(), digits=digits
+        lambda lift: solve(problem.convert(lift), method),
+        problem.numbers(),
+        digits=digits,
+        try_balls=cost.favors_balls,
     )
     return Cumulants(values, radii, digits)

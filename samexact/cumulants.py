@@ -31,7 +31,11 @@ class Cumulants(Mapping[Any, Any]):
         indexed = {read_index(key): value for key, value in values.items()}
         self._values = {index: indexed[index] for index in sorted(indexed, key=output_rank)}
         self._radii = dict(radii or {})
-        self._digits = digits
+        if digits is None and any(map(_is_mpf, self._values.values())):
+            import mpmath
+
+            digits = mpmath.mp.dps
+        self._digits = digits or 0
 
     @property
     def order(self) -> int:
@@ -94,8 +98,8 @@ class Cumulants(Mapping[Any, Any]):
         return shown, decimal_text(value, 17)
 
     def _decimal(self, value: Any) -> str:
-        """Only the digits that were proved, even if mpmath's precision has been raised since."""
-        return decimal_text(exact_value(value), self._digits) if self._digits else str(value)
+        """Only the digits that are right, even if mpmath's precision has been raised since."""
+        return decimal_text(exact_value(value), self._digits)
 
 
 def _is_mpf(value: Any) -> bool:

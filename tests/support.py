@@ -1,11 +1,13 @@
 """Seeded inputs and closed forms that owe nothing to the code under test."""
 
 import random
+import sys
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
+SAMEXACT = [sys.executable, "-m", "samexact"]
 
 
 def all_indices(size, order, lowest=1):

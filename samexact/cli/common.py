@@ -1,9 +1,14 @@
 """What all commands share: messages, and the options that mean the same everywhere."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import click
 
 from samexact import limits
 from samexact.io.escaping import printable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def note(message: str, kind: str = "note") -> None:
@@ -28,3 +33,24 @@ no_limits_option = click.option(
 output_option = click.option(
     "--output", "-o", metavar="PATH", help="Write to this file, which is replaced only on success."
 )
+
+
+def stacked(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    """One decorator that applies several, so that options appear in the order given."""
+
+    def apply(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+parallel_options = stacked(
+    click.option("--jobs", "-j", type=int, default=1, metavar="N", help="Use N processes."),
+    click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address."),
+)
+
+
+def comma_list(text: str | None) -> tuple[str, ...]:
+    return tuple(part.strip() for part in text.split(",")) if text else ()

@@ -8,7 +8,7 @@ from typing import TypeVar
 import flint
 from flint import arb
 
-from samexact.errors import SingularError
+from samexact.errors import LimitError, SingularError
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import to_flint
 from samexact.numbers.rounding import decimal_text
@@ -84,13 +84,17 @@ def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[
     is a nearest one to within that radius.
     """
     bits = digits * 10 // 3 + 64
-    intervals, undecided = refine(
-        compute, lambda end: _nearest_decimal(end, digits), bits, max(8 * bits, 16384)
-    )
+    most_bits = max(8 * bits, 16384)
+    intervals, undecided = refine(compute, lambda x: _nearest_decimal(x, digits), bits, most_bits)
     for key in undecided:
         midpoint, radius = intervals[key]
-        if radius * 10 ** (2 * digits) > abs(midpoint):
+        if radius >= abs(midpoint):
             intervals[key] = Rational(0), abs(midpoint) + radius
+        elif radius * 10 ** (2 * digits) > abs(midpoint):
+            raise LimitError(
+                f"so much cancels that {most_bits} bits do not prove {digits} digits; "
+                "the cap on precision grows with the digits asked for"
+            )
     return intervals
 
 

@@ -30,7 +30,7 @@ def read_number(value: Any) -> Number:
         return read_expression(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Rational(int(value.numerator), int(value.denominator))
-    if hasattr(value, "_mpf_"):
+    if hasattr(value, "_mpf_") and not hasattr(value, "rad"):  # A ball would lose its radius.
         return _read_binary(value)
     if isinstance(value, str | Decimal | numbers.Real):
         return parse_number(str(value))

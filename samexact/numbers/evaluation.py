@@ -104,9 +104,8 @@ def _mpf_that_rounds_alike(value: Rational, digits: int) -> Number:
     def decimal(number: Rational) -> Rational:
         return Rational(decimal_text(number, digits))
 
-    bits = digits * 10 // 3 + 32
-    nearest, target = to_mpf(value, bits), decimal(value)
-    if decimal(exact_value(nearest)) == target:
-        return nearest
-    # Rounding to binary has crossed a decimal tie: step back to the side of the target.
-    return to_mpf(value + (target - value) / 2**24, bits)
+    # Rounding to binary may cross a decimal tie, and so may mpmath's printing. Keep clear of it.
+    margin = value / 10 ** (digits + 4)
+    if decimal(value - margin) != decimal(value + margin):
+        value += (decimal(value) - value) / 1000
+    return to_mpf(value, digits * 10 // 3 + 32)

@@ -1,0 +1,48 @@
+"""`samexact correct`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from samexact.cli.inputs import input_options
+from samexact.cli.sweeping import run_sweep, sweep_options
+from samexact.io.report import Block, Report
+from samexact.methods import METHODS
+from samexact.sweeps.correction_rows import Correction, parse_ratio
+from samexact.sweeps.problems import InputOptions
+
+
+@click.command("correct")
+@input_options
+@click.option(
+    "--method", type=click.Choice(list(METHODS)), default="partitions", help="All agree exactly."
+)
+@click.option("--finite-size", default=0, metavar="K", help="Add the first K terms in 1/V.")
+@click.option("--ratio", multiple=True, metavar="4/2", help="Print this ratio. Repeatable.")
+@click.option("--against", metavar="LABEL", help="The horizontal axis of --plot: a label or alpha.")
+@sweep_options
+def command(
+    options: InputOptions,
+    method: str,
+    ratio: Sequence[str],
+    against: str | None,
+    digits: int,
+    **output: Any,
+) -> None:
+    """Correct the cumulants in FILE for exact conservation.
+
+    FILE is a text table or JSON, and - is standard input. It has one row per cumulant, with
+    columns such as n,in,out, or one row per problem, with columns such as T,chi2,chi4.
+
+    \b
+    samexact correct --example poisson
+    samexact correct --example lattice --alpha 0.2 --missing-zero --ratio 4/2
+    """
+
+    def draw(figure: Any, report: Report, blocks: Sequence[Block]) -> None:
+        from samexact.io.plots import draw_results
+
+        draw_results(figure, report, blocks, against)
+
+    run_sweep(options, Correction(method, tuple(map(parse_ratio, ratio)), digits), draw, **output)

@@ -1,0 +1,55 @@
+"""A progress bar on the terminal, for work that turns out to be long."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from threading import Timer
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+
+_QUIET_SECONDS = 1.0
+
+
+@contextmanager
+def progress(items: Iterable[Item], total: int, *, show: bool = True) -> Iterator[Iterator[Item]]:
+    """The items, counted as they pass. The bar goes after the last, or when the block ends."""
+    if not (show and sys.stderr.isatty()):
+        yield iter(items)
+        return
+    done, display = 0, ExitStack()
+
+    def start() -> None:
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
+        class Bar(Progress):
+            def get_renderables(self) -> Any:
+                for task in self.task_ids:
+                    self.update(task, completed=done)
+                return super().get_renderables()
+
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        bar = Bar(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+        bar.add_task("computing", total=total if total > 1 else None)
+        display.enter_context(bar)
+
+    timer = Timer(_QUIET_SECONDS, start)
+
+    def stop() -> None:
+        timer.cancel()
+        timer.join()
+        display.close()
+
+    def counted() -> Iterator[Item]:
+        nonlocal done
+        for item in items:
+            done += 1
+            yield item
+        stop()
+
+    timer.start()
+    try:
+        yield counted()
+    finally:
+        stop()

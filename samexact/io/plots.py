@@ -1,0 +1,199 @@
+"""Pictures of results and of stability. Floats are good enough for a position on a page."""
+
+from collections.abc import Sequence
+from math import ceil, isfinite, log10, nan
+from typing import Any
+
+from samexact import limits
+from samexact.errors import InputError, SamexactError, excerpt
+from samexact.io.escaping import for_plot
+from samexact.io.report import Block, Report
+from samexact.numbers import Rational
+from samexact.numbers.parsing import parse_number
+
+_MOST_PANELS = 36
+_LONGEST_LEGEND = 12
+
+
+def draw_results(
+    figure: Any, report: Report, blocks: Sequence[Block], against: str | None = None
+) -> None:
+    """One panel per result, against a label; or, for a single problem, all against the order."""
+    varying = _varying_labels(blocks)
+    if against is None and not varying:
+        _draw_one_problem(figure, report, blocks[0])
+        return
+    axis = _choose_axis(report, blocks, varying, against)
+    numeric, others = _is_numeric(blocks, axis), _curve_labels(blocks, varying, axis)
+    panels: dict[str, dict[str, list[tuple[Any, float, float]]]] = {}
+    for block in blocks:
+        x = _position(parse_number(block.labels[axis])) if numeric else for_plot(block.labels[axis])
+        curve = _legend(report, block, others)
+        for row in block.rows:
+            points = panels.setdefault(_symbol(report, row), {}).setdefault(curve, [])
+            points.append((x, *_value_and_error(report, row)))
+    limits.enforce("the number of panels (choose some with --ratio)", len(panels), _MOST_PANELS)
+    across = min(len(panels), 2 if len(panels) == 4 else 3)
+    down = ceil(len(panels) / across)
+    figure.set_size_inches(4.2 * across + 0.8, 3.1 * down + 0.3)
+    for number, (symbol, curves) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(down, across, number)
+        for (curve, points), color in zip(curves.items(), _colors(len(curves)), strict=True):
+            _draw_curve(axes, sorted(points) if numeric else points, color, curve)
+        axes.set(xlabel=_label_name(report, axis), ylabel=symbol)
+        axes.grid(alpha=0.3)
+    _add_legend(figure)
+
+
+def _draw_curve(axes: Any, points: Sequence[Any], color: Any, name: str) -> None:
+    x, y, errors = zip(*points, strict=True)
+    axes.plot(x, y, color=color, label=name, marker="o" if len(x) <= 25 else "", markersize=3)
+    if any(map(isfinite, errors)):
+        low, high = ([v + sign * e for v, e in zip(y, errors, strict=True)] for sign in (-1, 1))
+        axes.fill_between(x, low, high, color=color, alpha=0.25, linewidth=0)
+
+
+def _draw_one_problem(figure: Any, report: Report, block: Block) -> None:
+    values, errors = zip(*(_value_and_error(report, row) for row in block.rows), strict=True)
+    names = [",".join(row[: len(report.keys)]) for row in block.rows]
+    axes = figure.add_subplot()
+    axes.errorbar(range(len(names)), values, errors, fmt="o", capsize=3)
+    step = ceil(len(names) / 20)
+    axes.set_xticks(range(0, len(names), step), names[::step], rotation=90 * (len(report.keys) > 1))
+    axes.set(xlabel=for_plot(",".join(report.keys)), ylabel="corrected value")
+    axes.grid(alpha=0.3)
+    sizes = [abs(value) for value in values if value and isfinite(value)]
+    if sizes and max(sizes) > 1000 * min(sizes):
+        axes.set_yscale("symlog", linthresh=10 ** ceil(log10(min(sizes))))
+
+
+def draw_stability(figure: Any, report: Report, blocks: Sequence[Block]) -> None:
+    """The worst result of each order: its condition, the digits kept and the bits needed."""
+    measured = report.values[report.values.index("condition") + 1 :]
+    bits = [name for name in measured if name.endswith("bits_needed")]
+    panels = [
+        (r"$\log_{10}$ condition number", ["condition"], max),
+        ("digits kept", [name for name in measured if name not in bits], min),
+        *([("bits needed", bits, max)] if bits else []),
+    ]
+    figure.set_size_inches(4.2 * len(panels) + 0.8, 3.8)
+    for number, (title, names, worst) in enumerate(panels, start=1):
+        axes = figure.add_subplot(1, len(panels), number)
+        for position, name in enumerate(names):
+            by_order = _by_order(report, blocks, name)
+            axes.plot(
+                list(by_order),
+                [worst(values) for values in by_order.values()],
+                "--o" if name.startswith("paper") else "-s",
+                color=f"C{position // 2}",
+                markersize=3,
+                label=name.removesuffix("_bits_needed").replace("_", ", "),
+            )
+        axes.set(xlabel="order", ylabel=title)
+        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.grid(alpha=0.3)
+        if len(names) > 1:
+            axes.legend(fontsize="small")
+    if len(blocks) > 1:
+        figure.suptitle(f"the worst of {len(blocks)} problems")
+
+
+def _by_order(report: Report, blocks: Sequence[Block], name: str) -> dict[int, list[float]]:
+    keys, by_order = len(report.keys), dict[int, list[float]]()
+    for block in blocks:
+        for row in block.rows:
+            cell = row[keys + report.values.index(name)]
+            if cell.isalpha() and not cell.endswith("flow"):
+                continue
+            value = 0.0 if cell.isalpha() else float(cell)
+            if name == "condition":  # It may be past the range of a float.
+                mantissa, _, exponent = cell.partition("e")
+                value = log10(float(mantissa)) + int(exponent or 0)
+            by_order.setdefault(sum(map(int, row[:keys])), []).append(value)
+    return dict(sorted(by_order.items()))
+
+
+def _varying_labels(blocks: Sequence[Block]) -> list[int]:
+    columns = zip(*(block.labels for block in blocks), strict=True)
+    return [place for place, column in enumerate(columns) if len(set(column)) > 1]
+
+
+def _curve_labels(blocks: Sequence[Block], varying: Sequence[int], axis: int) -> list[int]:
+    """The labels that tell curves apart, which one that only follows the others does not."""
+    chosen = [axis]
+
+    def points(places: Sequence[int]) -> int:
+        return len({tuple(block.labels[place] for place in places) for block in blocks})
+
+    for place in sorted(varying, key=lambda place: points([place])):
+        if points([*chosen, place]) > points(chosen):
+            chosen.append(place)
+    return sorted(chosen[1:])
+
+
+def _choose_axis(
+    report: Report, blocks: Sequence[Block], varying: Sequence[int], against: str | None
+) -> int:
+    """The label asked for, or else the numeric one that takes the most values."""
+    if against is not None:
+        return label_place(report, against)
+    return max(varying, key=lambda p: (_is_numeric(blocks, p), len({b.labels[p] for b in blocks})))
+
+
+def label_place(report: Report, name: str) -> int:
+    if name not in report.labels:
+        labels = ", ".join(report.labels) or "none"
+        raise InputError(f"--against names {excerpt(name)}, but the labels are: {labels}")
+    return report.labels.index(name)
+
+
+def _is_numeric(blocks: Sequence[Block], place: int) -> bool:
+    try:
+        for text in {block.labels[place] for block in blocks}:
+            parse_number(text)
+    except SamexactError:
+        return False
+    return True
+
+
+def _position(value: Rational) -> float:
+    if abs(value) > 1e290:
+        raise InputError("a value is too large to draw; plot ratios, or lower --order")
+    return float(value)
+
+
+def _value_and_error(report: Report, row: Sequence[str]) -> tuple[float, float]:
+    cells = dict(zip(report.values, row[len(report.keys) :], strict=True))
+    value, error = (cells.get(name) for name in ("exact", "error"))
+    return _position(Rational(value)) if value else nan, _position(
+        Rational(error)
+    ) if error else nan
+
+
+def _symbol(report: Report, row: Sequence[str]) -> str:
+    sides = ",".join(row[: len(report.keys)]).split("/")
+    return "$" + "/".join(rf"\kappa_{{{side}}}" for side in sides) + "$"
+
+
+def _label_name(report: Report, place: int) -> str:
+    return "α" if report.labels[place] == "alpha" else for_plot(report.labels[place])
+
+
+def _legend(report: Report, block: Block, places: Sequence[int]) -> str:
+    return ", ".join(f"{_label_name(report, p)} = {for_plot(block.labels[p])}" for p in places)
+
+
+def _colors(count: int) -> list[Any]:
+    from matplotlib import colormaps
+
+    if count <= 10:
+        return [f"C{number}" for number in range(count)]
+    return [colormaps["viridis"](number / (count - 1)) for number in range(count)]
+
+
+def _add_legend(figure: Any) -> None:
+    lines = figure.axes[0].get_lines()
+    if len(lines) > 1:
+        shown = lines[:: ceil(len(lines) / _LONGEST_LEGEND)]
+        names = [line.get_label() for line in shown]
+        figure.legend(shown, names, loc="outside right upper", fontsize="small")

@@ -1,0 +1,146 @@
+"""Rows of results as a table, CSV, JSON or LaTeX. docs/output.md describes each."""
+
+import csv
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TextIO
+
+from samexact.io.escaping import for_latex, for_spreadsheet, printable
+
+Row = tuple[str, ...]
+
+JSON_FORMAT_VERSION = "1"
+_LONGEST_EXACT = 32
+
+
+class Block(NamedTuple):
+    """The results of one problem. Each row has the key columns, then the value columns."""
+
+    labels: Row
+    rows: Sequence[Row]
+    notes: Sequence[str] = ()
+
+
+@dataclass
+class Report:
+    """The columns, and what a reader of the results should know. Notes may grow while writing."""
+
+    labels: Sequence[str]
+    keys: Sequence[str]
+    values: Sequence[str]
+    settings: Mapping[str, object] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def columns(self) -> list[str]:
+        """Distinct names. Ours are fixed, so it is a user's name that gives way, by a final _."""
+        names: list[str] = []
+        for name in reversed([*self.labels, *self.keys, *self.values]):
+            while name in names:
+                name += "_"
+            names.append(name)
+        return names[::-1]
+
+
+def _write_csv(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(for_spreadsheet, report.columns))
+    for block in blocks:
+        labels = tuple(map(for_spreadsheet, block.labels))
+        writer.writerows(labels + row for row in block.rows)
+        stream.flush()
+
+
+def _write_json(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
+    columns = report.columns
+    head = {"format": "samexact-results", "format_version": JSON_FORMAT_VERSION}
+    stream.write("{\n")
+    for name, value in {**head, **report.settings, "columns": columns}.items():
+        stream.write(f' "{name}": {json.dumps(value)},\n')
+    stream.write(' "rows": [')
+    separator = "\n  "
+    for block in blocks:
+        for row in block.rows:
+            cells = (*block.labels, *(cell or None for cell in row))
+            stream.write(separator + json.dumps(dict(zip(columns, cells, strict=True))))
+            separator = ",\n  "
+    stream.write(f'\n ],\n "notes": {json.dumps(report.notes)}\n}}\n')
+
+
+def _with_short_fractions(report: Report, blocks: Iterable[Block]) -> Iterator[Block]:
+    """For the page and the screen, where a 400-digit fraction would wreck the columns."""
+    place, shortened = len(report.keys) + report.values.index("exact"), False
+    for block in blocks:
+        rows = list(block.rows)
+        for number, row in enumerate(rows):
+            if len(row[place]) > _LONGEST_EXACT:
+                digits = len(row[place].lstrip("-").replace("/", ""))
+                rows[number] = (*row[:place], f"({digits} digits)", *row[place + 1 :])
+                shortened = True
+        yield block._replace(rows=rows)
+    if shortened:
+        report.notes.append("long fractions are left out here; --format csv or json has them all")
+
+
+def _write_table(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
+    # Not rich's Table, which takes a millisecond a row and cuts digits to fit the screen.
+    from rich.cells import cell_len
+
+    rows = [
+        (*map(printable, block.labels), *row)
+        for block in _with_short_fractions(report, blocks)
+        for row in block.rows
+    ]
+    names = list(map(printable, report.columns))
+    first_decimal = len(names) - len(report.values) + 1
+    columns = []
+    for place, (name, cells) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
+        texts = [name, *(_align_points(cells) if place >= first_decimal else cells)]
+        width = max(map(cell_len, texts))
+        texts.insert(1, "─" * width)
+        columns.append([" " * (width - cell_len(text)) + text for text in texts])
+    header, *lines = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    if stream.isatty():
+        from rich.console import Console
+
+        Console(file=stream).out(header, style="bold", highlight=False)
+    else:
+        print(header, file=stream)
+    stream.writelines(f"{line}\n" for line in lines)
+
+
+def _align_points(cells: Sequence[str]) -> list[str]:
+    """Padded on the right, so that the decimal points line up once the cells are flush right."""
+    tails = {cell: len(cell.lstrip("-0123456789")) for cell in cells if not cell.isalpha()}
+    longest = max(tails.values(), default=0)
+    return [cell + " " * (longest - tails.get(cell, longest)) for cell in cells]
+
+
+def _write_latex(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join(cells) + " \\\\\n"
+
+    columns, keys = report.columns, len(report.keys)
+    stream.write(f"\\begin{{tabular}}{{{'r' * len(columns)}}}\n\\hline\n")
+    stream.write(line(map(for_latex, columns)) + "\\hline\n")
+    for block in _with_short_fractions(report, blocks):
+        labels = list(map(for_latex, block.labels))
+        for row in block.rows:
+            stream.write(line([*labels, *row[:keys], *map(_latex_number, row[keys:])]))
+    stream.write("\\hline\n\\end{tabular}\n")
+
+
+def _latex_number(cell: str) -> str:
+    if not cell[-1:].isdigit():
+        return cell
+    mantissa, _, exponent = cell.partition("e")
+    return f"${mantissa} \\times 10^{{{int(exponent)}}}$" if exponent else f"${cell}$"
+
+
+WRITERS: dict[str, Callable[[Report, Iterable[Block], TextIO], None]] = {
+    "table": _write_table,
+    "csv": _write_csv,
+    "json": _write_json,
+    "latex": _write_latex,
+}

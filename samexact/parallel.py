@@ -1,0 +1,133 @@
+"""One function over many items, here or on Dask, with the results in the items' order."""
+
+import logging
+import pickle
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from samexact import __version__, limits
+from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt
+from samexact.extras import require_extra
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Long enough to hide the millisecond that Dask spends on a task, short enough to share out evenly.
+_BATCH_SECONDS = 0.25
+_LARGEST_BATCH = 256
+_CONNECT_SECONDS = 5
+
+
+def ordered_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+) -> Generator[Result, None, None]:
+    """`map`, over `jobs` processes or the cluster at `scheduler`. Items are drawn as needed."""
+    jobs = limits.whole_number("--jobs", 1 if jobs is None else jobs, 1, limits.JOBS)
+    if scheduler is None and jobs == 1:
+        yield from map(function, items)
+        return
+    if scheduler is not None and jobs > 1:
+        raise InputError("give --jobs or --scheduler, not both")
+    require_extra("dask", "distributed", "--jobs" if scheduler is None else "--scheduler")
+    with _client(jobs, scheduler) as client:
+        yield from _in_batches(client, function, iter(items))
+
+
+@contextmanager
+def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
+    import dask
+
+    settings = {
+        "logging.distributed": "critical",
+        # FLINT holds the interpreter's lock, so a busy worker may miss its heartbeats.
+        "distributed.scheduler.worker-ttl": None,
+        "distributed.worker.profile.enabled": False,
+    }
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(settings))
+        distributed: Any = __import__("distributed")
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        if scheduler is None:
+            cluster = distributed.LocalCluster(
+                n_workers=jobs,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+            yield stack.enter_context(distributed.Client(stack.enter_context(cluster)))
+            return
+        try:
+            client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS)
+        except Exception as error:  # Dask raises many kinds, by the fault in the address.
+            raise InputError(
+                f"cannot reach a Dask scheduler at {excerpt(scheduler, 100)}: {error}"
+            ) from None
+        stack.enter_context(client)
+        if not client.nthreads():
+            warnings.warn("the scheduler has no workers yet; waiting", SamexactWarning, 1)
+        yield client
+
+
+def _in_batches(
+    client: Any, function: Callable[[Item], Result], items: Iterator[Item]
+) -> Iterator[Result]:
+    pending: deque[Any] = deque()
+    size, window, counted_at = 1, 0, float("-inf")
+    while True:
+        with _cluster_faults():
+            if time.monotonic() > counted_at + 2:  # Workers come and go.
+                window = 4 * max(sum(client.nthreads().values()), 1)
+                counted_at = time.monotonic()
+        while len(pending) < window and (batch := list(islice(items, size))):
+            # As bytes, which Dask passes on without searching them for futures.
+            work = pickle.dumps((function, batch, limits.are_lifted()))
+            with _cluster_faults():
+                pending.append(client.submit(_run_batch, __version__, work, pure=False))
+        if not pending:
+            return
+        with _cluster_faults():
+            results, error, seconds = pickle.loads(pending.popleft().result())
+        yield from results
+        if error is not None:
+            raise error
+        fitting = int(_BATCH_SECONDS * len(results) / max(seconds, 1e-6))
+        size = max(1, min(fitting, 2 * size, _LARGEST_BATCH))
+
+
+@contextmanager
+def _cluster_faults() -> Iterator[None]:
+    try:
+        yield
+    except SamexactError:
+        raise
+    except Exception as error:
+        raise SamexactError(
+            f"the Dask cluster failed ({type(error).__name__}: {error}); the scheduler and its "
+            f"workers must be running, each with samexact {__version__}"
+        ) from None
+
+
+def _run_batch(version: str, work: bytes) -> bytes:
+    """The results up to the first error of ours, so that a run ends where a serial one would."""
+    if version != __version__:
+        raise SamexactError(f"a worker has samexact {__version__}, and this machine has {version}")
+    function, batch, lifted = pickle.loads(work)
+    results, failure, start = [], None, time.perf_counter()
+    try:
+        with limits.no_limits(lifted):
+            for item in batch:
+                results.append(function(item))
+    except SamexactError as error:
+        failure = error
+    return pickle.dumps((results, failure, time.perf_counter() - start))

@@ -1,0 +1,184 @@
+"""The problems that a file and the input options describe."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from samexact.analysis.propagation import Covariance, independent
+from samexact.errors import InputError, excerpt, located
+from samexact.examples import example_path
+from samexact.io.dataset import Dataset, Record
+from samexact.io.reading import physics_warnings, read_covariance, read_dataset
+from samexact.methods.cost import estimate
+from samexact.methods.linear import inverse
+from samexact.methods.problem import InputKey, Problem, pose, with_acceptance
+from samexact.numbers.parsing import parse_number
+from samexact.sweeps.acceptances import parse_acceptances
+
+Inspector = Callable[[Problem, bool], None]
+
+_MOST_WARNINGS = 5
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    file: str | None = None
+    example: str | None = None
+    conserved: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    order: int | None = None
+    alpha: str | None = None
+    volume: str | None = None
+    missing_zero: bool = False
+    finite_size: int = 0
+    covariance: str | None = None
+
+
+class Point(NamedTuple):
+    """One problem of a sweep. `labels` follow `Sweep.label_names`; `place` names it in errors."""
+
+    labels: tuple[str, ...]
+    place: str
+    problem: Problem
+    covariance: Covariance | None
+
+
+class Sweep:
+    """Every record of a file at every acceptance, posed only when it is reached."""
+
+    def __init__(self, dataset: Dataset, options: InputOptions) -> None:
+        self.dataset, self.options = dataset, options
+        self.notes: list[str] = []
+        self.warnings = list(dataset.warnings)
+        with located(dataset.source):
+            self.conserved = _conserved_places(dataset.quantities, options.conserved)
+            _check_acceptance_options(dataset, options)
+        with located("--alpha"):
+            self.acceptances = [] if options.alpha is None else parse_acceptances(options.alpha)
+        with located("--volume"):
+            self.volume = None if options.volume is None else parse_number(options.volume)
+        # Exact results grow with the length of alpha, so the longest stands for all in estimates.
+        values = (acceptance.value for acceptance in self.acceptances)
+        self._dearest_alpha = max(values, key=lambda value: value.denominator, default=None)
+        self._covariances = None
+        if options.covariance is not None:
+            self._covariances = read_covariance(options.covariance, dataset)
+
+    @property
+    def label_names(self) -> tuple[str, ...]:
+        return (*self.dataset.label_names, *["alpha"] * bool(self.acceptances))
+
+    @property
+    def observed_names(self) -> tuple[str, ...]:
+        hidden = self.conserved if "kappa" in self.dataset.value_columns else ()
+        return tuple(q for place, q in enumerate(self.dataset.quantities) if place not in hidden)
+
+    @property
+    def has_errors(self) -> bool:
+        return self.dataset.has_errors or self._covariances is not None
+
+    def __len__(self) -> int:
+        return len(self.dataset.records) * max(len(self.acceptances), 1)
+
+    def __iter__(self) -> Iterator[Point]:
+        for record in self.dataset.records:
+            place, problem = self._place(record.labels), self._pose(record)
+            covariance = self._covariance(record)
+            if not self.acceptances:
+                yield Point(record.labels, place, problem, covariance)
+            for text, alpha in self.acceptances:
+                labels = (*record.labels, text)
+                yield Point(
+                    labels, f"{place}, alpha={text}", with_acceptance(problem, alpha), covariance
+                )
+
+    def check(self, inspect: Inspector) -> None:
+        """Find the bad records before any result is written, and collect notes and warnings."""
+        read_as_zero: dict[InputKey, None] = {}
+        doubts: list[str] = []
+        for record in self.dataset.records:
+            place = self._place(record.labels)
+            with located(place):
+                problem = self._pose(record)
+                inspect(problem, self.has_errors)
+                if problem.order > 1:
+                    inverse(problem.covariance(), problem.unit, problem.singular())
+                self._covariance(record)
+            read_as_zero |= dict.fromkeys(problem.read_as_zero)
+            doubts += [
+                f"{place}: {x}" for x in physics_warnings(self.dataset, record, self.conserved)
+            ]
+        self.warnings += doubts[:_MOST_WARNINGS]
+        if doubts[_MOST_WARNINGS:]:
+            self.warnings.append(f"and {len(doubts) - _MOST_WARNINGS} more warnings like these")
+        if read_as_zero:
+            self.notes.append(f"read as zero: {problem.describe(list(read_as_zero), most=40)}")
+
+    def _pose(self, record: Record) -> Problem:
+        return pose(
+            record.inputs,
+            self.dataset.quantities,
+            self.conserved,
+            order=self.options.order,
+            finite_size=self.options.finite_size,
+            missing_zero=self.options.missing_zero,
+            alpha=self._dearest_alpha,
+            volume=self.volume,
+        )
+
+    def _covariance(self, record: Record) -> Covariance | None:
+        if self._covariances is None:
+            return independent(record.errors) if self.dataset.has_errors else None
+        covariance = self._covariances.get(record.labels, self._covariances.get(()))
+        if covariance is None:
+            raise InputError(f"{self.options.covariance} has no covariances for this problem")
+        return covariance
+
+    def _place(self, labels: Sequence[str]) -> str:
+        named = zip(self.dataset.label_names, labels, strict=True)
+        return ", ".join([self.dataset.source, *(f"{name}={text[:40]}" for name, text in named)])
+
+
+def _enforce_cost(problem: Problem, has_errors: bool) -> None:
+    estimate(problem).enforce()
+
+
+def load_sweep(options: InputOptions, inspect: Inspector = _enforce_cost) -> Sweep:
+    """Read and check the input. `inspect` may refuse a record's problem, as for its cost."""
+    if (options.file is None) == (options.example is None):
+        raise InputError("give one input: a FILE, - for standard input, or --example NAME")
+    path = example_path(options.example) if options.example is not None else options.file
+    sweep = Sweep(read_dataset(str(path), by=options.by, columns=options.columns), options)
+    sweep.check(inspect)
+    return sweep
+
+
+def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tuple[int, ...]:
+    listed = ", ".join(quantities)
+    if not conserved and len(quantities) > 1:
+        raise InputError(
+            f"there are several quantities ({listed}); name the conserved with --conserved"
+        )
+    places = []
+    for name in conserved or quantities:
+        found = [p for p, quantity in enumerate(quantities) if quantity == name] or [
+            p for p, quantity in enumerate(quantities) if quantity.lower() == name.lower()
+        ]
+        if len(found) != 1:
+            raise InputError(f"--conserved names {excerpt(name)}, but the quantities are {listed}")
+        if found[0] in places:
+            raise InputError(f"--conserved names {excerpt(name)} twice")
+        places += found
+    return tuple(places)
+
+
+def _check_acceptance_options(dataset: Dataset, options: InputOptions) -> None:
+    if "chi" not in dataset.value_columns:
+        if options.alpha is not None or options.volume is not None:
+            columns = " and ".join(dataset.value_columns)
+            raise InputError(f"--alpha and --volume are for chi input, and this file has {columns}")
+    elif options.alpha is None:
+        raise InputError("chi input needs --alpha, the fraction of the volume in the acceptance")
+    elif options.finite_size and options.volume is None:
+        raise InputError("--finite-size with chi input needs --volume, the value of VT³")

@@ -1,0 +1,53 @@
+"""The rows of `samexact stability`: those of `correct`, with more columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from samexact.analysis import stability
+from samexact.errors import located
+from samexact.indices import Index
+from samexact.io.report import Block
+from samexact.methods import solve
+from samexact.methods.cost import Cost
+from samexact.methods.problem import Problem
+from samexact.numbers.rounding import decimal_text
+from samexact.sweeps.correction_rows import SHORT_DIGITS, Correction
+from samexact.sweeps.problems import Point, Sweep
+
+
+@dataclass(frozen=True)
+class Stability(Correction):
+    precisions: tuple[str | int, ...] = ("double",)
+    wanted_digits: int | None = None
+
+    def value_columns(self, sweep: Sweep) -> Sequence[str]:
+        endings = [*self.precisions, *["bits_needed"] * bool(self.wanted_digits)]
+        measured = [f"{method}_{ending}" for ending in endings for method in stability.RECURSIONS]
+        return [*super().value_columns(sweep), "condition", *measured]
+
+    def _cost(self, problem: Problem) -> Cost:
+        cost = super()._cost(problem).with_jacobian()
+        cost = cost.with_floats(len(self.precisions), max(map(stability.bits_of, self.precisions)))
+        return cost.with_search(self.wanted_digits) if self.wanted_digits else cost
+
+    def __call__(self, point: Point) -> Block:
+        problem = point.problem
+        with located(point.place):
+            exact = solve(problem)
+            conditions = {
+                n: x if isinstance(x, str) else decimal_text(x, SHORT_DIGITS)
+                for n, x in stability.condition_numbers(problem, exact).items()
+            }
+            columns: list[Mapping[Index, object]] = [conditions]
+            for precision in self.precisions:
+                columns += [
+                    stability.digits_kept(problem, exact, method, precision)
+                    for method in stability.RECURSIONS
+                ]
+            if self.wanted_digits:
+                columns += [
+                    stability.bits_needed(problem, exact, method, self.wanted_digits)
+                    for method in stability.RECURSIONS
+                ]
+            rows = zip(exact, self._cumulant_rows(point, exact), strict=True)
+        return Block(point.labels, [(*row, *(str(x[n]) for x in columns)) for n, row in rows])
