@@ -1,5 +1,6 @@
 """From a model to cumulants, and how far to trust their correction (Sec. III to V)."""
 
+from samexact.physics.bessel import ideal_gas
 from samexact.physics.combinations import (
     independent_joint,
     independent_sum,
@@ -21,18 +22,32 @@ from samexact.physics.distributions import (
     poisson,
     skellam,
 )
+from samexact.physics.finite_sums import canonical
+from samexact.physics.independence import binomial_acceptance
+from samexact.physics.lhc import lhc_corrected, lhc_correlated_input, lhc_input, lhc_ratios
+from samexact.physics.lhc_model import LHCModel
+from samexact.physics.lhc_sampler import lhc_monte_carlo
 from samexact.physics.participants import fold_participants
 from samexact.physics.thinning import thin, thin_joint
 
 __all__ = [
+    "LHCModel",
     "binomial",
+    "binomial_acceptance",
+    "canonical",
     "cumulants_to_factorial",
     "cumulants_to_moments",
     "factorial_to_cumulants",
     "finite_distribution",
     "fold_participants",
+    "ideal_gas",
     "independent_joint",
     "independent_sum",
+    "lhc_corrected",
+    "lhc_correlated_input",
+    "lhc_input",
+    "lhc_monte_carlo",
+    "lhc_ratios",
     "linear_combination",
     "moments_to_cumulants",
     "negative_binomial",

@@ -106,7 +106,17 @@ def bits_at_order(order: int, parameters: Iterable[Number], given: Values | None
 
 def enforce_cost(products: float, bits: float) -> None:
     """Refuse to add up too many products of rationals of that many bits."""
-    enforce_seconds(min(products, 1e30) * (1e-6 + 1e-8 * (bits / 64) ** 1.5))
+    enforce_seconds(min(products, 1e30) * seconds_per_rational(bits))
+
+
+def seconds_per_rational(bits: float) -> float:
+    """The time of one product and sum of rationals, most of it in the gcd."""
+    return float(1e-6 + 1e-8 * (bits / 64) ** 1.5)
+
+
+def seconds_per_ball(bits: float) -> float:
+    """The time of one product or sum of balls."""
+    return float(4e-7 + 2e-9 * (min(bits, 1e30) / 64) ** 1.6)
 
 
 def enforce_seconds(seconds: float) -> None:

@@ -1,0 +1,187 @@
+"""`samexact model`: grand-canonical input from a physical model."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from math import comb
+from os.path import realpath
+from typing import Any
+
+import click
+
+from samexact import limits
+from samexact.cli.common import comma_list, no_limits_option, note, output_option, stacked
+from samexact.cli.progress import progress
+from samexact.errors import InputError, excerpt, located
+from samexact.io.atomic import text_output
+from samexact.io.figures import figure_file
+from samexact.numbers import Rational
+from samexact.numbers.parsing import parse_number
+from samexact.numbers.rounding import decimal_text, exact_text
+
+_DEFAULT_STEPS = 24
+_MOST_WINDOWS = 10_000
+_PARAMETERS = {
+    "dvdy": "Volume per unit of rapidity, in fm³.  [default: 4000]",
+    "b": "Excluded volume of a baryon, in fm³.  [default: 1]",
+    "eta-max": "The source fills |η| < X.  [default: 4.8]",
+    "w": "Lambert's W(bφ), which sets the density.  [default: 0.0321856]",
+    "q": "Probability that a baryon is a proton.  [default: 0.33]",
+    "sigma": "Width of the thermal smearing in rapidity; assumed.  [default: 0.3]",
+}
+
+
+def _whole(name: str, default: int, text: str) -> Callable[[Any], Any]:
+    return click.option(name, default=default, show_default=bool(default), metavar="N", help=text)
+
+
+@click.group("model")
+def command() -> None:
+    """Write the grand-canonical input of a physical model."""
+
+
+@command.command(short_help="The LHC example of Sec. III: a reconstruction, with sigma assumed.")
+@click.option(
+    "--window",
+    metavar="LIST",
+    help="Widths ΔY, such as 0.5,1,2 or 0.2:4:0.2.  [default: 24 steps across the source]",
+)
+@_whole("--order", 6, "The highest order of the input.")
+@_whole("--digits", 30, "Significant digits, all of them proved.")
+@click.option("--errors", is_flag=True, help="Add bounds on the distance to the true values.")
+@click.option("--correlated", is_flag=True, help="Keep the correlation of inside and outside.")
+@stacked(*(click.option(f"--{name}", metavar="X", help=text) for name, text in _PARAMETERS.items()))
+@click.option("--figure", metavar="PATH", help="Draw Fig. 2, or write its numbers to a .csv file.")
+@_whole("--finite-size", 0, "Add this many terms in 1/V to the figure.")
+@_whole("--events", 0, "Add a Monte Carlo of this many events to the figure.")
+@click.option("--seed", default=0, show_default=True, metavar="N", help="For the Monte Carlo.")
+@output_option
+@no_limits_option
+def lhc(
+    window: str | None,
+    order: int,
+    digits: int,
+    errors: bool,
+    correlated: bool,
+    figure: str | None,
+    finite_size: int,
+    events: int,
+    seed: int,
+    output: str | None,
+    **parameters: str | None,
+) -> None:
+    """Net baryons and net protons in rapidity windows at the LHC (Sec. III of the paper).
+
+    The paper does not print its input. This is a reconstruction, in which sigma is assumed.
+
+    \b
+    samexact model lhc --window 0.5,1,2 | samexact correct - --conserved B --by window
+    """
+    from samexact import physics
+    from samexact.io import lhc_figure
+    from samexact.physics.arguments import enforce_seconds
+    from samexact.physics.lhc import FIGURE_ORDER, estimate_seconds
+    from samexact.physics.lhc_sampler import sampling_seconds
+
+    if figure is None and (events or finite_size):
+        raise InputError("--events and --finite-size act on the figure, so they need --figure")
+    if figure is not None:
+        _check_figure_path(figure, output)
+    model = physics.LHCModel(**{name: x for name, x in parameters.items() if x is not None})
+    with located("--window"):
+        windows = _read_windows(window, 2 * Rational(model.eta_max))
+    widths, settings = list(windows), dict[str, Any](model=model, digits=digits)
+
+    seconds = estimate_seconds(model, widths, order, digits, correlated)
+    if figure is not None:
+        seconds += estimate_seconds(model, widths, FIGURE_ORDER, digits, correlated, finite_size)
+    if events:
+        seconds += sampling_seconds(model, widths, events, seed)
+    enforce_seconds(seconds)
+    printed = 2 * len(widths) * comb(order + 2 + correlated, order) * digits
+    limits.enforce("the number of digits to print", printed, limits.PRINTED)
+
+    def input_at(width: Rational) -> Any:
+        if correlated:
+            return [physics.lhc_correlated_input(width, order, **settings)]
+        return physics.lhc_input(width, order, **settings)
+
+    with text_output(output) as stream, ExitStack() as files:
+        as_numbers = figure is not None and figure.lower().endswith(".csv")
+        if figure is not None:
+            target: Any = files.enter_context((text_output if as_numbers else figure_file)(figure))
+        assumed = _label(Rational(model.sigma))
+        note(f"this input is a reconstruction of the paper's, with sigma = {assumed} assumed")
+        with progress(windows.items(), len(windows)) as items:
+            inputs = [(label, input_at(width)) for width, label in items]
+        if figure is not None:
+            form: dict[str, Any] = {"correlated": correlated, "finite_size": finite_size}
+            points = _figure_points(windows, settings | form, events, seed)
+            if as_numbers:
+                lhc_figure.write_numbers(target, points, digits, sampled=bool(events))
+            else:
+                lhc_figure.draw(target, points, model, events=events, **form)
+        files.close()  # A reader that leaves the pipe early must not cost the figure.
+        lhc_figure.write_input(stream, inputs, digits, correlated=correlated, errors=errors)
+
+
+def _check_figure_path(figure: str, output: str | None) -> None:
+    if not figure.lower().endswith((".png", ".pdf", ".svg", ".csv")):
+        raise InputError(f"cannot draw {figure}: the name must end in .png, .pdf, .svg or .csv")
+    if output is not None and realpath(figure) == realpath(output):
+        raise InputError("--figure and --output name the same file")
+
+
+def _figure_points(
+    windows: dict[Rational, str], settings: dict[str, Any], events: int, seed: int
+) -> list[Any]:
+    from samexact import physics
+    from samexact.io.lhc_figure import Point, in_the_noise
+    from samexact.physics.lhc_model import RATIOS, SPECIES
+
+    with progress(windows.items(), len(windows)) as items:
+        points = [Point(text, x, physics.lhc_ratios(x, **settings), {}) for x, text in items]
+    if any((s, name) not in p.corrected for p in points for s in SPECIES for name in RATIOS):
+        note("the figure leaves out the ratios whose denominator is zero")
+    if events:
+        with progress((), 1):
+            sample = physics.lhc_monte_carlo(
+                list(windows), events, model=settings["model"], seed=seed
+            )
+        points = [point._replace(sampled=x) for point, x in zip(points, sample, strict=True)]
+    for name, error in in_the_noise(points).items():
+        note(
+            f"the Monte Carlo leaves {name} in the noise, with a median error of {error:.2g}; "
+            "more --events or a smaller system (--dvdy) would resolve it"
+        )
+    return points
+
+
+def _read_windows(text: str | None, whole_source: Rational) -> dict[Rational, str]:
+    """Each width with its label, which is the number as it was typed."""
+    if text is None:
+        step = exact_text(whole_source / _DEFAULT_STEPS)
+        text = f"{step}:{exact_text(whole_source)}:{step}"
+    windows: dict[Rational, str] = {}
+    for part in comma_list(text) or ("",):
+        for width in _range(part, len(windows)) if ":" in part else [parse_number(part)]:
+            label = _label(width) if ":" in part else part
+            if width < 0:
+                raise InputError(f"a width must not be negative, and one is {excerpt(label)}")
+            if width in windows:
+                raise InputError(f"the width {excerpt(label)} is given twice")
+            windows[width] = label
+    return windows
+
+
+def _range(text: str, already: int) -> list[Rational]:
+    match [parse_number(part) for part in text.split(":")]:
+        case [start, stop, step] if step and (steps := int((stop - start) // step)) >= 0:
+            limits.enforce("the number of windows", already + steps + 1, _MOST_WINDOWS)
+            return [start + k * step for k in range(steps + 1)]
+    raise InputError(f"{excerpt(text)} is not a range start:stop:step that reaches its stop")
+
+
+def _label(value: Rational) -> str:
+    """A short decimal if that is exact."""
+    decimal = decimal_text(value, 30)
+    return decimal if Rational(decimal) == value else exact_text(value)
