@@ -108,8 +108,14 @@ def _is_mpf(value: Any) -> bool:
 
 def read_index(key: Any) -> Index:
     """An order, or a tuple of orders, as an index."""
-    if type(key) is tuple and set(map(type, key)) == {int} and min(key) >= 0:
-        return key
+    if type(key) is int and key >= 0:
+        return (key,)
+    if type(key) is tuple and key:
+        for entry in key:  # The plain loop is the quickest test, and there are many keys.
+            if type(entry) is not int or entry < 0:
+                break
+        else:
+            return key
     entries = key if isinstance(key, tuple) and key else (key,)
     return tuple(whole_number(f"each order in the key {excerpt(key)}", entry) for entry in entries)
 

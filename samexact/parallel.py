@@ -7,6 +7,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -46,15 +47,16 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
     import dask
 
     settings = {
-        "logging.distributed": "critical",
         # FLINT holds the interpreter's lock, so a busy worker may miss its heartbeats.
         "distributed.scheduler.worker-ttl": None,
         "distributed.worker.profile.enabled": False,
     }
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(settings))
-        distributed: Any = __import__("distributed")
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        distributed: Any = import_module("distributed")
+        # Dask logs a traceback for every fault that is also raised, and reported, as an error.
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable(logging.CRITICAL)
         if scheduler is None:
             cluster = distributed.LocalCluster(
                 n_workers=jobs,

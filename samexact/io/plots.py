@@ -57,14 +57,15 @@ def _draw_one_problem(figure: Any, report: Report, block: Block) -> None:
     values, errors = zip(*(_value_and_error(report, row) for row in block.rows), strict=True)
     names = [",".join(row[: len(report.keys)]) for row in block.rows]
     axes = figure.add_subplot()
+    sizes = [abs(value) for value in values if value and isfinite(value)]
+    if sizes and max(sizes) > 1000 * min(sizes):
+        low, high = log10(min(sizes)), log10(max(sizes))
+        axes.set_yscale("symlog", linthresh=10 ** ceil(low), linscale=max(1, (high - low) / 8))
     axes.errorbar(range(len(names)), values, errors, fmt="o", capsize=3)
     step = ceil(len(names) / 20)
     axes.set_xticks(range(0, len(names), step), names[::step], rotation=90 * (len(report.keys) > 1))
     axes.set(xlabel=for_plot(",".join(report.keys)), ylabel="corrected value")
     axes.grid(alpha=0.3)
-    sizes = [abs(value) for value in values if value and isfinite(value)]
-    if sizes and max(sizes) > 1000 * min(sizes):
-        axes.set_yscale("symlog", linthresh=10 ** ceil(log10(min(sizes))))
 
 
 def draw_stability(figure: Any, report: Report, blocks: Sequence[Block]) -> None:
@@ -76,7 +77,7 @@ def draw_stability(figure: Any, report: Report, blocks: Sequence[Block]) -> None
         ("digits kept", [name for name in measured if name not in bits], min),
         *([("bits needed", bits, max)] if bits else []),
     ]
-    figure.set_size_inches(4.2 * len(panels) + 0.8, 3.8)
+    figure.set_size_inches(4.2 * len(panels) + 0.8, 4.2)
     for number, (title, names, worst) in enumerate(panels, start=1):
         axes = figure.add_subplot(1, len(panels), number)
         for position, name in enumerate(names):
@@ -93,7 +94,7 @@ def draw_stability(figure: Any, report: Report, blocks: Sequence[Block]) -> None
         axes.xaxis.get_major_locator().set_params(integer=True)
         axes.grid(alpha=0.3)
         if len(names) > 1:
-            axes.legend(fontsize="small")
+            axes.legend(fontsize="small", ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
     if len(blocks) > 1:
         figure.suptitle(f"the worst of {len(blocks)} problems")
 

@@ -68,13 +68,13 @@ def _solve_in_integers(problem: Problem) -> dict[Index, Number]:
     if not divisor:
         raise problem.singular()
     orders = range(problem.order + 2 * problem.finite_size + 1)
-    by_order = [common * (per_order * divisor) ** max(order - 2, 0) for order in orders]
-    by_power_of_t = [mpz(divisor) ** power for power in orders]
+    by_order = [common * per_order ** max(order - 2, 0) for order in orders]
+    by_power = [divisor**power for power in orders]
     scaled = [
         subsystem._replace(
             shift=subsystem.shift * divisor,
             terms={
-                (n, m): (value * by_order[sum(n + m)]).numerator * by_power_of_t[sum(n)]
+                (n, m): (value * by_order[sum(n + m)]).numerator * by_power[sum(m)]
                 for (n, m), value in subsystem.terms.items()
             },
         )
@@ -84,10 +84,10 @@ def _solve_in_integers(problem: Problem) -> dict[Index, Number]:
     times_adjugate = linear_map(adjugate(covariance, mpz(1)), layers)
 
     def undo_covariance(known: Sequence[Layer]) -> list[Layer]:
-        return times_adjugate([layer // divisor for layer in known])
+        return times_adjugate([layer // divisor**3 for layer in known])
 
-    saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem))
+    saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem), divisor**2)
     return {
-        n: Rational(value, by_order[sum(n)] * by_power_of_t[sum(n)])
+        n: Rational(value, by_order[sum(n)] * by_power[sum(n)] ** 2)
         for n, value in _cumulants(problem, saddle).items()
     }

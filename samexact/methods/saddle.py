@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from operator import mul
 
 from samexact.indices import Index, add_indices, indices_of_order, indices_up_to
 from samexact.methods.linear import Matrix, inverse
@@ -19,7 +21,8 @@ class Saddle:
     Faà di Bruno's formula (eq:FdBmulti), with one color per charge, turns the k-th layer of the
     saddle equation into a sum over the colored partitions of k elements. Only those of one block
     hold the k-th layer of λ, always times the covariance of the totals; `solve` undoes that
-    product. λ is found up to layer `degree`, and taken as zero above it.
+    product. λ is found up to layer `degree`, and taken as zero above it. The terms
+    of the subsystems get a factor `unit_of_t` for each power of t.
     """
 
     def __init__(
@@ -29,9 +32,11 @@ class Saddle:
         layers: Layers,
         solve: LinearMap,
         degree: int,
+        unit_of_t: int = 1,
     ) -> None:
         charges = len(problem.conserved)
         self.layers = layers
+        self._units_of_t = [unit_of_t**power for power in range(problem.order + 1)]
         self.tables = [BellTable(charges, layers.zero, layers.one) for _ in subsystems]
         self._coefficients = [_coefficient_layers(subsystem, layers) for subsystem in subsystems]
         for size in range(1, problem.order + 1):
@@ -50,15 +55,21 @@ class Saddle:
     def derivative(self, by: Index, size: int) -> Layer:
         """Layer `size` of ∂G/∂λ^by at the saddle, without the means."""
         zero = self.layers.zero
-        # Leibniz's rule: `direct` derivatives act on t itself, and the rest act through λ.
+        # Leibniz's rule: some derivatives act on t directly, and the rest act through λ.
         by_direct = [zero] * (size + 1)
         for table, coefficients in zip(self.tables, self._coefficients, strict=True):
-            for m in indices_up_to(table.colors, size, lowest=0):
-                sums = table.sums[m]
-                column = coefficients.get(add_indices(m, by), ())
-                for direct, coefficient in enumerate(column[: size - sum(m) + 1]):
-                    by_direct[direct] += coefficient * sums[size - direct]
-        return dot(binomials(size), by_direct, zero)
+            for m, shifted, too_few in _block_counts(by, size):
+                terms = map(mul, coefficients.get(shifted, ()), table.sums[m][size:too_few:-1])
+                for direct, term in enumerate(terms):
+                    by_direct[direct] += term
+        return dot(map(mul, binomials(size), self._units_of_t), by_direct, zero)
+
+
+@lru_cache(maxsize=256)
+def _block_counts(by: Index, size: int) -> list[tuple[Index, Index, int | None]]:
+    """Each m, then m + by, then the most elements that are too few for so many blocks."""
+    counts = indices_up_to(len(by), size, lowest=0)
+    return [(m, add_indices(m, by), sum(m) - 1 if any(m) else None) for m in counts]
 
 
 def plain_saddle(problem: Problem, degree: int, inverse_covariance: Matrix | None = None) -> Saddle:

@@ -45,7 +45,7 @@ class _PolynomialLayers(Layers):
     """Any numbers, in polynomials of our own."""
 
     def pack(self, derivatives: Mapping[Index, Number]) -> Layer:
-        return self._polynomial({n: value * multinomial(n) for n, value in derivatives.items()})
+        return _Polynomial({n: value * multinomial(n) for n, value in derivatives.items()})
 
     def unpack(self, layer: Layer, order: int) -> dict[Index, Number]:
         coefficients, zero = self._coefficients(layer, order), self.unit * 0
@@ -53,9 +53,6 @@ class _PolynomialLayers(Layers):
             n: coefficients[n] / multinomial(n) if n in coefficients else zero
             for n in indices_of_order(self.variables, order)
         }
-
-    def _polynomial(self, terms: dict[Index, Number]) -> Layer:
-        return _Polynomial(terms)
 
     def _coefficients(self, layer: Layer, order: int) -> dict[Index, Number]:
         terms: dict[Index, Number] = layer.terms
@@ -79,13 +76,13 @@ class _FlintLayers(_PolynomialLayers):
         self._sparse: Any = sparse.get(("t", variables - 1))
         super().__init__(variables, unit)
 
-    def _polynomial(self, terms: dict[Index, Number]) -> Layer:
-        convert = self._to_flint
+    def pack(self, derivatives: Mapping[Index, Number]) -> Layer:
+        convert, items = self._to_flint, derivatives.items()
         if self.variables > 2:
-            return self._sparse.from_dict({n[1:]: convert(value) for n, value in terms.items()})
-        dense = [0] * (sum(next(iter(terms), ())) + 1)
-        for (_, power), value in terms.items():
-            dense[power] = convert(value)
+            return self._sparse.from_dict({n[1:]: convert(x) * multinomial(n) for n, x in items})
+        dense = [0] * (sum(next(iter(derivatives), ())) + 1)
+        for n, value in items:
+            dense[n[1]] = convert(value) * multinomial(n)
         return self._dense(dense)
 
     def _coefficients(self, layer: Layer, order: int) -> dict[Index, Number]:

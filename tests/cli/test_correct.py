@@ -181,7 +181,7 @@ def test_a_label_gives_way_to_our_column_of_that_name(rows):
         ("T,k2_in,k2_out\n1,1,1\n2,0,0\n", "--format csv", "T=2: the total variance"),
         ("T,chi2B,chi2Q,chi11BQ\n1,1,1,1\n", "--alpha .5 --conserved B,Q", "singular"),
         ("T,chi11BQ\n1,1\n", "--alpha .5 --conserved B,Q --missing-zero", "no variance"),
-        ("B,p,in,out\n2,0,1,1\n", "", "(B, p); name the conserved with --conserved"),
+        ("B,p,in,out\n2,0,1,1\n0,2,1,\n", "", "(B, p); name the conserved with --conserved"),
         (POISSON, "--conserved Q", "the quantities are n"),
         (POISSON, "--conserved n,n", "twice"),
         (POISSON, "--alpha 0.2", "for chi input"),
