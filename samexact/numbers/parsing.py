@@ -21,7 +21,7 @@ _FORTRAN = r"([+-]?[0-9]?\.[0-9]++)([+-][1-9][0-9]{2})"  # It drops the E of exp
 _TYPESET = r"(?:[×x*·⋅]|\\times|\\cdot) ?10(?:\^|\*\*|(?=-))([+-]?[0-9]++|\{[+-]?[0-9]++\})"
 _IN_BRACKETS = rf"([+-]?{_MANTISSA})([eEdD][+-]?[0-9]++)? ?\(({_MANTISSA})\) ?(.*)"
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
-_DASHES = str.maketrans(dict.fromkeys("−–‒‐‑﹣－", "-"))
+_LOOKALIKES = str.maketrans("−–‒‐‑﹣－＋．０１２３４５６７８９", "-------+.0123456789")
 _TEN = mpz(10)
 
 
@@ -49,14 +49,14 @@ def parse_measurement(text: str) -> Measurement:
 
 
 def _tidy(text: str) -> str:
-    """With single ASCII blanks, ASCII minus signs, and a caret for raised digits."""
+    """With single ASCII blanks, ASCII signs and digits, and a caret for raised digits."""
     # An error may stand beside a value, and a fraction has two parts.
     limits.enforce("the length of a number", len(text), 4 * limits.DIGITS)
     text = " ".join(text.split())
     if text.isascii():
         return text
     raised = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^\g<0>", text)
-    return raised.translate(_SUPERSCRIPTS).translate(_DASHES)
+    return raised.translate(_SUPERSCRIPTS).translate(_LOOKALIKES)
 
 
 def _number(text: str) -> Rational | None:

@@ -3,17 +3,16 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt, located
-from samexact.io.dataset import Dataset, Record
+from samexact.io.dataset import Dataset
 from samexact.io.reading.files import read_table, source_name
 from samexact.io.reading.input_names import COVARIANCE_HEADER, InputKey, PairColumns, input_text
 from samexact.io.reading.positivity import is_semidefinite
-from samexact.io.reading.table import Row, Table, listing
+from samexact.io.reading.table import Row, Table, first_of, listing
 from samexact.io.reading.values import Slot, ValueReader
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
@@ -30,15 +29,57 @@ def read_covariance(path: str | Path, dataset: Dataset) -> dict[Labels, Matrix]:
     source = source_name(path)
     with located(source):
         table = read_table(path, COVARIANCE_HEADER)
-        matrices = _matrices(table, dataset)
-    for message in (*table.warnings, *_doubts(matrices, dataset)):
+        columns = PairColumns(table, dataset)
+        groups = _Groups(dataset, [table.names[place] for place in columns.unused])
+        matrices = _matrices(table, columns, groups)
+    for message in (*table.warnings, *_doubts(matrices, groups)):
         warnings.warn(f"{source}: {message}", SamexactWarning, stacklevel=2)
-    return matrices
+    if not columns.unused:
+        return matrices
+    return {own: matrix for group, matrix in matrices.items() for own in groups.members[group]}
 
 
-def _matrices(table: Table, dataset: Dataset) -> dict[Labels, Matrix]:
-    columns = PairColumns(table, dataset)
-    select = _selector(table, columns.unused, dataset)
+class _Groups:
+    """The problems of a dataset, grouped by those of its labels that the covariances have."""
+
+    def __init__(self, dataset: Dataset, label_names: Sequence[str]) -> None:
+        positions = [_label_position(dataset, name) for name in label_names]
+        self.members: dict[Labels, list[Labels]] = defaultdict(list)
+        self.inputs: dict[Labels, set[InputKey]] = defaultdict(set)
+        for record in dataset.records:
+            group = tuple(record.labels[position] for position in positions)
+            self.members[group].append(record.labels)
+            self.inputs[group].update((c, i) for c, values in record.inputs.items() for i in values)
+        self._by_value: dict[tuple[object, ...], list[Labels]] = defaultdict(list)
+        for group in self.members:
+            self._by_value[tuple(map(_label_value, group))].append(group)
+
+    def find(self, labels: Labels) -> Labels:
+        if labels in self.members:
+            return labels
+        alike = self._by_value.get(tuple(map(_label_value, labels)), [])
+        if len(alike) != 1:
+            count = "more than one" if alike else "no"
+            raise InputError(f"{count} problem has the labels {excerpt(', '.join(labels))}")
+        return alike[0]
+
+
+def _label_position(dataset: Dataset, name: str) -> int:
+    with suppress(InputError):
+        return Table(list(dataset.label_names), []).position(name)
+    known = listing(dataset.label_names) or "none"
+    raise InputError(f"column {excerpt(name)} is not a label of the input, which has {known}")
+
+
+def _label_value(label: str) -> object:
+    """So that 150 finds 150.00, and 150,5 finds 150.5. A label like 1,500 is left as it is."""
+    if re.fullmatch(r"[-+−]?[0-9]*+(?:\.|,(?![0-9]{3}$))?[0-9]*+(?:[eEdD][-+]?[0-9]{1,2})?", label):
+        with suppress(SamexactError):
+            return parse_number(label.replace(",", "."))
+    return " ".join(label.split())
+
+
+def _matrices(table: Table, columns: PairColumns, groups: _Groups) -> dict[Labels, Matrix]:
     reader = ValueReader(table, [Slot(columns.value)])
     matrices: dict[Labels, Matrix] = defaultdict(dict)
     origins: dict[tuple[Labels, tuple[InputKey, InputKey]], Row] = {}
@@ -50,81 +91,29 @@ def _matrices(table: Table, dataset: Dataset) -> dict[Labels, Matrix]:
                 raise InputError("the covariance must be one number, without an error")
             if pair[0] == pair[1] and found[0] < 0:
                 raise InputError(f"the variance of {input_text(pair[0])} is negative")
-            chosen = select(tuple(row.cells[place] for place in columns.unused))
-            for labels, inputs in chosen.items():
-                if unknown := [key for key in pair if key not in inputs]:
-                    raise InputError(f"{dataset.source} does not give {input_text(unknown[0])}")
-                first = origins.setdefault((labels, pair), row)
-                if matrices[labels].setdefault(pair, found[0]) != found[0]:
-                    raise InputError(f"{table.place(first)} gives this pair another covariance")
+            group = groups.find(tuple(row.cells[place] for place in columns.unused))
+            if unknown := [key for key in pair if key not in groups.inputs[group]]:
+                raise InputError(f"the input does not give {input_text(unknown[0])}")
+            first = origins.setdefault((group, pair), row)
+            if matrices[group].setdefault(pair, found[0]) != found[0]:
+                raise InputError(f"{table.place(first)} gives this pair another covariance")
     return dict(matrices)
 
 
-def _inputs(records: Sequence[Record]) -> set[InputKey]:
-    return {(c, index) for r in records for c, values in r.inputs.items() for index in values}
-
-
-def _selector(
-    table: Table, places: list[int], dataset: Dataset
-) -> Callable[[Labels], dict[Labels, set[InputKey]]]:
-    """The function from a row's labels to the problems that it is about, with their inputs."""
-    if not places:
-        everywhere: dict[Labels, set[InputKey]] = {(): _inputs(dataset.records)}
-        return lambda _: everywhere
-    theirs = Table(list(dataset.label_names), [])
-    positions = []
-    for place in places:
-        try:
-            positions.append(theirs.position(table.names[place]))
-        except InputError:
-            known = (
-                f"whose labels are {listing(theirs.names)}" if theirs.names else "which has none"
-            )
-            raise InputError(
-                f"column {excerpt(table.names[place])} is not a label of {dataset.source}, {known}"
-            ) from None
-    as_typed: dict[Labels, list[Record]] = defaultdict(list)
-    by_value: dict[tuple[object, ...], list[Record]] = defaultdict(list)
-    for record in dataset.records:
-        labels = tuple(record.labels[position] for position in positions)
-        as_typed[labels].append(record)
-        by_value[tuple(map(_label_value, labels))].append(record)
-
-    @cache
-    def select(labels: Labels) -> dict[Labels, set[InputKey]]:
-        records = as_typed.get(labels) or by_value.get(tuple(map(_label_value, labels)))
-        if not records:
-            raise InputError(f"no problem has the labels {excerpt(', '.join(labels))}")
-        return {record.labels: _inputs([record]) for record in records}
-
-    return select
-
-
-def _label_value(label: str) -> object:
-    """So that 150 finds 150.00, and 150,5 finds 150.5."""
-    if len(label) < 40 and not re.search(r"[1-9][0-9]{0,2},[0-9]{3}$|[eEdD^].?[0-9]{3}", label):
-        with suppress(SamexactError):
-            return parse_number(label.replace(",", "."))
-    return label
-
-
-def _doubts(matrices: dict[Labels, Matrix], dataset: Dataset) -> list[str]:
+def _doubts(matrices: dict[Labels, Matrix], groups: _Groups) -> Iterator[str]:
     def where(labels: Labels) -> str:
         return f" at {excerpt(', '.join(labels))}" if labels else ""
 
-    def summary(message: str, cases: list[str]) -> list[str]:
-        more = f" and {len(cases) - 1} more" if cases[1:] else ""
-        return [f"{message}{cases[0]}{more}"] if cases else []
-
-    indefinite = [where(labels) for labels, m in matrices.items() if not is_semidefinite(m)]
-    groups = {(): dataset.records} if () in matrices else {r.labels: [r] for r in dataset.records}
+    verdicts = {group: is_semidefinite(matrix) for group, matrix in matrices.items()}
+    if failed := [where(group) for group in verdicts if verdicts[group] is False]:
+        yield f"the covariance matrix is not positive semidefinite{first_of(failed)}"
+    if None in verdicts.values():
+        yield "the covariance matrix is too large to test for positivity without --no-limits"
     exact = [
-        input_text(key) + where(labels)
-        for labels, records in groups.items()
-        for key in sorted(_inputs(records))
-        if sum(key[1]) > 1 and (key, key) not in matrices.get(labels, ())
+        input_text(key) + where(group)
+        for group, matrix in matrices.items()
+        for key in sorted(groups.inputs[group])
+        if sum(key[1]) > 1 and (key, key) not in matrix
     ]
-    return [
-        *summary("the covariance matrix is not positive semidefinite", indefinite),
-        *summary("inputs without a variance count as exact: ", exact),
-    ]
+    if exact:
+        yield f"inputs without a variance count as exact: {first_of(exact)}"

@@ -9,8 +9,10 @@ from typing import BinaryIO
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.io.reading.decoding import decode
-from samexact.io.reading.table import EMPTY, HeaderRule, Table
+from samexact.io.reading.table import EMPTY, HeaderRule, Table, listing
 from samexact.io.reading.text import text_table
+
+_JSON_START = r'(?:\s*+(?:#|//|```).*+)*+\s*+(?:\{\s*+["}/]|\[\s*+[]\[{/])'
 
 
 def source_name(path: str | Path) -> str:
@@ -23,8 +25,8 @@ def read_table(path: str | Path, rule: HeaderRule, columns: Sequence[str] = ()) 
         raise InputError("the file is empty")
     columns = [name.strip() or "_" for name in columns]
     if columns and not rule.accepts(columns):
-        raise InputError(f"--columns does not name the values: {rule.advice}")
-    if re.match(r'\s*+(?:\{\s*+["}]|\[\s*+[\[\]{])', text):
+        raise InputError(f"none of {listing(columns)} names the values: {rule.advice}")
+    if re.match(_JSON_START, text):
         from samexact.io.reading.json_layouts import json_table
 
         table = json_table(text, columns)
@@ -64,6 +66,11 @@ def _set_aside_unnamed(table: Table) -> None:
     """Only the row names of pandas and R, which come first, may go without a heading."""
     first = table.names[0]
     table.has_row_names = first in ("", "Unnamed: 0") and all(row.cells[0] for row in table.rows)
+    if table.has_row_names and not first and not any(row.cells[-1] for row in table.rows):
+        raise InputError(
+            "the first column has no name and the last has no values, so the header may be "
+            "out of step with the rows; name the one or remove the other"
+        )
     for place, name in enumerate(table.names):
         if name == "_" or re.fullmatch(r"Unnamed: [0-9]+(?:\.[0-9]+)?", name):
             table.names[place] = ""

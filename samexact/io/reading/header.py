@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from samexact.errors import InputError, located
 from samexact.io.reading.lines import Line, without_remark
-from samexact.io.reading.splitting import BLANKS, SEPARATORS, looks_numeric, split, trimmed
+from samexact.io.reading.splitting import BLANKS, fits, looks_numeric, split, trimmed
 from samexact.io.reading.table import HeaderRule
 
 _PROSE = frozenset(["and", "are", "for", "from", "is", "of", "the", "versus", "vs", "with"])
@@ -21,15 +21,16 @@ class Header(NamedTuple):
 
 def as_header(line: Line, rule: HeaderRule, separators: Sequence[str]) -> Header | None:
     """The line as a header, with the separator that shows the most names that `rule` knows."""
-    text = without_remark(line.text)
-    if lead := re.match(r"(?i)\s*+(?:columns?|fields|format|header) ?:", text):
-        text = " " * lead.end() + text[lead.end() :]
+    whole = line.text
+    if lead := re.match(r"(?i)\s*+(?:columns?|fields|format|header) ?:", whole):
+        whole = " " * lead.end() + whole[lead.end() :]
     readings = []
     for separator in separators:
-        if separator != BLANKS and separator not in text:
+        if separator != BLANKS and separator not in whole:
             continue
         with located(f"line {line.number}"):
-            names = trimmed(split(text, separator))
+            text = without_remark(whole, separator)
+            names = trimmed(split(text.lstrip() if line.is_comment else text, separator))
         if (line.is_comment or separator == BLANKS) and not _PROSE.isdisjoint(text.split()):
             continue
         if separator == BLANKS and any(name.endswith((",", ";")) for name in names):
@@ -60,22 +61,24 @@ def find_header(lines: Iterable[Line], rule: HeaderRule, separators: Sequence[st
                 for header in candidates
                 if (separator := row_separator(line, header, separators))
             ]
-            # A comment never overrules a header proper, even one that the rows do not fit.
-            proper = [header for header in candidates if not header.line.is_comment]
             if fitting:
-                return _best(
-                    [h for h in fitting if not h.line.is_comment] or proper or fitting, rule
-                )
+                return _best(_contenders(candidates, fitting), rule)
             if (titles := titles + 1) > _MOST_TITLES:
                 break
     if candidates:  # Reading the rows will tell how they differ from it.
         return _best(candidates, rule)
-    raise InputError(
-        f"no header names the columns: {rule.advice}. "
-        "For a file without a header, name them with --columns, as in --columns n,in,out"
-        if rule.knows("in")
-        else f"no header names the columns: {rule.advice}"
-    )
+    raise InputError(f"no header names the columns: {rule.advice}")
+
+
+def _contenders(candidates: list[Header], fitting: list[Header]) -> list[Header]:
+    """A line that is not a comment contends even if the row does not fit it, which may be bad.
+
+    The comments above it describe the file, and do not contend.
+    """
+    proper = [header for header in fitting if not header.line.is_comment]
+    proper = proper or [header for header in candidates if not header.line.is_comment][-1:]
+    last = proper[-1].line.number if proper else 0
+    return [*proper, *(header for header in fitting if header.line.number > last)]
 
 
 def _best(candidates: list[Header], rule: HeaderRule) -> Header:
@@ -99,13 +102,11 @@ def row_separator(line: Line, header: Header, separators: Sequence[str]) -> str 
     own = [header.separator] if header.separator != BLANKS else []
     for separator in [*own, *separators]:
         with located(f"line {line.number}"):
-            cells = split(without_remark(line.text, separator), separator)
-        if not len(trimmed(cells)) <= len(header.names) <= len(cells):
-            continue
-        if separator != BLANKS and separator not in line.text:
+            cells = split(without_remark(line.text, separator, len(header.names)), separator)
+        if not fits(cells, len(header.names)) or separator not in line.text + BLANKS:
             continue
         # With a separator that the header lacks, `1 12,5 40,5` must not pass for three cells.
-        plausible = separator in (*own, "\t", ";", BLANKS) or " " not in "".join(cells)
+        plausible = separator in (*own, "\t", ";", BLANKS) or not re.search(r"\s", "".join(cells))
         if plausible and any(map(looks_numeric, cells)):
             return separator
     return None

@@ -7,7 +7,7 @@ from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index, index_text
 from samexact.io.dataset import Dataset
 from samexact.io.reading.names import long_column, wide_name
-from samexact.io.reading.table import HeaderRule, Row, Table
+from samexact.io.reading.table import HeaderRule, Row, Table, require_distinct
 from samexact.io.reading.values import whole_value
 
 InputKey = tuple[str, Index]
@@ -40,7 +40,7 @@ class PairColumns:
     def __init__(self, table: Table, dataset: Dataset) -> None:
         self._table, self._dataset = table, dataset
         self._known: dict[tuple[str, ...], InputKey] = {}
-        table.require_distinct([name for name in table.names if name])
+        require_distinct([name for name in table.names if name])
         self.value = next(p for name in _VALUE_NAMES if (p := self._find(name)) is not None)
         self._halves = self._find_halves()
         taken = {self.value, *self._halves[0], *self._halves[1]}

@@ -2,34 +2,41 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from samexact import limits
 from samexact.errors import InputError, excerpt
-from samexact.io.reading.names import long_column
-from samexact.io.reading.table import Row, Table
+from samexact.io.reading.names import CUMULANT_HEADER, long_column
+from samexact.io.reading.splitting import looks_numeric
+from samexact.io.reading.table import MOST_CELLS, Row, Table, enforce_size
 
-Entry = dict[str, Any]
+Grid = tuple[list[Any], list[Any]]  # The names of the columns, and the rows.
 
 
 def json_table(text: str, columns: Sequence[str]) -> Table:
-    entries = _entries(_load(text), list(columns))
-    names = list(dict.fromkeys(name for entry in entries for name in entry))
-    limits.enforce("the number of cells", len(names) * len(entries), limits.FILE_BYTES // 2)
-    rows = [
-        Row(number, [_cell(entry.get(name), name, number) for name in names])
-        for number, entry in enumerate(entries, 1)
-    ]
-    filled = [row for row in rows if any(row.cells)]
-    return Table([name.strip() for name in names], filled, row_word="entry")
+    limits.enforce("the number of JSON values", sum(map(text.count, ",[{")), MOST_CELLS)
+    names, rows = _grid(_load(text), list(columns))
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError("the JSON does not name its columns; name them with --columns")
+    enforce_size(len(rows), len(names))
+    table = Table([name.strip() for name in names], [], row_word="entry")
+    for number, values in enumerate(rows, 1):
+        if not isinstance(values, list) or len(values) != len(names):
+            raise InputError(f"entry {number} must be a list of {len(names)} cells")
+        cells = [_cell(value, name, number) for value, name in zip(values, names, strict=True)]
+        if any(cells):
+            table.rows.append(Row(number, cells))
+    return table
 
 
 def _load(text: str) -> Any:
     """The one value in `text`, or the list of them if it is JSON Lines."""
     decoder = json.JSONDecoder(
-        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object, strict=False
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object
     )
+    text = re.sub(r"(?m)^[ \t]*+(?:#|//|```).*", "", text)  # No string holds a line end.
     blanks, values, position = re.compile(r"\s*"), [], 0
     try:
         while (skipped := blanks.match(text, position)) and skipped.end() < len(text):
@@ -43,12 +50,12 @@ def _load(text: str) -> Any:
     return values[0] if len(values) == 1 else values
 
 
-def _object(pairs: list[tuple[str, Any]]) -> Entry:
-    entry: Entry = {}
-    for key, value in pairs:
-        if entry.setdefault(key, value) is not value:
-            raise InputError(f"the key {excerpt(key)} appears twice in one object")
-    return entry
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {excerpt(key)} appears twice in one object")
+    return found
 
 
 def _cell(value: Any, name: str, number: int) -> str:
@@ -59,67 +66,65 @@ def _cell(value: Any, name: str, number: int) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _entries(document: Any, columns: list[str]) -> list[Entry]:
-    """One object for each row, from any of the layouts that docs/input.md lists."""
-    if isinstance(document, list):
-        if all(isinstance(item, list) for item in document) and document:
-            return _named(columns, document) if columns else _named(document[0], document[1:])
-        if not all(isinstance(item, dict) for item in document):
-            raise InputError("a JSON list must hold only objects or only lists, one for each row")
-        if columns:
-            raise InputError("--columns does not apply to JSON that names its own")
-        return document
+def _grid(document: Any, columns: list[str]) -> Grid:
+    """From any of the layouts that docs/input.md lists. `columns` replaces the file's names."""
+    if isinstance(document, dict):
+        names, rows = _from_object(document, columns)
+    elif document and all(isinstance(item, list) for item in document):
+        numeric = any(isinstance(cell, str) and looks_numeric(cell) for cell in document[0])
+        names, rows = ([], document) if numeric else (document[0], document[1:])
+    elif all(isinstance(item, dict) for item in document):
+        names = _keys(document)
+        enforce_size(len(document), len(names))
+        rows = [[item.get(name) for name in names] for item in document]
+    else:
+        raise InputError("a JSON list must hold only objects or only lists, one for each row")
+    return columns or names, rows
+
+
+def _keys(objects: Iterable[dict[str, Any]]) -> list[str]:
+    return list(dict.fromkeys(key for one in objects for key in one))
+
+
+def _from_object(document: dict[str, Any], columns: list[str]) -> Grid:
+    """Beside lists and objects, single values describe the file and are passed over."""
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
-        return _named(columns or document["columns"], document["data"])
-    nested = {key: value for key, value in document.items() if isinstance(value, list | dict)}
-    tables = [
-        value
-        for value in nested.values()
-        if isinstance(value, list) and value and isinstance(value[0], list | dict)
-    ]
+        return document["columns"], document["data"]
+    lists = {key: value for key, value in document.items() if isinstance(value, list)}
+    objects = {key: value for key, value in document.items() if isinstance(value, dict)}
+    tables = [items for items in lists.values() if items and isinstance(items[0], list | dict)]
+    single = [key for key in document if key not in lists and key not in objects]
+    if (lists or objects) and (lost := [key for key in single if CUMULANT_HEADER.knows(key)]):
+        raise InputError(f"{excerpt(lost[0])} is a single value, unlike the other columns")
     if len(tables) == 1:
-        return _entries(tables[0], columns)
-    if not nested:
-        return _entries([document], columns)
-    quantities = nested.pop("quantities", None)
-    if nested and all(isinstance(value, dict) for value in nested.values()):
-        if all(map(long_column, nested)):
-            return _entries(_by_index(nested, quantities), columns)
-        keys = dict.fromkeys(key for column in nested.values() for key in column)
-        limits.enforce("the number of cells", len(keys) * len(nested), limits.FILE_BYTES // 2)
-        nested = {name: [column.get(key) for key in keys] for name, column in nested.items()}
-    if not all(isinstance(value, list) for value in nested.values()):
-        raise InputError("the JSON mixes lists and objects as columns; see docs/input.md")
-    if len(set(map(len, nested.values()))) > 1:
+        return _grid(tables[0], columns)
+    if objects and all(map(long_column, objects)):
+        return _by_index(objects, document.get("quantities", ["n"]))
+    if lists and objects:
+        raise InputError("the columns of the JSON must be all lists or all objects")
+    if objects:
+        keys = _keys(objects.values())
+        enforce_size(len(keys), len(objects))
+        return list(objects), [[column.get(key) for column in objects.values()] for key in keys]
+    if len(set(map(len, lists.values()))) > 1:
         raise InputError("the lists that hold the columns differ in length")
-    rows = [list(row) for row in zip(*nested.values(), strict=True)]
-    return _entries(_named(list(nested), rows), columns)
+    if lists:
+        return list(lists), [list(row) for row in zip(*lists.values(), strict=True)]
+    return list(document), [list(document.values())]
 
 
-def _named(names: list[Any], rows: list[Any]) -> list[Entry]:
-    if not all(isinstance(name, str) for name in names):
-        raise InputError("the names of the columns must be strings")
-    # JSON keys cannot repeat, but the heading `error` does. Blanks are stripped later.
-    keys = [name + " " * names[:place].count(name) for place, name in enumerate(names)]
-    for number, row in enumerate(rows, 1):
-        if not isinstance(row, list) or len(row) != len(names):
-            raise InputError(f"entry {number} must be a list of {len(names)} cells")
-    return [dict(zip(keys, row, strict=True)) for row in rows]
-
-
-def _by_index(columns: dict[str, Entry], quantities: Any) -> list[Entry]:
+def _by_index(columns: dict[str, dict[str, Any]], quantities: Any) -> Grid:
     """From {"in": {"2,0": 30}}, the arguments of `samexact.correct` as JSON has them."""
-    names = ["n"] if quantities is None else quantities
-    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+    if not isinstance(quantities, list):
         raise InputError('"quantities" must be a list of names')
-    entries = []
-    for key in dict.fromkeys(key for column in columns.values() for key in column):
+    keys, rows = _keys(columns.values()), []
+    enforce_size(len(keys), len(columns))
+    for key in keys:
         orders = re.findall(r"[^\s,()\[\]]+", key)
-        if len(orders) != len(names):
+        if len(orders) != len(quantities):
             raise InputError(
-                f"the key {excerpt(key)} has {len(orders)} orders for {len(names)} quantities; "
+                f"the key {excerpt(key)} does not have one order for each quantity; "
                 'name them all, as in "quantities": ["B", "p"]'
             )
-        values = [(name, column.get(key)) for name, column in columns.items()]
-        entries.append(_object([*zip(names, orders, strict=True), *values]))
-    return entries
+        rows.append([*orders, *(column.get(key) for column in columns.values())])
+    return [*quantities, *columns], rows

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from samexact.io.reading.splitting import BLANKS, looks_numeric, split
 
 _COMMENT_MARK = re.compile(r"\s*+(?:[#%!]++|//++|\(\*)")
-_DECORATION = ' \t\xa0\f,;|:+-=_*"─'
+_DECORATION = ' \t\xa0\f,;|:+-=_*`"─'
 # A spreadsheet's #N/A, #DIV/0! and ### are broken values, not comments.
 _REMARK = r"\s(?:#(?!N/A|[A-Z/0]++[!?]|##)|!\s|//\s)"
 
@@ -17,7 +17,8 @@ class Line(NamedTuple):
 
     number: int
     text: str
-    is_comment: bool
+    is_comment: bool = False
+    offset: int = 0
 
 
 def content_lines(text: str) -> Iterator[Line]:
@@ -28,13 +29,13 @@ def content_lines(text: str) -> Iterator[Line]:
         line, position = found[0], found.end()
         if mark := _COMMENT_MARK.match(line):
             rest = line[mark.end() :].removesuffix("*)")
-            yield Line(number, " " * mark.end() + rest, is_comment=True)
+            yield Line(number, " " * mark.end() + rest, True, found.start())
         elif line.strip(_DECORATION) and not line.isspace():
-            yield Line(number, line, is_comment=False)
+            yield Line(number, line, False, found.start())
 
 
-def without_remark(line: str, separator: str = BLANKS) -> str:
-    """Without a comment at its end. Between separators, the # of `run #3` is part of a label."""
+def without_remark(line: str, separator: str, width: int = 0) -> str:
+    """Without a comment at the end of its `width` cells. The # of `run #3,1` is in a label."""
     if "#" not in line and "!" not in line and "//" not in line:
         return line
     masked = re.sub(r'"[^"]*+"', lambda quoted: "_" * len(quoted[0]), line)
@@ -43,7 +44,6 @@ def without_remark(line: str, separator: str = BLANKS) -> str:
     before = line[: remark.start() + 1]
     if separator == BLANKS:
         return before
-    last = split(before, separator)[-1]
-    return (
-        before if looks_numeric(last) or line.startswith(("# ", "! "), remark.start() + 1) else line
-    )
+    cells = split(before, separator)
+    stands_apart = line[remark.end() - 1 : remark.end() + 1] == "# " or remark[0][1] != "#"
+    return before if looks_numeric(cells[-1]) or (stands_apart and len(cells) >= width) else line

@@ -7,7 +7,7 @@ from samexact.errors import InputError, excerpt
 from samexact.indices import Index, index_text
 from samexact.io.dataset import Dataset, Record
 from samexact.io.reading.names import error_subject, long_column
-from samexact.io.reading.table import Row, Table, listing
+from samexact.io.reading.table import EMPTY, Row, Table, listing, require_distinct
 from samexact.io.reading.values import Slot, ValueReader, settle_errors, whole_value
 
 _FORMS = (("in", "out"), ("chi",), ("kappa",))
@@ -20,9 +20,10 @@ def read_long(table: Table, labels: Sequence[int], source: str) -> Dataset:
     reader = ValueReader(table, slots.values())
     records: dict[tuple[str, ...], Record] = {}
     for row, index in zip(table.rows, indices, strict=True):
-        key = tuple([row.cells[place] for place in labels])
+        key = _group(row, labels)
         if key not in records:
-            records[key] = Record(key, {c: {} for c in slots}, {c: {} for c in slots})
+            typed = tuple(row.cells[place] for place in labels)
+            records[key] = Record(typed, {c: {} for c in slots}, {c: {} for c in slots})
         record = records[key]
         for column, slot in slots.items():
             if not (found := reader.read(row, slot)):
@@ -45,6 +46,11 @@ def read_long(table: Table, labels: Sequence[int], source: str) -> Dataset:
     return Dataset(
         source, tuple(slots), quantities, label_names, problems, has_errors, tuple(table.warnings)
     )
+
+
+def _group(row: Row, labels: Sequence[int]) -> tuple[str, ...]:
+    """Labels that differ only in their kind of blank look alike, and are the same."""
+    return tuple([" ".join(row.cells[place].split()) for place in labels])
 
 
 def _layout(table: Table, labels: Sequence[int]) -> tuple[dict[str, Slot], list[int]]:
@@ -77,7 +83,7 @@ def _layout(table: Table, labels: Sequence[int]) -> tuple[dict[str, Slot], list[
     if not axes:
         raise InputError("no column gives the order of each row; add or name one, such as n")
     limits.enforce("the number of quantities", len(axes), limits.QUANTITIES)
-    table.require_distinct([table.names[place] for place in (*axes, *labels)])
+    require_distinct([table.names[place] for place in (*axes, *labels)])
     return {column: Slot(roles[column, False], roles.get((column, True))) for column in form}, axes
 
 
@@ -136,8 +142,8 @@ def _repetition(
         other
         for other, its_index in zip(table.rows, indices, strict=True)
         if its_index == index
-        and other.cells[slot.value]
-        and all(other.cells[place] == row.cells[place] for place in labels)
+        and other.cells[slot.value] not in EMPTY
+        and _group(other, labels) == _group(row, labels)
     )
     return InputError(
         f"{table.place(first)} and {table.place(row)} both give order {index_text(index)} of "

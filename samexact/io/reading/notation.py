@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from samexact.errors import InputError, excerpt
 from samexact.io.reading.table import Row, Table
@@ -9,6 +10,7 @@ from samexact.io.reading.table import Row, Table
 # A run of digits and marks, such as either number in 1.234,5 ± 0,5.
 _FIGURES = r"[0-9.,](?:[0-9.,]|['’ \xa0\u2009\u202f](?=[0-9]{3}(?![0-9])))*+"
 _UNUSUAL = re.compile(r"[,'’]|[0-9]\s[0-9]|\.[0-9]{3}\.")
+_POWER = "[eEdD*^×x·⋅]"  # Neither a mantissa nor an exponent has thousands.
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 Sighting = tuple[Row, int]
@@ -32,15 +34,25 @@ def choose_notation(table: Table, columns: Sequence[int]) -> Callable[[str], str
             for figures in re.findall(_FIGURES, cell):
                 marks = [mark for mark in ".," if mark in figures]
                 readings = [mark for mark in ".," if marks and _rewritten(figures, mark)]
-                if len(readings) == 2 and re.search(r"[0-9][eEdD*]", cell):
-                    readings = marks  # A mantissa has no thousands.
+                if len(readings) == 2 and re.search(_POWER, cell):
+                    readings = marks
                 if len(readings) == 2:
                     doubtful.setdefault(marks[0], (row, column))
                 elif readings:
                     decimal.setdefault(readings[0], (row, column))
                     grouping.update(set(marks) - set(readings))
     mark = _decimal_mark(table, decimal, doubtful, grouping)
-    return lambda cell: re.sub(_FIGURES, lambda found: _rewritten(found[0], mark) or "?", cell)
+    return partial(_plain_cell, mark=mark)
+
+
+def _plain_cell(cell: str, mark: str) -> str:
+    def plain(figures: re.Match[str]) -> str:
+        text = _rewritten(figures[0], mark)
+        if text is None or (len(text) < len(figures[0]) and re.search(_POWER, cell)):
+            raise InputError(f"{excerpt(cell)} is not a number")
+        return text
+
+    return re.sub(_FIGURES, plain, cell)
 
 
 def _decimal_mark(

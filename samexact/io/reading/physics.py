@@ -52,4 +52,4 @@ def _indefinite_part(matrix: Mapping[Pair, Rational]) -> Sequence[int]:
         if all((a, b) in matrix for a in complete):
             complete.append(b)
     part = {pair: matrix[pair] for pair in combinations_with_replacement(complete, 2)}
-    return () if len(complete) < 3 or is_semidefinite(part) else complete
+    return complete if len(complete) > 2 and is_semidefinite(part) is False else ()

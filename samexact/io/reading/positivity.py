@@ -1,32 +1,61 @@
 """An exact test of whether a symmetric matrix is positive semidefinite."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import TypeVar
 
-from samexact.numbers import Rational
+from gmpy2 import lcm
+
+from samexact import limits
+from samexact.numbers import Number, Rational
 
 Key = TypeVar("Key", bound=Hashable)
+Rows = Mapping[Key, Mapping[Key, Rational]]
+
+_MOST_WORK = 2 * 10**11  # A full matrix of doubles with 200 rows, or a few seconds.
 
 
-def is_semidefinite(entries: Mapping[tuple[Key, Key], Rational]) -> bool:
-    """`entries` has each unordered pair at most once, and the others are zero.
+def is_semidefinite(entries: Mapping[tuple[Key, Key], Rational]) -> bool | None:
+    """None if the matrix is too large to tell.
 
-    Symmetric elimination keeps the signs of the eigenvalues. Only what is not zero is stored.
+    `entries` has each unordered pair at most once, and the others are zero.
     """
-    places: dict[Key, int] = {}
-    rows: dict[int, dict[int, Rational]] = defaultdict(dict)
-    for pair, value in entries.items():
-        upper, lower = sorted(places.setdefault(key, len(places)) for key in pair)
-        rows[upper][lower] = value
-    for place in range(len(places)):
-        row = rows.pop(place, {})
-        pivot = row.pop(place, 0)
-        others = sorted((column, value) for column, value in row.items() if value)
-        if pivot < 0 or (others and not pivot):
-            return False
-        for start, (first, value) in enumerate(others):
-            target, factor = rows[first], value / pivot
-            for second, other in others[start:]:
-                target[second] = target.get(second, 0) - factor * other
-    return True
+    rows: dict[Key, dict[Key, Rational]] = defaultdict(dict)
+    for (a, b), value in entries.items():
+        if value:
+            rows[a][b] = rows[b][a] = value
+    verdicts = {_test_block(rows, block) for block in _blocks(rows)}
+    return False if False in verdicts else None if None in verdicts else True
+
+
+def _blocks(rows: Rows[Key]) -> Iterator[list[Key]]:
+    """The sets of rows that are correlated with each other, and with no others."""
+    seen = set()
+    for start in rows:
+        if start not in seen:
+            seen.add(start)
+            block = [start]
+            for key in block:  # It grows on the way.
+                block += [other for other in rows[key] if other not in seen]
+                seen.update(rows[key])
+            yield block
+
+
+def _test_block(rows: Rows[Key], block: list[Key]) -> bool | None:
+    """No eigenvalue is negative just if the characteristic polynomial alternates in sign."""
+    size = len(block)
+    if size == 1:
+        return bool(rows[block[0]][block[0]] > 0)
+    scale, bits = 1, 0
+    for value in (value for key in block for value in rows[key].values()):
+        scale, bits = lcm(scale, value.denominator), max(bits, value.numerator.bit_length())
+        height = bits + scale.bit_length()
+        if size**3 * height * (size + height // 64) > _MOST_WORK and not limits.are_lifted():
+            return None
+    import flint
+
+    matrix: Number = flint.fmpz_mat(
+        [[int(rows[a].get(b, 0) * scale) for b in block] for a in block]
+    )
+    coefficients = reversed(matrix.charpoly().coeffs())
+    return all((-1) ** k * coefficient >= 0 for k, coefficient in enumerate(coefficients))

@@ -12,11 +12,12 @@ from samexact import limits
 BLANKS = " "
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 
+_MOST_COLUMNS = 20_000
 _QUOTED = r'"((?:[^"]++|"")*+)"'
 # What blanks do not end: 1.5 ± 0.1, 0.37 (12), 1.2 × 10^3, and a name with its [unit].
 _WORD = rf"""(?x) {_QUOTED}(?!\S) | \S++ (?:
     (?: (?<=[±×]) | (?<=\+-) | (?<=\+/-) ) \s++ \S++
-    | \s++ (?= [±×\[] | \+/?- | \([^\s()]*+\) (?<![±]) ) \S++
+    | \s++ (?= [±×\[] | \+/?- | \([^\s()]*+\) ) \S++
 )*+"""
 
 
@@ -28,9 +29,9 @@ class Word(NamedTuple):
 
 def split(line: str, separator: str) -> list[str]:
     """The cells, without their quotes and the blanks around them."""
-    if len(line) > limits.CUMULANTS:
-        count = len(line.split(separator.strip(" ") or None, limits.CUMULANTS))
-        limits.enforce("the number of columns counted so far", count, limits.CUMULANTS)
+    if len(line) > _MOST_COLUMNS:
+        count = len(line.split(separator.strip(" ") or None, _MOST_COLUMNS))
+        limits.enforce("the number of columns counted so far", count, _MOST_COLUMNS)
     if separator == BLANKS:
         if line.isascii() and not re.search(r'["\[]|\s\(|\+/?-', line):
             return line.split()
@@ -71,5 +72,9 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
+def fits(cells: list[str], width: int) -> bool:
+    return len(cells) >= width and not "".join(cells[width:]).strip()
+
+
 def looks_numeric(cell: str) -> bool:
-    return bool(re.match(r"\(?[-+−–]?[.,]?[0-9]", cell))
+    return bool(re.match(r"\(?[-+−–]?[.,]?\d", cell))

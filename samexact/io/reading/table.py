@@ -5,10 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from samexact import limits
 from samexact.errors import InputError, excerpt
 
 # What stands for an empty cell where blanks separate the columns, and in printed tables.
 EMPTY = frozenset(["", "-", "--", "–", "—", "−"])
+# The cost of reading goes with these, not with the bytes.
+MOST_ROWS = 250_000
+MOST_CELLS = 2_000_000
 
 
 class Row(NamedTuple):
@@ -50,12 +54,18 @@ class Table:
                 raise InputError(f"more than one column is called {excerpt(name)}")
         raise InputError(f"there is no column {excerpt(name)}, only {listing(self.names)}")
 
-    def require_distinct(self, names: Sequence[str]) -> None:
-        seen = set()
-        for name in names:
-            if name in seen:
-                raise InputError(f"more than one column is called {excerpt(name)}")
-            seen.add(name)
+
+def enforce_size(rows: int, columns: int) -> None:
+    limits.enforce("the number of rows counted so far", rows, MOST_ROWS)
+    limits.enforce("the number of cells counted so far", rows * columns, MOST_CELLS)
+
+
+def require_distinct(names: Sequence[str]) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"more than one column is called {excerpt(name)}")
+        seen.add(name)
 
 
 def _without_case(name: str) -> str:
@@ -71,3 +81,7 @@ def listing(names: Sequence[str], most: int = 8) -> str:
     named = [name for name in names if name]
     rest = f" and {len(named) - most} more" if len(named) > most else ""
     return ", ".join(map(excerpt, named[:most])) + rest
+
+
+def first_of(cases: Sequence[str]) -> str:
+    return cases[0] + (f" and {len(cases) - 1} more" if len(cases) > 1 else "")

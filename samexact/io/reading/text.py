@@ -12,14 +12,13 @@ from samexact.io.reading.names import long_column
 from samexact.io.reading.splitting import (
     BLANKS,
     SEPARATORS,
+    fits,
     has_open_quote,
     looks_numeric,
     split,
     trimmed,
 )
-from samexact.io.reading.table import HeaderRule, Row, Table
-
-_MOST_LINES_IN_A_CELL = 100
+from samexact.io.reading.table import MOST_CELLS, MOST_ROWS, HeaderRule, Row, Table, enforce_size
 
 
 def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
@@ -32,11 +31,15 @@ def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
     else:
         header = find_header(content_lines(text), rule, separators)
     table = Table([], [], header.separator)
-    lines = list(_data_lines(text, header, rule, separators))
+    lines, most_rows = [], min(MOST_ROWS, MOST_CELLS // len(header.names))
+    for line in _data_lines(text, header, rule, separators):
+        lines.append(line)
+        if len(lines) > most_rows:
+            enforce_size(len(lines), len(header.names))
     if header.separator == "\t" and _tabs_only_align(header, lines):
         header = header._replace(names=[name for name in header.names if name], separator=BLANKS)
     table.names, table.separator = header.names, header.separator
-    kept = _add_rows(table, lines)
+    kept = _add_rows(table, lines, may_have_titles=bool(columns))
     if header.separator == BLANKS:
         realign(table, header.line, kept)
     for row, line in zip(table.rows, kept, strict=True):
@@ -47,7 +50,7 @@ def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
 
 def _given_header(text: str, names: list[str], separators: Sequence[str]) -> Header:
     """A header in place of the file's own, if it has one, and of any titles."""
-    header = Header(Line(0, "", is_comment=False), names, BLANKS)
+    header = Header(Line(0, ""), names, BLANKS)
     lines = [line for line in islice(content_lines(text), 10_000) if not line.is_comment]
     for line in lines:
         if separator := row_separator(line, header, separators):
@@ -66,29 +69,34 @@ def _data_lines(
     text: str, header: Header, rule: HeaderRule, separators: Sequence[str]
 ) -> Iterator[Line]:
     """The lines below the header, less comments, and with quoted line ends joined up."""
-    lines, separator = content_lines(text), header.separator
-    known = known_names(header, rule)
-    started = False
-    for line in lines:
-        if line.number <= header.line.number:
-            if line.number < header.line.number and _is_row_of_numbers(line, header):
-                raise InputError(
-                    f"line {line.number} holds data above the header, line {header.line.number}"
-                )
-        elif line.is_comment:
-            # Files that were joined end to end need not agree on the order of their columns.
-            other = as_header(line, rule, separators) if started and header.line.number else None
-            if other and len(own := known_names(other, rule)) >= len(known) and own != known:
-                raise InputError(
-                    f"line {line.number} is a second header, unlike that on line "
-                    f"{header.line.number}; give each table a file of its own"
-                )
-        else:
-            started = True
-            content = without_remark(line.text, separator)
-            if '"' in content and has_open_quote(content, separator):
-                content = _close_quote(line, lines, separator)
-            yield line if content is line.text else line._replace(text=content)
+    separator, width, resume = header.separator, len(header.names), 0
+    for line in content_lines(text):
+        if line.number < header.line.number and _is_row_of_numbers(line, header):
+            raise InputError(
+                f"line {line.number} holds data above the header, line {header.line.number}"
+            )
+        if line.number <= header.line.number or line.offset < resume:
+            continue
+        if line.is_comment:
+            if resume and header.line.number:
+                _refuse_other_header(as_header(line, rule, separators), header, rule)
+            continue
+        content = without_remark(line.text, separator, width)
+        if '"' in content and has_open_quote(content, separator):
+            content = _whole_row(text, line)
+        resume = line.offset + len(content)
+        yield line if content is line.text else line._replace(text=content)
+
+
+def _refuse_other_header(other: Header | None, header: Header, rule: HeaderRule) -> None:
+    """Files that were joined end to end need not agree on the order of their columns."""
+    if other and len(other.names) == len(header.names):
+        theirs, ours = known_names(other, rule), known_names(header, rule)
+        if len(theirs) >= len(ours) and theirs != ours:
+            raise InputError(
+                f"line {other.line.number} is a second header, unlike that on line "
+                f"{header.line.number}; give each table a file of its own"
+            )
 
 
 def _is_row_of_numbers(line: Line, header: Header) -> bool:
@@ -96,25 +104,23 @@ def _is_row_of_numbers(line: Line, header: Header) -> bool:
     return len(cells) == len(header.names) > 1 and all(map(looks_numeric, cells))
 
 
-def _close_quote(first: Line, lines: Iterator[Line], separator: str) -> str:
-    parts = [first.text]
-    for line in islice(lines, _MOST_LINES_IN_A_CELL):
-        parts.append(line.text)
-        if line.text.count('"') % 2:
-            if not has_open_quote(joined := "\n".join(parts), separator):
-                return joined
-    raise InputError(f"line {first.number}: a quotation mark is never closed")
+def _whole_row(text: str, first: Line) -> str:
+    """Up to the first line end that is not within quotes."""
+    row = re.compile(r'(?:"[^"]*+"|[^"\n]++)*+(?!")').match(text, first.offset)
+    if not row:
+        raise InputError(f"line {first.number}: a quotation mark is never closed")
+    return row[0]
 
 
 def _tabs_only_align(header: Header, lines: list[Line]) -> bool:
     """Whether tabs were typed, alone or among blanks, just to make the columns line up."""
     width, named = len(header.names), sum(map(bool, header.names))
-    if all(header.names[1:]) and all(line.text.count("\t") == width - 1 for line in lines):
+    if all(header.names[1:]) and all(fits(line.text.split("\t"), width) for line in lines):
         return False
     return all(len(split(line.text, BLANKS)) == named for line in lines)
 
 
-def _add_rows(table: Table, lines: list[Line]) -> list[Line]:
+def _add_rows(table: Table, lines: list[Line], *, may_have_titles: bool) -> list[Line]:
     """Split the lines into the rows of `table`, and return those that hold data."""
     kept, notes = [], []
     heading = [name.lower() for name in table.names]
@@ -127,7 +133,8 @@ def _add_rows(table: Table, lines: list[Line]) -> list[Line]:
         if not looks_numeric(cells[0]):
             if [cell.lower() for cell in trimmed(cells)] == heading or not any(cells):
                 continue
-            if _is_note(cells, table):
+            is_title = may_have_titles and not table.rows and len(cells) != len(heading)
+            if is_title or _is_note(cells, table):
                 notes.append(line)
                 continue
         table.rows.append(Row(line.number, cells))
@@ -155,7 +162,7 @@ def _fit(row: Row, line: Line, table: Table) -> None:
     In any other row of the wrong length, nothing tells which cell is the odd one.
     """
     width, count = len(table.names), len(row.cells)
-    if count > width and not any(row.cells[width:]):
+    if fits(row.cells, width):
         del row.cells[width:]
         return
     lacking = {long_column(name) for name in table.names[count:]}

@@ -25,7 +25,7 @@ class ValueReader:
         self._table = table
         columns = [column for slot in slots for column in slot if column is not None]
         self._rewrite = choose_notation(table, columns)
-        self._digits = 0
+        self._bits = 0
 
     def read(self, row: Row, slot: Slot) -> Measurement | None:
         """The value and its error, or None if the cell is empty."""
@@ -48,16 +48,12 @@ class ValueReader:
         if cell in EMPTY:
             return None
         try:
-            plain = self._rewrite(cell) if self._rewrite else cell
-            if "?" in plain:
-                raise InputError(f"{excerpt(cell)} is not a number")
-            value, error = parse_measurement(plain)
-            self._digits += len(value.numerator) + len(value.denominator) >> 2
-            if error:
-                self._digits += len(error.numerator) + len(error.denominator) >> 2
-            if self._digits > 4 * limits.FILE_BYTES:  # 1e9999 is short only in the file.
-                what = "the number of digits that the values so far stand for"
-                limits.enforce(what, self._digits, 4 * limits.FILE_BYTES)
+            value, error = parse_measurement(self._rewrite(cell) if self._rewrite else cell)
+            for number in (value, error) if error else (value,):
+                self._bits += number.numerator.bit_length() + number.denominator.bit_length()
+            if self._bits > 8 * limits.FILE_BYTES:  # 1e9999 is short only in the file.
+                what = "the number of bytes that the exact values so far take"
+                limits.enforce(what, self._bits // 8, limits.FILE_BYTES)
         except SamexactError:
             with located(self._table.place(row, column)):
                 raise
@@ -68,9 +64,6 @@ def whole_value(cell: str) -> int | None:
     """The order in a cell, also if it is written 2.0, 2,0 or 2e0. None if it is no order."""
     if cell.isascii() and cell.isdigit() and len(cell) < 10:
         return int(cell)
-    whole, _, decimals = cell.replace(",", ".").partition(".")
-    if "," in cell and len(decimals) == 3 and whole != "0":  # 2,000 may be two thousand.
-        return None
     try:
         value = parse_number(cell.replace(",", "."))
     except SamexactError:

@@ -1,6 +1,5 @@
 """The wide form: one row per problem."""
 
-import re
 from collections.abc import Sequence
 
 from samexact import limits
@@ -8,7 +7,7 @@ from samexact.errors import InputError, excerpt
 from samexact.indices import Index
 from samexact.io.dataset import Columns, Dataset, Record
 from samexact.io.reading.names import WideName, error_subject, resembles_cumulant, wide_name
-from samexact.io.reading.table import Table, listing
+from samexact.io.reading.table import Table, listing, require_distinct
 from samexact.io.reading.values import Slot, ValueReader, settle_errors
 
 Key = tuple[str, Index]
@@ -21,6 +20,7 @@ def read_wide(table: Table, by: Sequence[int], source: str) -> Dataset:
         if place not in by and (found := wide_name(name))
     }
     form, quantities = _form(table, cumulants), _quantities(table, cumulants)
+    _refuse_unnamed_pairs(table, cumulants)
     slots = _slots(table, by, cumulants, quantities)
     taken = {place for slot in slots.values() for place in slot}
     places = [place for place, name in enumerate(table.names) if name and place not in taken]
@@ -37,10 +37,10 @@ def read_wide(table: Table, by: Sequence[int], source: str) -> Dataset:
         inputs: Columns = {column: {} for column in form}
         errors: Columns = {column: {} for column in form}
         for (column, index), slot in slots.items():
-            if found := reader.read(row, slot):
-                inputs[column][index] = found[0]
-                if found[1] is not None:
-                    errors[column][index] = found[1]
+            if cell := reader.read(row, slot):
+                inputs[column][index], error = cell
+                if error is not None:
+                    errors[column][index] = error
         records.append(Record(own_labels, inputs, errors))
     has_errors = settle_errors(records, table.warnings)
     names = tuple(quantity or "n" for quantity in quantities)
@@ -68,13 +68,6 @@ def _quantities(table: Table, cumulants: dict[int, WideName]) -> list[str]:
     for place, name in cumulants.items():
         for quantity, _ in name.orders:
             examples.setdefault(quantity, table.names[place])
-        # chi20, chi11, chi02 are second-order cumulants of two quantities that have no names.
-        if len(name.orders) == 1 and re.fullmatch(r"\D++0[1-9]\D*+", table.names[place]):
-            if any(other.orders[0][1] == 20 for other in cumulants.values()):
-                raise InputError(
-                    f"column {excerpt(table.names[place])} seems to have two indices; "
-                    "name their quantities, as in chi02BS"
-                )
     if "" in examples and len(examples) > 1:
         raise InputError(
             f"column {excerpt(examples.pop(''))} names no quantity, unlike "
@@ -82,6 +75,17 @@ def _quantities(table: Table, cumulants: dict[int, WideName]) -> list[str]:
         )
     limits.enforce("the number of quantities", len(examples), limits.QUANTITIES)
     return list(examples)
+
+
+def _refuse_unnamed_pairs(table: Table, cumulants: dict[int, WideName]) -> None:
+    """Among chi20, chi11 and chi02, or beside chi2 alone, chi11 is hardly of order eleven."""
+    orders = {name.orders[0][1]: n for n, name in cumulants.items() if len(name.orders) == 1}
+    for order in (11, 20):
+        if order in orders and not {order - 1, order - 2} & orders.keys():
+            raise InputError(
+                f"column {excerpt(table.names[orders[order]])} may have one index or two; name "
+                "both quantities, as in chi11BS, or add the column of the order below it"
+            )
 
 
 def _slots(
@@ -99,7 +103,7 @@ def _slots(
     for place, name in cumulants.items():
         if (first := slots.setdefault(key(name), Slot(place)).value) != place:
             raise twice(first, place)
-    owners = dict(cumulants)
+    owners, strays = dict(cumulants), []
     for place, heading in enumerate(table.names):
         if place in by or place in cumulants or (subject := error_subject(heading)) is None:
             continue
@@ -109,15 +113,22 @@ def _slots(
                 raise twice(other, place)
             slots[key(owner)] = slots[key(owner)]._replace(error=place)
             owners[place] = owner
-        elif not subject and place:  # The error of a label is a label, and needs its own name.
-            table.names[place] = f"{table.names[place - 1]}_{heading}"[-80:]
+        elif not subject:
+            strays.append(place)
+    if strays and all(slot.error is None for slot in slots.values()):
+        table.warnings.append(
+            f"column {strays[0] + 1}, {excerpt(table.names[strays[0]])}, follows no cumulant and "
+            "was taken as a label; an error belongs to the column before it"
+        )
+    for place in filter(None, strays):  # The error of a label needs a name of its own.
+        table.names[place] = f"{table.names[place - 1][:80]}_{table.names[place]}"
     return slots
 
 
 def _labels(table: Table, places: list[int]) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
     """The names of the labels, and those of each row. Rows without any are numbered."""
     names = tuple(table.names[place] for place in places)
-    table.require_distinct(names)
+    require_distinct(names)
     labels = [tuple([row.cells[place] for place in places]) for row in table.rows]
     if len(set(labels)) == len(labels):
         return names, labels

@@ -1,0 +1,77 @@
+"""How reading grows with the length of a file: python -m tests.benchmarks.reading"""
+
+import json
+import random
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+from samexact.io.reading import read_dataset
+
+ROWS = 5000
+WORST_RATIO = 13
+
+
+def numbers(count):
+    return [f"{random.uniform(-1, 1):.8e}" for _ in range(count)]
+
+
+def long_csv(rows):
+    lines = (",".join([str(n // 10), str(n % 10 + 1), *numbers(2)]) for n in range(rows))
+    return "\n".join(["T,n,in,out", *lines])
+
+
+def spreadsheet(rows):
+    return long_csv(rows).replace(",", ";").replace(".", ",")
+
+
+def wide_with_errors(rows):
+    cells = (f"{random.random():.4f}({random.randint(1, 99)})" for _ in range(4 * rows))
+    lines = ("  ".join([str(n), *(next(cells) for _ in range(4))]) for n in range(rows))
+    return "\n".join(["# T chi2 chi4 chi6 chi8", *lines])
+
+
+def json_records(rows):
+    names = ["T", "chi2", "chi4"]
+    return json.dumps([dict(zip(names, [n, *numbers(2)], strict=True)) for n in range(rows)])
+
+
+def measure(path):
+    """The least processor time of three runs, and the most memory that Python held in another."""
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        read_dataset(path, by=["T"])
+        seconds.append(time.process_time() - start)
+    tracemalloc.start()
+    read_dataset(path, by=["T"])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return min(seconds), peak
+
+
+def main():
+    random.seed(1)
+    print(f"{10 * ROWS} rows against {ROWS}    time   memory   µs/row   bytes/row")
+    worst = 0
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "input"
+        for write in (long_csv, spreadsheet, wide_with_errors, json_records):
+            costs = []
+            for rows in (ROWS, 10 * ROWS):
+                path.write_text(write(rows))
+                costs.append(measure(path))
+            (short_time, short_memory), (seconds, memory) = costs
+            ratios = seconds / short_time, memory / short_memory
+            worst = max(worst, *ratios)
+            print(
+                f"{write.__name__:25} {ratios[0]:4.1f}×  {ratios[1]:6.1f}× "
+                f"{seconds / rows * 1e6:8.1f} {memory // rows:11}"
+            )
+    return int(worst > WORST_RATIO)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
