@@ -16,7 +16,7 @@ from samexact.indices import Index
 from samexact.methods.partitions import solve_plain
 from samexact.numbers import Number
 
-# The number of terms grows exponentially. At these orders a file has 10 to 30 MB.
+# The number of terms grows exponentially. At these orders a file has 5 to 30 MB.
 HIGHEST_ORDER = {"conserved": 18, "joint": 10, "uniform": 28}
 
 _ONE_MINUS_TWO_ALPHA = Sum((Product(1), Product(-2, ((ALPHA, 1),))))

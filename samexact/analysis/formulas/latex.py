@@ -24,6 +24,7 @@ class _Box(NamedTuple):
 
 _PLUS, _MINUS, _TIMES = _Box(" + ", 13), _Box(" - ", 13), _Box(r" \times ", 13)
 _OPEN, _CLOSE = _Box(r" \Bigl[ ", 7), _Box(r" \Bigr]", 7)
+_NEW_LINE = _Box("", 0)
 _SPACE, _NOTHING = _Box(r" \, ", 2), _Box("", 0)
 
 
@@ -46,7 +47,7 @@ def latex(form: Form, order: int) -> Iterator[str]:
 def _fill(pieces: Iterable[_Box]) -> Iterator[str]:
     line = _NOTHING
     for piece in pieces:
-        if line.width and line.width + piece.width > _ROOM:
+        if line.width and (piece is _NEW_LINE or line.width + piece.width > _ROOM):
             yield line.source.strip()
             line = _NOTHING
         line = _join(line, piece)
@@ -70,6 +71,7 @@ def _pieces(formula: Sum) -> Iterator[_Box]:
         opening = _join(sign, front if front.source != "1" else _NOTHING, _OPEN)
         first, *middle, last = _pieces(sums[-1])
         together = _join(opening, first)
+        yield _NEW_LINE
         yield from [together] if together.width <= _ROOM else [opening, first]
         yield from (*middle, _join(last, _CLOSE))
         if after:

@@ -53,7 +53,7 @@ def _inverse(variance):
 
 _SPLIT = Template('''\
 def correct(inside, outside, order=ORDER):
-    """Correct the grand-canonical cumulants, given as dicts by $key. Means are optional."""
+    """Correct grand-canonical cumulants, given as dicts by $key. Means are optional."""
     if order not in range(1, ORDER + 1):
         raise ValueError(f"the order must be from 1 to {ORDER}, not {order!r}")
     means = [key for key in _keys(1, 1) if key in inside]
