@@ -38,7 +38,7 @@ def parse_measurement(text: str) -> Measurement:
     if plain := _PLAIN.fullmatch(text):
         return _decimal(plain), None
     tidy = _tidy(text)
-    if (exact := _number(tidy)) is not None:
+    if "(" not in tidy and (exact := _number(tidy)) is not None:
         return exact, None
     value, error = (_number(part) for part in _value_and_error(tidy))
     if value is None or error is None:
@@ -62,8 +62,6 @@ def _tidy(text: str) -> str:
 def _number(text: str) -> Rational | None:
     if plain := _PLAIN.fullmatch(text):
         return _decimal(plain)
-    if "(" in text:
-        return None
     if fraction := re.fullmatch(_FRACTION, text):
         numerator, denominator = map(_integer, fraction.groups())
         if not denominator:

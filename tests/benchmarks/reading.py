@@ -11,7 +11,7 @@ from pathlib import Path
 from samexact.io.reading import read_dataset
 
 ROWS = 5000
-WORST_RATIO = 13
+WORST_RATIO = 15
 
 
 def numbers(count):

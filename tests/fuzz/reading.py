@@ -40,7 +40,7 @@ SEEDS = [
 WORDS = (
     "in out chi kappa k2_in chi11BS error _err cov first second sep= Unnamed: columns: nan null "
     'χ κ ± +/- *^ ` ×10^ ⁻³ − (12) 1,234 1.234 e9999 D-3 \ufeff // (* [MeV] "" {} [] data'
-).split(" ")
+)
 
 
 def check_number(text):
@@ -77,7 +77,7 @@ def main():
     examples = [path.read_bytes() for path in (ROOT / "tests/io/reading/inputs").iterdir()]
     for number, seed in enumerate([*examples, *map(str.encode, SEEDS)]):
         (corpus / str(number)).write_bytes(seed)
-    escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS)
+    escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS.split())
     words.write_text("".join(f'"{word}"\n' for word in escaped))
     scratch.write_text(SWEEP)
     sweep = read_dataset(scratch)

@@ -7,9 +7,9 @@ from functools import partial
 from samexact.errors import InputError, excerpt
 from samexact.io.reading.table import Row, Table
 
+_GAPS = "'’ \xa0\u2009\u202f"  # These can only group.
 # A run of digits and marks, such as either number in 1.234,5 ± 0,5.
-_FIGURES = r"[0-9.,](?:[0-9.,]|['’ \xa0\u2009\u202f](?=[0-9]{3}(?![0-9])))*+"
-_UNUSUAL = re.compile(r"[,'’]|[0-9]\s[0-9]|\.[0-9]{3}\.")
+_FIGURES = rf"[0-9.,]++(?:[{_GAPS}](?=[0-9]{{3}}(?![0-9]))[0-9.,]++)*+"
 _POWER = "[eEdD*^×x·⋅]"  # Neither a mantissa nor an exponent has thousands.
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -22,8 +22,9 @@ def choose_notation(table: Table, columns: Sequence[int]) -> Callable[[str], str
     One file has one notation. Only cells that can be read in just one way are evidence for it.
     """
     cells = "|".join(row.cells[column] for row in table.rows for column in columns)
+    has_marks = any(mark in cells for mark in f",{_GAPS}") or re.search(r"\.[0-9]{3}\.", cells)
     # Semicolons come from the locales in which 1.234 is a whole number.
-    if table.separator != ";" and not _UNUSUAL.search(cells):
+    if not has_marks and table.separator != ";":
         return None
     decimal: dict[str, Sighting] = {}
     doubtful: dict[str, Sighting] = {}

@@ -7,12 +7,11 @@ exact values and can only be raised for the whole process.
 import re
 from typing import NamedTuple
 
-from samexact import limits
+from samexact.io.reading.table import MOST_COLUMNS, enforce_size
 
 BLANKS = " "
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 
-_MOST_COLUMNS = 20_000
 _QUOTED = r'"((?:[^"]++|"")*+)"'
 # What blanks do not end: 1.5 ± 0.1, 0.37 (12), 1.2 × 10^3, and a name with its [unit].
 _WORD = rf"""(?x) {_QUOTED}(?!\S) | \S++ (?:
@@ -29,9 +28,8 @@ class Word(NamedTuple):
 
 def split(line: str, separator: str) -> list[str]:
     """The cells, without their quotes and the blanks around them."""
-    if len(line) > _MOST_COLUMNS:
-        count = len(line.split(separator.strip(" ") or None, _MOST_COLUMNS))
-        limits.enforce("the number of columns counted so far", count, _MOST_COLUMNS)
+    if len(line) > MOST_COLUMNS:
+        enforce_size(1, len(line.split(separator.strip(" ") or None, MOST_COLUMNS)))
     if separator == BLANKS:
         if line.isascii() and not re.search(r'["\[]|\s\(|\+/?-', line):
             return line.split()

@@ -12,6 +12,7 @@ from samexact.errors import InputError, excerpt
 EMPTY = frozenset(["", "-", "--", "–", "—", "−"])
 # The cost of reading goes with these, not with the bytes.
 MOST_ROWS = 250_000
+MOST_COLUMNS = 20_000
 MOST_CELLS = 2_000_000
 
 
@@ -56,7 +57,8 @@ class Table:
 
 
 def enforce_size(rows: int, columns: int) -> None:
-    limits.enforce("the number of rows counted so far", rows, MOST_ROWS)
+    limits.enforce("the number of rows", rows, MOST_ROWS)
+    limits.enforce("the number of columns counted so far", columns, MOST_COLUMNS)
     limits.enforce("the number of cells counted so far", rows * columns, MOST_CELLS)
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from samexact import limits
 from samexact.errors import InputError, excerpt, located
 from samexact.io.reading.alignment import realign
 from samexact.io.reading.header import Header, as_header, find_header, known_names, row_separator
@@ -22,6 +23,7 @@ from samexact.io.reading.table import MOST_CELLS, MOST_ROWS, HeaderRule, Row, Ta
 
 
 def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
+    limits.enforce("the number of lines", text.count("\n"), MOST_ROWS)
     separators: Sequence[str] = SEPARATORS
     if declared := re.match(r'(?i)\s*+"?sep=([^\n\w"])"?[^\n\w]*+$', text, re.MULTILINE):
         separators = [declared[1]]
@@ -31,7 +33,7 @@ def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
     else:
         header = find_header(content_lines(text), rule, separators)
     table = Table([], [], header.separator)
-    lines, most_rows = [], min(MOST_ROWS, MOST_CELLS // len(header.names))
+    lines, most_rows = [], MOST_CELLS // len(header.names)
     for line in _data_lines(text, header, rule, separators):
         lines.append(line)
         if len(lines) > most_rows:

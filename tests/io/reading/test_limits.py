@@ -18,7 +18,8 @@ def test_values_of_a_hundred_thousand_digits(read, form):
 
 
 PAST_A_LIMIT = {
-    "rows": "n,chi\n" + "2,1\n" * 250_001,
+    "lines": "#\n" * 250_001,
+    "rows": '{"chi2": [' + "1," * 250_000 + "1]}",
     "cells": "chi2" + ",_" * 9999 + "\n1" * 201,
     "columns": "chi2\n" + "1," * 20_001,
     "quantities": ",".join(f"chi2{q}" for q in "ABCDEFGHIJKLM") + "\n" + "1," * 13,
