@@ -109,6 +109,11 @@ def _value_and_error(text: str) -> tuple[str, str]:
     if common := re.fullmatch(rf"\( ?([+-]?{_MANTISSA}) ?± ?({_MANTISSA}) ?\) ?(.*)", text):
         return _scaled(*common.groups())
     value, _, error = text.partition("±")
+    if re.search(_TYPESET, error) and not re.search(_TYPESET, value):
+        raise InputError(
+            f"{excerpt(text)} does not say whether the power of ten scales the value too; "
+            "add brackets, or give each part its own"
+        )
     return value.strip(), error.strip()
 
 

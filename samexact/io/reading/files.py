@@ -66,7 +66,8 @@ def _set_aside_unnamed(table: Table) -> None:
     """Only the row names of pandas and R, which come first, may go without a heading."""
     first = table.names[0]
     table.has_row_names = first in ("", "Unnamed: 0") and all(row.cells[0] for row in table.rows)
-    if table.has_row_names and not first and not any(row.cells[-1] for row in table.rows):
+    may_be_shifted = table.has_row_names and table.separator and not first
+    if may_be_shifted and not any(row.cells[-1] for row in table.rows):
         raise InputError(
             "the first column has no name and the last has no values, so the header may be "
             "out of step with the rows; name the one or remove the other"

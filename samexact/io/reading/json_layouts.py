@@ -105,6 +105,8 @@ def _from_object(document: dict[str, Any], columns: list[str]) -> Grid:
     if objects:
         keys = _keys(objects.values())
         enforce_size(len(keys), len(objects))
+        if not columns:  # The keys are the row names of pandas.
+            objects = {"": dict(zip(keys, keys, strict=True)), **objects}
         return list(objects), [[column.get(key) for column in objects.values()] for key in keys]
     if len(set(map(len, lists.values()))) > 1:
         raise InputError("the lists that hold the columns differ in length")

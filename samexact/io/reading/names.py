@@ -92,7 +92,7 @@ def wide_name(name: str) -> WideName | None:
 def resembles_cumulant(name: str) -> bool:
     """Whether a label may be a misspelt cumulant or error. Ratios and derivatives are neither."""
     plain = _plain(name).lower()
-    if re.fullmatch(r"(?:chi|kappa|k)_?0+[a-z]*", plain) or re.search(r"[*']|/(?:chi|k)", plain):
+    if re.fullmatch(r"(?:chi|kappa|k)_?0+[a-z]*", plain) or re.search(r"'|[*/](?:chi|k)", plain):
         return False
     return bool(
         re.match(r"(?:d|δ|delta|sigma|std)?_?(?:chi|kappa)(?![a-z]{4})", plain)
@@ -106,7 +106,8 @@ def is_long(names: Sequence[str]) -> bool:
     columns = {found[0] for name in names if (found := long_column(name)) and not found[1]}
     wide = [name for name in names if wide_name(name)]
     # Indices may be called k1 and k2.
-    return bool(columns) and all(re.fullmatch("[kK][0-9]", name) for name in wide)
+    only_indices = all(re.fullmatch("[kK][0-9]", name) for name in wide)
+    return {"in", "out"} <= columns or (bool(columns) and only_indices)
 
 
 def _is_keyword(name: str) -> bool:

@@ -51,6 +51,7 @@ def test_indices_may_be_called_k1_and_k2(read):
         ("B,p,Nt,chi\n2,0,8,1\n1,1,8,1\n0,2,8,1", "Nt"),
         ("n,T,chi\n2,150.5,1", "T"),
         ("n,run,chi\n2,a,1", "run"),
+        ("n,in,out,chi2\n2,1,1,0.9", "chi2"),
     ],
 )
 def test_a_label_is_never_taken_for_an_index(read, rows, label):
@@ -118,7 +119,8 @@ def test_rows_without_labels_are_numbered(read, text, labels):
 
 
 @pytest.mark.parametrize(
-    "name", ["chi4BS", "chi4 (x1000)", "χ⁴", "C4", "ch4B", "dchi2", "chi4_err", "kappa", "sys"]
+    "name",
+    ["chi4BS", "chi4 (x1000)", "chi4*10", "χ⁴", "C4", "ch4B", "dchi2", "chi4_err", "kappa", "sys"],
 )
 def test_a_label_that_looks_like_a_cumulant_is_pointed_out(read, name):
     dataset = read(f"chi2,{name}\n1,2")

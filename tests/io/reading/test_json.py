@@ -38,6 +38,11 @@ def test_labels_keep_their_spelling(read):
     assert read('[{"T": 150.00, "ok": true, "chi2": 1}]').records[0].labels == ("150.00", "true")
 
 
+def test_row_names_label_rows_that_have_no_other_labels(read):
+    records = read('{"chi2": {"150": 1, "155": 2}}').records
+    assert {r.labels: r.inputs["chi"][2,] for r in records} == {("150",): 1, ("155",): 2}
+
+
 def test_columns_names_bare_rows(read):
     assert read("[[2, 5], [3, 7]]", columns=["n", "chi"]).records[0].inputs == {
         "chi": {(2,): 5, (3,): 7}
