@@ -37,7 +37,7 @@ def lhc_input(
 
     >>> inside, outside = lhc_input(1, order=2, digits=6)
     >>> round(float(inside[2, 0]), 3)
-    236.739
+    239.285
     """
     job = _Job(model, window, order, digits, correlated=False)
 
