@@ -6,6 +6,7 @@ from samexact.cli.common import no_limits_option, output_option
 from samexact.io.atomic import text_output
 from samexact.tables.case import CORRECTIONS
 from samexact.tables.check import check, program_asker
+from samexact.tables.reading import refuse_overwriting
 
 
 @click.command("check", short_help="Test another program against the reference tables.")
@@ -65,6 +66,7 @@ def command(
       joint      2 1 N       n m in out                   n m value
       general    d s N       d indices, s indices, value  d indices, value
     """
+    refuse_overwriting(tables, output, save_input)
     with text_output(output) as stream:
         report = check(program_asker(run, timeout), form, max_order, rtol, strict, tables, cases)
         print(report.to_json() if style == "json" else report, file=stream)

@@ -1,13 +1,16 @@
 """Writing a table: whole or not at all, and never over other values unless told to."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterable
+from itertools import zip_longest
 from pathlib import Path
 
 from samexact import limits
 from samexact.errors import InputError
 from samexact.io.atomic import replacing
+from samexact.tables import fields
 from samexact.tables.case import FORMS, Case, Entry
 from samexact.tables.confirm import answer
 from samexact.tables.manifest import CASE_FILES, MANIFEST_FILE, SCHEMA_FILE, Manifest, digest
@@ -29,7 +32,7 @@ def table_files(lines: Iterable[tuple[str, bytes]], collection: str) -> Files:
     by_form: dict[str, dict[str, bytes]] = {form: {} for form in FORMS}
     for name, line in lines:
         by_form[name.partition("/")[0]][name] = line
-    files, hashes = {SCHEMA_FILE: schema_bytes()}, {}
+    files, hashes = {SCHEMA_FILE: schema_bytes()}, dict[str, str]()
     for form, cases in by_form.items():
         if cases:
             files[CASE_FILES[form]] = b"".join(line + b"\n" for line in cases.values())
@@ -63,7 +66,7 @@ def write_table(target: Path, files: Files, *, replace: bool = False) -> bool:
         return False
     if old and not replace:
         raise InputError(
-            f"{target} holds a table already, and its {_first_change(old, files)} would change; "
+            f"{target} holds a table already, and {_first_change(old, files)} would change; "
             "published values must not, so give --replace if you mean it"
         )
     try:
@@ -74,8 +77,11 @@ def write_table(target: Path, files: Files, *, replace: bool = False) -> bool:
 
 
 def _first_change(old: Files, new: Files) -> str:
-    changed = [name for name in [*new, *old] if old.get(name) != new.get(name)]
-    return f"file {changed[0]}"
+    name = next(name for name in [*new, *old] if old.get(name) != new.get(name))
+    pairs = zip_longest(old.get(name, b"").split(b"\n"), new.get(name, b"").split(b"\n"))
+    before, after = next(((a, b) for a, b in pairs if a != b), (b"", b""))
+    case = re.match(f'{{"name":"({fields.NAME})"'.encode(), before or after or b"")
+    return f"the case {case[1].decode()}" if case else f"its file {name}"
 
 
 def _swap_in(target: Path, files: Files) -> None:

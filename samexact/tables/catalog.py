@@ -16,7 +16,7 @@ from samexact.tables.models import (
     with_selection,
 )
 
-_ACCEPTANCES = {"small": Rational(1, 16), "half": Rational(1, 2), "large": Rational(7, 8)}
+_ACCEPTANCES = {"small": Rational(1, 8), "half": Rational(1, 2), "large": Rational(13, 16)}
 _QUARTER = Rational(1, 4)
 _PROTON_SHARE = Rational(3, 8)
 _HUGE = Rational(2) ** 400
@@ -64,7 +64,7 @@ def _generic(name: str, size: int, order: int, inside: Rational, outside: Ration
 
 
 def _generics(size: int, order: int) -> Iterator[Case]:
-    for width, weights in {"small": (1, 16), "half": (8, 8), "large": (16, 2)}.items():
+    for width, weights in {"small": (2, 16), "half": (8, 8), "large": (16, 4)}.items():
         yield _generic(f"generic-{width}", size, order, *weights)
 
 
@@ -85,16 +85,17 @@ def _conserved() -> Iterator[Case]:
         exact(physics.poisson(30, 24)),
         exact(physics.poisson(70, 24)),
     )
-    yield _generic("generic-order-64", 1, 64, 4, 8)
+    yield _uniform("poisson-narrow", *_models(24)["poisson"], Rational(1, 128))
+    yield _generic("generic-order-40", 1, 40, 4, 8)
     for name, (model, whole) in _models(64).items():
-        if name in ("poisson", "skellam", "excluded-volume"):
+        if name in ("poisson", "skellam", "negative-binomial", "excluded-volume"):
             yield _uniform(f"{name}-order-64", model, whole, _QUARTER)
 
 
 def _hard_conserved() -> Iterator[Case]:
     model, poisson = _models(24)["poisson"]
     generic = Generic("hard conserved").cumulants(1, 24)
-    yield _uniform("cancellation-near-half", model, poisson, Rational(2**30 + 1, 2**31))
+    yield _uniform("cancellation-near-half", "Generic input", generic, Rational(2**30 + 1, 2**31))
     yield _uniform("nearly-all-inside", model, poisson, 1 - Rational(1, 2**30))
     yield _uniform("nearly-all-outside", model, poisson, Rational(1, 2**20))
     yield _split(
@@ -169,7 +170,7 @@ def _hard_joint() -> Iterator[Case]:
         outside,
     )
     yield from _empty_sides(inside)
-    yield from _out_of_range(_generic("out of range", 2, 12, 1, 2))
+    yield from _out_of_range(_generic("out of range", 2, 8, 1, 2))
 
 
 def _whole(name: str, probes: str, seen: Sequence[str], totals: str, kappa: Values) -> Case:
@@ -193,15 +194,15 @@ def _general() -> Iterator[Case]:
     for shape in ((1, 1, 24), (2, 1, 12), (1, 2, 12), (2, 2, 8), (1, 3, 8), (3, 1, 8), (2, 3, 8)):
         yield _generic_general(*shape)
     for name, (model, whole) in _models(12).items():
-        if name in ("binomial", "negative-binomial", "excluded-volume"):
+        if name in ("binomial", "excluded-volume"):
             for width, alpha in _ACCEPTANCES.items():
                 yield _whole(
                     f"correlated-{name}-{width}",
-                    f"{model}, less a quarter of that as antiparticles. Each is accepted with "
+                    f"{model}, less Poisson antiparticles with mean 32. Each is accepted with "
                     f"probability {alpha}, which correlates inside and outside.",
                     "B",
                     "B",
-                    transposed(with_selection(whole, scaled(whole, _QUARTER), alpha)),
+                    transposed(with_selection(whole, exact(physics.poisson(32, 12)), alpha)),
                 )
     for width, alpha in _ACCEPTANCES.items():
         yield _hadrons(f"bqs-net-protons-{width}", ["p"], "BQS", alpha)
@@ -259,7 +260,7 @@ def _exponents(corrections: Sequence[Case]) -> Iterator[Case]:
     """f and g on the way to those results, for whoever fails there."""
     for case in corrections:
         form, _, name = case.name.partition("/")
-        if form == "general" or not name.endswith("-small"):
+        if name not in ("generic-small", "poisson-small", "negative-binomial-small"):
             continue
         for column, values in case.inputs.items():
             if form == "joint" and column == "out":

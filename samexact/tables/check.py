@@ -94,8 +94,7 @@ def check(
         entries, max_order, strict=strict, results_in_doubles=not strict
     )
     if not trials:
-        reason = omissions[0] if omissions else "all are flagged as hard, and need --strict"
-        raise InputError(f"none of the selected cases can be run: {reason}")
+        raise InputError(f"none of the selected cases can be run; {omissions[0]}")
     outcomes = []
     for trial in trials:
         try:
@@ -104,7 +103,7 @@ def check(
             outcomes.append(Outcome(trial, {}, Failure(trial, str(error), detail=error.detail)))
             if error.fatal:
                 break
-    return Report(form, tolerance, outcomes, len(trials) - len(outcomes), omissions)
+    return Report(form, max_order, tolerance, outcomes, len(trials) - len(outcomes), omissions)
 
 
 def _call(function: Callable[..., Any], trial: Trial, number: Callable[[Any], Any]) -> Given:

@@ -3,10 +3,11 @@
 from samexact.errors import SamexactError, located
 from samexact.indices import index_text
 from samexact.methods import solve
+from samexact.methods.cost import estimate
 from samexact.numbers import Rational
 from samexact.tables.case import CORRECTIONS, Answer, Case, Values
 from samexact.tables.flags import find_flags
-from samexact.tables.intermediates import DERIVATIONS
+from samexact.tables.intermediates import DERIVATIONS, enforce_cost
 from samexact.tables.scales import find_scales
 
 
@@ -25,12 +26,15 @@ def answer(case: Case) -> Answer:
 
 def confirmed_results(case: Case) -> tuple[Values, tuple[str, ...]]:
     """The results, and the names of the two methods."""
+    found: dict[str, Values]
     with located(case.name):
         if case.form in CORRECTIONS:
             # Not `paper`: it shares the Bell recurrences with `partitions`.
             problem = case.problem()
+            estimate(problem).with_method("series").with_jacobian().enforce()
             found = {method: solve(problem, method) for method in ("partitions", "series")}
         else:
+            enforce_cost(case)
             found = {method: derive(case) for method, derive in DERIVATIONS[case.form].items()}
         first, second = found.values()
         indices = case.result_indices()

@@ -1,26 +1,37 @@
 """A user's own problems as cases, in the three forms that `check` speaks."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 
 from samexact.indices import Index, add_indices, enforce_index_limits, indices_up_to
 from samexact.methods.problem import Problem
+from samexact.numbers import Rational
+from samexact.sweeps.problems import Sweep
 from samexact.tables.case import Case, Values
 from samexact.tables.models import scaled
 
 _LONGEST_NAME = 64
 
 
-def custom_cases(problems: Iterable[tuple[dict[str, str], Problem]]) -> Iterator[Case]:
+def custom_cases(sweep: Sweep) -> Iterator[Case]:
     """One case for each problem, named after its labels."""
-    uses: dict[str, int] = {}
-    for labels, problem in problems:
-        pairs = [f"{name}={text}" for name, text in labels.items()]
+    stems = set()
+    for number, (labels, _, problem, _) in enumerate(sweep):
+        if "out" in problem.inputs:
+            problem = _with_all_of_outside(problem, sweep.dataset.records[number].inputs["out"])
+        pairs = list(map("=".join, zip(sweep.label_names, labels, strict=True)))
         stem = re.sub(r"[^A-Za-z0-9.=+-]+", "_", "_".join(pairs))[:_LONGEST_NAME] or "input"
         # No stem has two underscores in a row, so a numbered name cannot be another's stem.
-        uses[stem] = uses.get(stem, 0) + 1
-        name = stem if uses[stem] == 1 else f"{stem.rstrip('_')}__{sum(uses.values())}"
+        name = f"{stem}__{number + 1}" if stem in stems else stem
+        stems.add(stem)
         yield _as_case(name, ", ".join(pairs), problem)
+
+
+def _with_all_of_outside(problem: Problem, given: Values) -> Problem:
+    """A problem drops what no result needs, such as the mean outside. A program may read it."""
+    outside = {index: value for index, value in given.items() if sum(index) <= problem.order}
+    return replace(problem, inputs={**problem.inputs, "out": {**outside, **problem.inputs["out"]}})
 
 
 def _as_case(name: str, probes: str, problem: Problem) -> Case:
@@ -47,7 +58,7 @@ def _as_case(name: str, probes: str, problem: Problem) -> Case:
 def _with_totals(inside: Values, outside: Values, size: int, charges: int, order: int) -> Values:
     """The cumulants of G(t, λ) = G_in(t + λ) + G_out(λ), less the means that are not known."""
     enforce_index_limits(size + charges, order)
-    kappa: dict[Index, object] = {}
+    kappa: dict[Index, Rational] = {}
     for index in indices_up_to(size + charges, order):
         n, m = index[:size], index[size:] + (0,) * (size - charges)
         parts = [inside.get(add_indices(n, m)), *([] if any(n) else [outside.get(m)])]

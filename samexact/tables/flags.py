@@ -47,7 +47,7 @@ def is_ill_conditioned(value: Rational, scale: Rational) -> bool:
 def _inverted_matrices(case: Case) -> list[Matrix]:
     """The covariance of the totals, and those that the paper's route inverts for f and g.
 
-    The split forms add that of B inside and B in total, which a solver of the general form meets.
+    The split forms add those of B on either side and in total, which the general form meets.
     """
     if case.order < 2:
         return []
@@ -57,8 +57,8 @@ def _inverted_matrices(case: Case) -> list[Matrix]:
         kept = units[:1] if column == "out" else units
         matrices.append([[values[add_indices(a, b)] for b in kept] for a in kept])
     if case.form != "general":
-        total, inside = matrices[0][0][0], matrices[1][0][0]
-        matrices.append([[inside, inside], [inside, total]])
+        total, *sides = (matrix[0][0] for matrix in matrices)
+        matrices += [[[side, side], [side, total]] for side in sides]
     return matrices
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import comb, factorial
 
+from samexact import limits
 from samexact.indices import Index, index_factorial, indices_of_order, indices_up_to
 from samexact.methods import paper, series
 from samexact.methods.problem import pose
@@ -11,6 +12,14 @@ from samexact.numbers import Rational
 from samexact.partitions import count_partitions
 from samexact.partitions.bell import bell_table
 from samexact.tables.case import Case, Values
+
+# Twice what the largest published case takes.
+_MOST_STEPS = 2**21
+
+
+def enforce_cost(case: Case) -> None:
+    steps = len(case.result_indices()) * case.order**2
+    limits.enforce("the number of results times the square of the order", steps, _MOST_STEPS)
 
 
 def _counts_by_recurrence(case: Case) -> Values:
@@ -41,7 +50,7 @@ def _bell_by_series(case: Case) -> Values:
     """B_{n,k} is the n-th derivative of xᵏ/k!, where x(t) = Σ x_j tʲ/j!."""
     orders = range(1, case.order + 1)
     x = [
-        Series([{}, *({(j,): weights[j,] / factorial(j)} for j in orders)])
+        Series([{(j,): weights[j,] / factorial(j)} if j else {} for j in (0, *orders)])
         for weights in case.inputs.values()
     ]
     powers = {(0,) * len(x): Series([{(0,): Rational(1)}]).to_degree(case.order)}
@@ -70,9 +79,11 @@ def _exponent_by_series(case: Case) -> Values:
     return {index: -value for index, value in series.solve(problem).items()}
 
 
-_EXPONENT = {"paper": _exponent_as_printed, "series": _exponent_by_series}
+Derivations = dict[str, Callable[[Case], Values]]
 
-DERIVATIONS: dict[str, dict[str, Callable[[Case], Values]]] = {
+_EXPONENT: Derivations = {"paper": _exponent_as_printed, "series": _exponent_by_series}
+
+DERIVATIONS: dict[str, Derivations] = {
     "partitions": {
         "recurrence": _counts_by_recurrence,
         "inclusion-exclusion": _counts_by_inclusion_exclusion,

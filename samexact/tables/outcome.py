@@ -1,5 +1,6 @@
 """Comparing what the code under test gave for one case with what it should have given."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from samexact.indices import Index, index_text
@@ -9,7 +10,8 @@ from samexact.tables.protocol import Given, NoAnswer
 from samexact.tables.trials import Trial
 
 
-class Failure(NamedTuple):
+@dataclass(frozen=True)
+class Failure:
     """The first thing wrong with a case. `index` is None where no one value is to blame."""
 
     trial: Trial

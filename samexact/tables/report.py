@@ -41,12 +41,13 @@ class Report:
     def __init__(
         self,
         form: str,
+        max_order: int,
         rtol: Rational,
         outcomes: Sequence[Outcome],
         not_run: int,
         omissions: Sequence[Omission],
     ) -> None:
-        self._form, self._rtol, self._outcomes = form, rtol, outcomes
+        self._form, self._max_order, self._rtol, self._outcomes = form, max_order, rtol, outcomes
         self._not_run, self._omissions = not_run, omissions
         self._orders = _by_order(outcomes, rtol)
         self._failures = sorted((o.failure for o in outcomes if o.failure), key=_simplest_first)
@@ -97,7 +98,7 @@ class Report:
             ],
             "omissions": [
                 {"case": name, "order": str(order), "reason": reason}
-                for name, order, reason in self._omissions
+                for name, order, reason, _ in self._omissions
             ],
             "first_failure": failures[0] | {"input": self.failing_input} if failures else None,
             "failures": failures,
@@ -116,7 +117,12 @@ class Report:
         return ["order  values  wrong  digits  worst value", *rows] if rows else []
 
     def _omitted(self) -> list[str]:
-        return _some([str(omission) for omission in self._omissions])
+        lines = _some([str(omission) for omission in self._omissions if not omission.needs_strict])
+        if hard := sum(omission.needs_strict for omission in self._omissions):
+            lines.append(f"--strict would add {counted(hard, 'hard case')}.")
+        if self._highest_order() < self._max_order and not self._not_run:
+            lines.append(f"No case reaches order {self._max_order}.")
+        return lines
 
     def _wrong(self) -> list[list[str]]:
         if not self._failures:
@@ -139,12 +145,16 @@ class Report:
         return [lines, _some([f"Also {_summary(failure)}" for failure in others])]
 
     def _verdict(self) -> str:
-        run = f"{len(self._outcomes)} {self._form} case{'s' * (len(self._outcomes) != 1)}"
+        run = counted(len(self._outcomes), f"{self._form} case")
         scope = f"to order {self._highest_order()}, rtol {decimal_text(self._rtol, _SHOWN_DIGITS)}"
         if self.passed:
             return f"PASS: {run} {scope}"
-        rest = f"; the other {self._not_run} were not run" if self._not_run else ""
+        rest = f"; {self._not_run} more not run" if self._not_run else ""
         return f"FAIL: {len(self._failures)} of {run} {scope}{rest}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def correct_digits(error: Rational | None) -> float:
@@ -178,15 +188,15 @@ def _summary(failure: Failure) -> str:
 
 
 def _failure_members(failure: Failure) -> dict[str, Any]:
-    trial, what, index, got, detail = failure
+    trial, index, got = failure.trial, failure.index, failure.got
     return {
         "case": trial.case.name,
         "index": None if index is None else index_text(index),
-        "what": what,
+        "what": failure.what,
         "expected": None if index is None else _decimal(trial.expected[index]),
         "expected_exact": None if index is None else exact_text(trial.expected[index]),
         "got": None if got is None else _decimal(got),
-        "detail": detail,
+        "detail": failure.detail,
     }
 
 

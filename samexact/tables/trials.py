@@ -37,6 +37,7 @@ class Omission(NamedTuple):
     name: str
     order: int
     reason: str
+    needs_strict: bool = False
 
     def __str__(self) -> str:
         fate = f"stops at order {self.order}" if self.order else "is left out"
@@ -49,21 +50,21 @@ def prepare_trials(
     """Without `strict`, hard cases are left out and the others stop where they become so."""
     trials, omissions = [], []
     for entry in entries:
-        name, order = entry.case.name, min(max_order, entry.case.order)
-        if is_hard(entry.answer.flags) and not strict:
+        name, flags, asked = entry.case.name, entry.answer.flags, min(max_order, entry.case.order)
+        if is_hard(flags) and not strict:
+            reason = f"it is flagged as {', '.join(flags)}, and runs only with --strict"
+            omissions.append(Omission(name, 0, reason, needs_strict=True))
             continue
-        obstacles = _obstacles(entry, strict, results_in_doubles)
-        stop, reason = min(obstacles, default=(order + 1, ""))
-        reached = min(order, stop - 1)
+        obstacles = [x for x in _obstacles(entry, strict, results_in_doubles) if x[0] <= asked]
+        stop, reason = min(obstacles, default=(asked + 1, "it has no means"))
         try:
-            trial = _in_doubles(entry, reached)
+            trial = _in_doubles(entry, stop - 1)
         except SingularError:
             trial, reason = None, "its covariance is singular once the inputs are doubles"
         if trial:
             trials.append(trial)
-        if not trial or reached < order:
-            reason = reason if reached < order or order > 1 else "it has no means"
-            omissions.append(Omission(name, reached if trial else 0, reason))
+        if obstacles or not trial:
+            omissions.append(Omission(name, trial.case.order if trial else 0, reason))
     return trials, omissions
 
 

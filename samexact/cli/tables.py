@@ -1,0 +1,155 @@
+"""`samexact tables`: build, verify, list and export reference tables."""
+
+from contextlib import closing
+from functools import partial
+from os.path import splitext
+
+import click
+
+from samexact.cli.common import no_limits_option, note, output_option, parallel_options, stacked
+from samexact.cli.inputs import InputOptions, input_options, load_sweep
+from samexact.cli.progress import progress
+from samexact.io.atomic import text_output
+from samexact.io.escaping import printable
+from samexact.parallel import ordered_map
+from samexact.tables.build import solved_line, table_files, target_folder, write_table
+from samexact.tables.case import FORMS
+from samexact.tables.export import STYLES, export
+from samexact.tables.manifest import CUSTOM, REFERENCE
+from samexact.tables.reading import open_table, refuse_overwriting, select
+from samexact.tables.report import counted
+
+_STYLE_BY_ENDING = {".h": "c", ".hpp": "c", ".f90": "fortran"}
+
+_folder_argument = click.argument("folder", metavar="[DIR]", required=False)
+
+_selection_options = stacked(
+    click.option(
+        "--form",
+        "forms",
+        multiple=True,
+        type=click.Choice(FORMS),
+        help="Only this form. Repeatable.",
+    ),
+    click.option(
+        "--case",
+        "cases",
+        multiple=True,
+        metavar="NAME",
+        help="Only this case. Repeatable; takes *.",
+    ),
+)
+
+
+@click.group("tables")
+def command() -> None:
+    """Build, verify, list and export reference tables."""
+
+
+@command.command("build")
+@click.argument("folder", metavar="DIR")
+@input_options
+@click.option("--replace", is_flag=True, help="Allow a table that is already in DIR to change.")
+@parallel_options
+@no_limits_option
+def build_command(
+    folder: str, options: InputOptions, replace: bool, jobs: int, scheduler: str | None
+) -> None:
+    """Write the reference tables to DIR, or a table of the problems in FILE.
+
+    A value is written only if two methods agree on it exactly. The bytes are the same every time.
+    """
+    from samexact.tables.catalog import reference_cases
+    from samexact.tables.custom import custom_cases
+
+    target = target_folder(folder)
+    if options == InputOptions():
+        collection, cases = REFERENCE, reference_cases()
+    else:
+        sweep = load_sweep(options)
+        for warning in sweep.warnings:
+            note(warning, "warning")
+        for message in sweep.notes:
+            note(message)
+        collection, cases = CUSTOM, list(custom_cases(sweep))
+    with (
+        closing(ordered_map(solved_line, cases, jobs, scheduler)) as solved,
+        progress(solved, len(cases)) as lines,
+    ):
+        files = table_files(lines, collection)
+    written = write_table(target, files, replace=replace)
+    count = counted(len(cases), "case")
+    note(f"wrote {count} to {target}" if written else f"{target} has the same {count} already")
+
+
+@command.command("verify")
+@_folder_argument
+@parallel_options
+@no_limits_option
+def verify_command(folder: str | None, jobs: int, scheduler: str | None) -> None:
+    """Check the hashes, and recompute every value by two methods.
+
+    DIR defaults to the shipped tables. Exit status 1 if anything differs.
+    """
+    from samexact.tables.verify import verify
+
+    table = open_table(folder)
+    cases, values, findings = verify(table, partial(ordered_map, jobs=jobs, scheduler=scheduler))
+    for finding in findings:
+        click.echo(printable(finding))
+    if findings:
+        click.echo(f"FAIL: {counted(len(findings), 'difference')}")
+        click.get_current_context().exit(1)
+    count = f"{counted(values, 'value')} in {counted(cases, 'case')}"
+    click.echo(f"OK: {count} of the collection {table.manifest.collection}")
+
+
+@command.command("list")
+@_folder_argument
+@_selection_options
+@click.option("--long", is_flag=True, help="Also say what each case probes.")
+@no_limits_option
+def list_command(
+    folder: str | None, forms: tuple[str, ...], cases: tuple[str, ...], long: bool
+) -> None:
+    """List the cases in DIR, or in the shipped tables."""
+    entries = select(folder, forms or FORMS, cases)
+    width = max(len(case.name) for case, _ in entries)
+    click.echo(f"{'case':{width}}  order  values  flags")
+    for case, answer in entries:
+        row = f"{case.name:{width}}  {case.order:5}  {len(answer.results):6}"
+        click.echo(f"{row}  {' '.join(answer.flags)}".rstrip())
+        if long and case.probes:
+            click.echo(f"    {printable(case.probes)}")
+
+
+@command.command("export")
+@_folder_argument
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(STYLES, case_sensitive=False),
+    help="Default: what --output ends in (.h, .f90), or else csv.",
+)
+@_selection_options
+@click.option("--max-order", type=int, metavar="N", help="Default: every order.")
+@output_option
+@no_limits_option
+def export_command(
+    folder: str | None,
+    style: str | None,
+    forms: tuple[str, ...],
+    cases: tuple[str, ...],
+    max_order: int | None,
+    output: str | None,
+) -> None:
+    """Write DIR, or the shipped tables, as CSV, a C header or a Fortran module.
+
+    CSV keeps the exact values. C and Fortran hold doubles.
+    """
+    style = style or _STYLE_BY_ENDING.get(splitext(output or "")[1].lower(), "csv")
+    refuse_overwriting(folder, output)
+    with text_output(output) as stream:
+        omissions = export(folder, style, forms, cases, max_order, stream)
+    for omission in omissions:
+        note(str(omission))

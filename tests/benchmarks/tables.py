@@ -1,0 +1,47 @@
+"""Time the table commands as whole commands: python -m tests.benchmarks.tables"""
+
+import shlex
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks.measuring import duration, measure_command, table
+from tests.support import SAMEXACT
+
+TARGET_SECONDS = 15
+
+
+def generated_program(folder):
+    """The joint formulas in C, which take so little time that `check` itself is measured."""
+    formula = ["formula", "--form", "joint", "--order", "6", "--format", "c", "--main"]
+    source = subprocess.run([*SAMEXACT, *formula], check=True, stdout=subprocess.PIPE).stdout
+    program = folder / "joint"
+    subprocess.run(["cc", "-x", "c", "-", "-o", program, "-lm"], input=source, check=True)
+    return shlex.quote(str(program))
+
+
+def rows(folder):
+    commands = {
+        "tables build": [folder / "tables"],
+        "tables verify": [],
+        "tables export --format c": [],
+    }
+    if shutil.which("cc"):
+        commands["check --form joint"] = ["--run", generated_program(folder)]
+    for name, arguments in commands.items():
+        run = measure_command([*SAMEXACT, *name.split(), *arguments])
+        if not run.finished:
+            raise SystemExit(f"{name} failed")
+        if run.seconds > TARGET_SECONDS:
+            raise SystemExit(f"{name} took {duration(run.seconds)}, over {TARGET_SECONDS} s")
+        yield f"`{name}`", duration(run.seconds), f"{run.megabytes:.0f} MB"
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        table("The reference tables", ["command", "time", "memory"], rows(Path(folder)))
+
+
+if __name__ == "__main__":
+    main()
