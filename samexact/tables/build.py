@@ -46,6 +46,8 @@ def table_files(lines: Iterable[tuple[str, bytes]], collection: str) -> Files:
 
 def target_folder(path: str | Path) -> Path:
     """Where the table for `path` goes. Call it before the work, to fail early."""
+    if path == "":
+        raise InputError("the name of the folder for the table is empty")
     if (Path(path) / MANIFEST_FILE).exists() and Path(path).name == VERSION_FOLDER:
         path = Path(path).parent
     target = Path(path) / VERSION_FOLDER

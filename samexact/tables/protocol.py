@@ -43,8 +43,8 @@ def parse_output(text: str, observables: int) -> Given:
         *orders, value = fields
         if len(orders) != observables or not all(re.fullmatch("[0-9]{1,9}", n) for n in orders):
             raise NoAnswer(
-                f"line {number} of the output is {excerpt(line.strip())}, where an index of "
-                f"{observables} whole number(s) and one value belong"
+                f"line {number} of the output is {excerpt(line.strip())}, which does not have "
+                f"the form '{'index ' * observables}value'"
             )
         if (index := tuple(map(int, orders))) in given:
             raise NoAnswer(f"line {number} of the output repeats the index {' '.join(orders)}")

@@ -17,7 +17,7 @@ from samexact.tables.trials import Omission
 _REPORT_VERSION = "1"
 _SHOWN_DIGITS = 17
 _MOST_INPUT_LINES = 50
-_MOST_LISTED = 10
+_MOST_LISTED = 6
 
 
 class _Order(NamedTuple):

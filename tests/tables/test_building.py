@@ -103,6 +103,7 @@ def test_other_files_are_never_replaced(cli, tmp_path):
     assert done.exit_code == 2
     assert "thesis.tex" in done.stderr
     assert "not a folder" in cli("tables", "build", tmp_path / "v1" / "thesis.tex").stderr
+    assert "is empty" in cli("tables", "build", "").stderr
     assert contents(tmp_path / "v1") == {"thesis.tex": b"mine"}
 
 
