@@ -20,7 +20,10 @@ def main():
         "flint": correction.beside_flint,
         "listing": correction.beside_listing,
         "commands": commands.whole_commands,
-        **{name: partial(run_module, name) for name in ("reading", "tables", "formulas", "lhc")},
+        **{
+            name: partial(run_module, name)
+            for name in ("reading", "tables", "formulas", "lhc", "doubles")
+        },
     }
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
     parser.add_argument("--peer", help="a program that speaks the protocol of samexact check")

@@ -1,0 +1,43 @@
+"""The order at which each recursion in doubles first keeps fewer than six digits."""
+
+import gmpy2
+
+from samexact import physics
+from samexact.api import problem_from
+from samexact.methods import paper, partitions
+from tests.benchmarks.measuring import table
+
+ORDER = 300
+INPUTS = {
+    "Poisson, means 1 inside and 99 outside": (physics.poisson, [1], [99]),
+    "Skellam, means 24 and 1 inside, 345 and 19 outside": (physics.skellam, [24, 1], [345, 19]),
+    "Binomial(160, ¼) inside, Binomial(240, ½) outside": (
+        physics.binomial,
+        [160, 0.25],
+        [240, 0.5],
+    ),
+}
+
+
+def first_failure(problem, exact, recursion):
+    """From one run: `samexact stability` makes one per order, which takes minutes this high."""
+    with gmpy2.ieee(64):
+        rounded = recursion(problem.convert(gmpy2.mpfr))
+    for (order,), value in sorted(rounded.items()):
+        if not value.is_finite():
+            return f"{order}, by overflow"
+        if abs(gmpy2.mpq(value) / exact[order,] - 1) > 1e-6:
+            return str(order)
+    return f"not by {ORDER}"
+
+
+def rows():
+    for name, (distribution, *sides) in INPUTS.items():
+        inside, outside = (distribution(*parameters, ORDER) for parameters in sides)
+        problem = problem_from({"in": inside, "out": outside})
+        exact, recursions = partitions.solve(problem), (paper.solve, partitions.solve_plain)
+        yield [name, *(first_failure(problem, exact, recursion) for recursion in recursions)]
+
+
+if __name__ == "__main__":
+    table("First order below six digits", ["input", "`paper`", "`partitions`"], rows())
