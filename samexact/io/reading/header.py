@@ -100,6 +100,8 @@ def row_separator(line: Line, header: Header, separators: Sequence[str]) -> str 
     It need not be the header's own: numpy.savetxt writes whatever header it is given.
     """
     own = [header.separator] if header.separator != BLANKS else []
+    if own == [","] and re.fullmatch(r"[-+0-9,]++(?<!,)(?:[;\t][-+0-9,]++)++", line.text):
+        own = ["\t", ";", ","]  # 150;0,5 is not the label "150;0" and the value 5.
     for separator in [*own, *separators]:
         with located(f"line {line.number}"):
             cells = split(without_remark(line.text, separator, len(header.names)), separator)

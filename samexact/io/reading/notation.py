@@ -32,10 +32,11 @@ def choose_notation(table: Table, columns: Sequence[int]) -> Callable[[str], str
     for row in table.rows:
         for column in columns:
             cell = row.cells[column].partition("`")[0]
+            has_power = re.search(_POWER, cell)
             for figures in re.findall(_FIGURES, cell):
                 marks = [mark for mark in ".," if mark in figures]
                 readings = [mark for mark in ".," if marks and _rewritten(figures, mark)]
-                if len(readings) == 2 and re.search(_POWER, cell):
+                if len(readings) == 2 and has_power:
                     readings = marks
                 if len(readings) == 2:
                     doubtful.setdefault(marks[0], (row, column))
@@ -47,9 +48,11 @@ def choose_notation(table: Table, columns: Sequence[int]) -> Callable[[str], str
 
 
 def _plain_cell(cell: str, mark: str) -> str:
+    has_power = re.search(_POWER, cell)
+
     def plain(figures: re.Match[str]) -> str:
         text = _rewritten(figures[0], mark)
-        if text is None or (len(text) < len(figures[0]) and re.search(_POWER, cell)):
+        if text is None or (has_power and len(text) < len(figures[0])):
             raise InputError(f"{excerpt(cell)} is not a number")
         return text
 

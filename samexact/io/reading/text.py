@@ -94,7 +94,9 @@ def _refuse_other_header(other: Header | None, header: Header, rule: HeaderRule)
     """Files that were joined end to end need not agree on the order of their columns."""
     if other and len(other.names) == len(header.names):
         theirs, ours = known_names(other, rule), known_names(header, rule)
-        if len(theirs) >= len(ours) and theirs != ours:
+        labels = [name for name in header.names if not rule.knows(name)]
+        is_header = len(theirs) >= len(ours) or not set(other.names).isdisjoint(labels)
+        if is_header and theirs != ours:
             raise InputError(
                 f"line {other.line.number} is a second header, unlike that on line "
                 f"{header.line.number}; give each table a file of its own"

@@ -163,6 +163,7 @@ def test_columns_replaces_any_header(read, text):
         ("\tT\tchi2\tchi4\n150\t1\t2\t", "out of step"),
         ("# n in out\n# n out in\n2 1 3", "lines 1 and 2 could each be the header"),
         ("# n in out\n2 1 3\n# n out in\n3 1 3", "line 3 is a second header"),
+        ("# T chi2 chi4\n1 1 3\n# T mu chi2\n2 1 3", "line 3 is a second header"),
         ("# chi2 from HotQCD\n150 0.1 0.01", "no header"),
         ("2,1,3\nn,in,out\n3,1,3", "line 1 holds data above the header"),
         ('run,chi2\n"a,1\nb,2', "line 2: a quotation mark is never closed"),
@@ -178,6 +179,11 @@ def test_columns_replaces_any_header(read, text):
 def test_refusals(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_decimal_commas_below_a_header_with_commas(read):
+    (record,) = read("# T, chi2\n150;0,5").records
+    assert (record.labels, record.inputs) == (("150",), {"chi": {(2,): 0.5}})
 
 
 def test_a_title_does_not_displace_a_commented_header(read):
