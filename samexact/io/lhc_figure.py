@@ -84,7 +84,7 @@ def _measured(estimate: Estimate | None) -> tuple[str, str]:
     if not estimate.error:
         return f"{estimate.value:g}", "0"
     error = Decimal(f"{estimate.error:.1e}")
-    return str(Decimal(estimate.value).quantize(error)), str(error)
+    return f"{Decimal(estimate.value).quantize(error):g}", f"{error:g}"
 
 
 def in_the_noise(points: Sequence[Point]) -> dict[str, float]:

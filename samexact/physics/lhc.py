@@ -1,31 +1,15 @@
 """Net baryons and net protons at the LHC (Sec. III): a reconstruction, in which σ is assumed."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
-from math import comb, log2
+from collections.abc import Sequence
 from typing import Any
 
-from samexact import limits
 from samexact.cumulants import Cumulants
-from samexact.indices import Index, enforce_index_limits
-from samexact.methods import solve
-from samexact.methods.problem import Problem
+from samexact.indices import Index
 from samexact.numbers import Number, Rational
-from samexact.numbers.balls import Key, to_ball
-from samexact.numbers.evaluation import Lift, intervals_to_mpf
-from samexact.physics.arguments import (
-    Values,
-    bits_at_order,
-    enforce_seconds,
-    read_order,
-    seconds_per_ball,
-    seconds_per_rational,
-)
-from samexact.physics.conversions import from_factorial, to_factorial
-from samexact.physics.lhc_model import DEFAULTS, SPECIES, LHCModel, read_model, read_window
-from samexact.physics.proofs import bits_for, proved, read_digits
-from samexact.physics.smearing import Integrals, Window
-from samexact.physics.thinning import repeat_quantities, thinned
+from samexact.numbers.evaluation import Lift
+from samexact.physics.lhc_calculation import Calculation
+from samexact.physics.lhc_model import DEFAULTS, SPECIES, LHCModel
+from samexact.physics.smearing import Integrals
 
 FIGURE_ORDER = 6
 
@@ -39,7 +23,7 @@ def lhc_input(
     >>> round(float(inside[2, 0]), 3)
     239.285
     """
-    job = _Job(model, window, order, digits, correlated=False)
+    job = Calculation(model, window, order, digits, correlated=False)
 
     def flat(integrals: Integrals, lift: Lift) -> dict[tuple[str, Index], Number]:
         columns = job.inputs(integrals, lift)
@@ -58,7 +42,7 @@ def lhc_correlated_input(
     window: Any, order: int = 6, *, model: LHCModel = DEFAULTS, digits: int = 30
 ) -> Cumulants:
     """The same reconstruction (σ assumed) in the general form: B and p inside, and the total B."""
-    job = _Job(model, window, order, digits, correlated=True)
+    job = Calculation(model, window, order, digits, correlated=True)
     return Cumulants(*job.prove(lambda *given: job.inputs(*given)["kappa"]), job.digits)
 
 
@@ -72,7 +56,7 @@ def lhc_corrected(
     finite_size: int = 0,
 ) -> Cumulants:
     """The corrected cumulants of (B, p) in the reconstruction (σ assumed), from unrounded input."""
-    job = _Job(model, window, order, digits, correlated, finite_size)
+    job = Calculation(model, window, order, digits, correlated, finite_size)
     return Cumulants(*job.prove(job.corrected), job.digits)
 
 
@@ -89,7 +73,7 @@ def lhc_ratios(
     The names are "mean", for particles plus antiparticles, "k2", "k4", "k6", "k2/mean", "k4/k2"
     and "k6/k2". A ratio whose denominator is zero is left out.
     """
-    job = _Job(model, window, FIGURE_ORDER, digits, correlated, finite_size)
+    job = Calculation(model, window, FIGURE_ORDER, digits, correlated, finite_size)
 
     def ratios(integrals: Integrals, lift: Lift) -> dict[tuple[str, str], Number]:
         kappa, baryons = job.corrected(integrals, lift), job.particles(integrals, lift)
@@ -118,121 +102,7 @@ def estimate_seconds(
 ) -> float:
     """For the input at all these windows, and for its correction if `finite_size` is given."""
     extremes = {min(filter(None, windows), default=0), max(windows)}
-    jobs = [_Job(model, window, order, digits, correlated, finite_size) for window in extremes]
+    jobs = [
+        Calculation(model, window, order, digits, correlated, finite_size) for window in extremes
+    ]
     return len(windows) * max(job.seconds() for job in jobs)
-
-
-class _Job:
-    """One window of the model. `finite_size` is None where nothing is to be corrected."""
-
-    def __init__(
-        self,
-        model: LHCModel,
-        window: Any,
-        order: int,
-        digits: int,
-        correlated: bool,
-        finite_size: int | None = None,
-    ) -> None:
-        self.model, self.q, self.correlated = read_model(model), Rational(model.q), correlated
-        self.window = Window(
-            read_window(window) / 2, Rational(model.eta_max), Rational(model.sigma)
-        )
-        self.order, self.digits = read_order(order), read_digits(digits)
-        self.corrects = finite_size is not None
-        self.finite_size = limits.whole_number("the number of finite-size terms", finite_size or 0)
-        self.input_order = self.order + 2 * self.finite_size
-        enforce_index_limits(2 + correlated, self.input_order)
-        # Stirling's numbers alternate in sign, and grow as the factorial.
-        self.guard_bits = round(self.input_order * log2(self.input_order))
-
-    def seconds(self) -> float:
-        order, size, window = self.input_order, 2 + self.correlated, self.window
-        bits = bits_for(self.digits) + self.guard_bits
-        exact = seconds_per_rational(bits_at_order(order, [Rational(self.model.w), self.q]))
-        each = exact if window.is_sharp else seconds_per_ball(bits + window.tail_bits)
-        products = 8 * comb(order + size + 1, order)
-        if self.corrects:
-            products += 8 * (1 + self.finite_size) * comb(order + 5, order)
-        printing = comb(order + size, order) * (1e-4 + 8 * seconds_per_rational(bits))
-        source = comb(order + size, order) * exact
-        return window.seconds(order, bits) + source + products * each + printing
-
-    def prove(
-        self, compute: Callable[[Integrals, Lift], Mapping[Key, Number]]
-    ) -> tuple[dict[Key, Any], dict[Key, Any]]:
-        """Values and radii: in rationals for a sharp window, and otherwise in balls."""
-        enforce_seconds(self.seconds())
-        window, order = self.window, self.input_order
-        if window.is_sharp:
-            exact = compute(window.sharp_integrals(order), Rational)
-            intervals = {key: (value, Rational(0)) for key, value in exact.items()}
-            return intervals_to_mpf(intervals, self.digits)
-        # A tie in the last digit drives the precision to its cap, which integrals cannot follow.
-        integrals = cache(lambda bits: window.integrals(order, bits + self.guard_bits))
-        most = 4 * bits_for(self.digits)
-        return proved(
-            lambda bits: compute(integrals(min(bits, most)), lambda x: to_ball(Rational(x))),
-            self.digits,
-            self.guard_bits + window.guard_bits + window.tail_bits,
-        )
-
-    def particles(self, integrals: Integrals, lift: Lift) -> Number:
-        """The mean of baryons plus antibaryons inside, which only finite-size terms change."""
-        source, order = source_cumulants(self.model, self.input_order), 1 + 2 * self.finite_size
-        if self.correlated:
-            joint = _accept(repeat_quantities(source, [0, 0]), integrals[0], lift)
-        else:
-            inside, outside = (_accept(source, side, lift) for side in integrals)
-            joint = {(1, m): inside[m + 1,] for m in range(order)}
-            joint |= {(0, m): inside[m,] + outside[m,] for m in range(1, order + 1)}
-        # Antibaryons count alike in the mean, and with the other sign in the total.
-        kappa: Values = {(n, m): x * (1 + (-1) ** m) for (n, m), x in joint.items() if n < 2}
-        problem = Problem({"kappa": kappa}, ("N", "B"), (1,), 1, self.finite_size, unit=lift(1))
-        return solve(problem)[1,]
-
-    def corrected(self, integrals: Integrals, lift: Lift) -> dict[Index, Number]:
-        inputs = self.inputs(integrals, lift)
-        if "out" in inputs:  # Only the conserved charge matters there (Sec. II B).
-            inputs["out"] = {n: value for n, value in inputs["out"].items() if not n[1]}
-        names, conserved = (("Bin", "p", "B"), (2,)) if self.correlated else (SPECIES, (0,))
-        problem = Problem(inputs, names, conserved, self.order, self.finite_size, unit=lift(1))
-        return solve(problem)
-
-    def inputs(self, integrals: Integrals, lift: Lift) -> dict[str, Values]:
-        source = source_cumulants(self.model, self.input_order)
-        if self.correlated:
-            return {"kappa": self._net(repeat_quantities(source, [0, 0]), integrals[0], lift)}
-        return {
-            name: self._net(source, side, lift)
-            for name, side in zip(("in", "out"), integrals, strict=True)
-        }
-
-    def _net(self, source: Values, integrals: Sequence[Number], lift: Lift) -> Values:
-        """Accept the first quantity of `source`, select its protons, and subtract antiparticles."""
-        places = [0, 0, 1] if self.correlated else [0, 0]
-        baryons = repeat_quantities(_accept(source, integrals, lift), places)
-        with_protons = thinned(baryons, [lift(self.q)], first=1)
-        return {n: value * (1 + (-1) ** sum(n)) for n, value in with_protons.items()}
-
-
-def _accept(source: Values, integrals: Sequence[Number], lift: Lift) -> Values:
-    """Thinning a slice by p multiplies its k-th factorial cumulant by pᵏ, and slices add."""
-    factorial = {n: lift(x) * integrals[n[0]] for n, x in to_factorial(source, [0]).items()}
-    return from_factorial(factorial, [0])
-
-
-def source_cumulants(model: LHCModel, order: int) -> dict[Index, Rational]:
-    """The cumulants of baryons per unit of η: the derivatives of (dV/dy / b) W(bφ eᵗ).
-
-    d/dt is w/(1 + w) d/dw, so the k-th derivative of W is w P_k(w)/(1 + w)^(2k − 1) with a
-    polynomial P_k.
-    """
-    w, cells = Rational(model.w), Rational(model.dvdy / model.b)
-    polynomial, cumulants = [1], dict[Index, Rational]()
-    for k in range(1, order + 1):
-        value = sum(coefficient * w**j for j, coefficient in enumerate(polynomial, start=1))
-        cumulants[k,] = cells * value / (1 + w) ** (2 * k - 1)
-        pairs = enumerate(zip([*polynomial, 0], [0, *polynomial], strict=True))
-        polynomial = [(j + 1) * same + (j + 1 - 2 * k) * lower for j, (same, lower) in pairs]
-    return cumulants

@@ -77,7 +77,7 @@ def sampling_seconds(model: LHCModel, windows: Sequence[Rational], events: int, 
     baryons = _typical_multiplicity(model)
     megabytes = 1e-4 * baryons + 0.02 * len(windows)
     limits.enforce("the estimated memory in megabytes", megabytes, limits.MEGABYTES)
-    return min(events, 10**30) * (1.3e-7 * baryons + 3e-8 * (len(windows) + 2))
+    return min(events, 10**30) * (1.6e-7 * baryons + 3e-8 * (len(windows) + 2))
 
 
 def _ring_length(model: LHCModel) -> float:
