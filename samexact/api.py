@@ -9,7 +9,7 @@ from samexact.errors import InputError, located
 from samexact.methods import solve
 from samexact.methods.cost import estimate
 from samexact.methods.problem import Problem, pose
-from samexact.numbers.conversion import read_number
+from samexact.numbers.conversion import is_sympy, read_number
 from samexact.numbers.evaluation import evaluate
 
 Given = Mapping[Any, Any]
@@ -139,11 +139,15 @@ def problem_from(
 
 
 def _answer(problem: Problem, method: str, digits: int | None) -> Cumulants:
-    cost = estimate(problem).with_method(method)
+    numbers, cost = problem.numbers(), estimate(problem).with_method(method)
+    if digits is not None:
+        digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+        limits.enforce("the number of digits in all", cost.results * digits, limits.PRINTED)
+        cost = cost.with_balls(digits) if any(map(is_sympy, numbers)) else cost
     cost.enforce()
     values, radii = evaluate(
         lambda lift: solve(problem.convert(lift), method),
-        problem.numbers(),
+        numbers,
         digits=digits,
         try_balls=cost.favors_balls,
     )

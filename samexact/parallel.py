@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import signal
 import time
 import warnings
 from collections import deque
@@ -58,16 +59,20 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
         stack.callback(logging.disable, logging.root.manager.disable)
         logging.disable(logging.CRITICAL)
         if scheduler is None:
-            cluster = distributed.LocalCluster(
-                n_workers=jobs,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-                memory_limit=0,
-                silence_logs=logging.CRITICAL,
-            )
-            yield stack.enter_context(distributed.Client(stack.enter_context(cluster)))
+            with _deaf_to_interrupts():
+                cluster = stack.enter_context(
+                    distributed.LocalCluster(
+                        n_workers=jobs,
+                        threads_per_worker=1,
+                        host="127.0.0.1",
+                        dashboard_address=None,
+                        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                        memory_limit=0,
+                        silence_logs=logging.CRITICAL,
+                    )
+                )
+                client = stack.enter_context(distributed.Client(cluster))
+            yield client
             return
         try:
             client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS)
@@ -79,6 +84,16 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
         if not client.nthreads():
             warnings.warn("the scheduler has no workers yet; waiting", SamexactWarning, 1)
         yield client
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Workers started here inherit this, so Ctrl-C reaches us alone and they stop in good order."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _in_batches(

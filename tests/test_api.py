@@ -118,6 +118,7 @@ def unrelated_denominators():
         (lambda: correct_uniform(dict.fromkeys(range(2, 200), 1), "1e-9000"), "seconds"),
         (lambda: samexact.correct_general(unrelated_denominators()), "estimated"),
         (lambda: correct_uniform({n: sympy.Symbol(f"x{n}") for n in range(2, 80)}, 0.5), "terms"),
+        (lambda: correct_uniform(dict.fromkeys(range(2, 99), sympy.pi), 0.5, digits=10**6), "time"),
         (lambda: correct(INSIDE, OUTSIDE, digits=10**9), "digits"),
     ],
 )

@@ -64,6 +64,9 @@ def run_sweep(
     _protect_files([options.file, options.covariance], [output, plot])
     form = form or _FORMAT_BY_ENDING.get(os.path.splitext(output or "")[1].lower(), "table")
     sweep = load_sweep(options, task.inspect)
+    if form == "table" or plot:
+        what = "the memory in megabytes for a table or plot of all rows (--format csv needs none)"
+        limits.enforce(what, sweep.result_bytes / 1e6, limits.MEGABYTES)
     report = _report(sweep, task)
     for warning in sweep.warnings:
         note(warning, "warning")

@@ -16,8 +16,9 @@ from samexact.errors import InputError
 def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """A stream whose bytes take the place of `path` only if the block ends without an error."""
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, "wb") as stream:  # A device or a pipe must not be replaced.
+        special = os.path.exists(path) and not os.path.isfile(path)
+        if special or str(path).startswith(("/dev/std", "/dev/fd/")):
+            with open(path, "ab") as stream:  # A device or a pipe must not be replaced.
                 yield stream
         else:
             with _draft_of(Path(os.path.realpath(path))) as stream:

@@ -34,8 +34,8 @@ class Cost:
 
     @property
     def seconds(self) -> float:
-        finishing = self.results * _gcd_seconds(self.bits)
-        return self._recursion_seconds() + finishing + self.other_seconds
+        converting = self._stored() * 1e-5 + self.results * _gcd_seconds(self.bits)
+        return self._recursion_seconds() + converting + self.other_seconds
 
     @property
     def favors_balls(self) -> bool:
@@ -59,21 +59,27 @@ class Cost:
         each = self._products() * (1e-6 + _product_seconds(bits))
         return self._plus(runs * each * (2 + self.order / 8))
 
+    def with_balls(self, digits: int) -> "Cost":
+        """A zero among the results drives the precision to its cap, eight times the start."""
+        return self._plus(4 * self._products() * _product_seconds(27 * digits))
+
     def with_search(self, digits: int) -> "Cost":
         return self.with_floats(25, 4 * digits + 8 * self.order)
 
     def enforce(self) -> None:
-        stored = self.subsystems * comb(self.order + self.variables + self.charges, self.order)
         work = f"order {self.order}, with numbers of about {self.bits * 0.3:.0f} digits,"
         limits.enforce(f"the time in seconds estimated for {work}", self.seconds, limits.SECONDS)
         limits.enforce(
             f"the memory in megabytes estimated for {work}",
-            stored * (200 + self.bits / 8) / 1e6,
+            self._stored() * (400 + self.bits / 8) / 1e6,
             limits.MEGABYTES,
         )
 
     def _plus(self, seconds: float) -> "Cost":
         return replace(self, other_seconds=self.other_seconds + seconds)
+
+    def _stored(self) -> int:
+        return self.subsystems * comb(self.order + self.variables + self.charges, self.order)
 
     def _products(self) -> int:
         """A product joins two monomials in t and a count of blocks, of total degree ≤ order."""
@@ -83,10 +89,10 @@ class Cost:
         return self.bits * self.variables / (2 * self.variables + self.charges)
 
     def _recursion_seconds(self) -> float:
-        return 2 * self._products() * (5e-8 + _product_seconds(self._factor_bits()))
+        return 3 * self._products() * (5e-8 + _product_seconds(self._factor_bits()))
 
     def _in_rationals(self) -> float:
-        return 2 * self._products() * (3e-7 + _gcd_seconds(self._factor_bits()) / self.variables)
+        return 2 * self._products() * (2e-6 + _gcd_seconds(self._factor_bits()) / self.variables)
 
 
 def _product_seconds(bits: float) -> float:

@@ -19,6 +19,7 @@ from samexact.sweeps.problems import Point, Sweep
 
 # Of `error` and `condition`.
 SHORT_DIGITS = 6
+_BYTES_PER_ROW = 1000
 
 
 class Ratio(NamedTuple):
@@ -53,16 +54,17 @@ class Correction:
     def value_columns(self, sweep: Sweep) -> Sequence[str]:
         return ["exact", "decimal", *["error"] * sweep.has_errors]
 
-    def inspect(self, problem: Problem, has_errors: bool) -> None:
-        """Refuse what is too costly, or a ratio that the results will not hold."""
+    def inspect(self, problem: Problem, has_errors: bool) -> float:
+        """Refuse what is too costly, or a ratio of absent results. Return the bytes of the rows."""
         cost = self._cost(problem)
         (cost.with_jacobian() if has_errors else cost).enforce()
         rows = len(self.ratios) or cost.results
-        limits.enforce("the number of decimal digits to print", rows * self.digits, limits.PRINTED)
+        limits.enforce("the number of digits in all", rows * self.digits, limits.PRINTED)
         for ratio in self.ratios:
             with located(f"--ratio {ratio}"):
                 for index in ratio:
                     _require_result(problem, index)
+        return rows * (_BYTES_PER_ROW + self.digits + cost.bits / 3)
 
     def _cost(self, problem: Problem) -> Cost:
         return estimate(problem).with_method(self.method)

@@ -15,7 +15,8 @@ from samexact.methods.problem import InputKey, Problem, pose, with_acceptance
 from samexact.numbers.parsing import parse_number
 from samexact.sweeps.acceptances import parse_acceptances
 
-Inspector = Callable[[Problem, bool], None]
+# Given a problem and whether it has errors, refuses it or returns the bytes of its results.
+Inspector = Callable[[Problem, bool], float]
 
 _MOST_WARNINGS = 5
 
@@ -50,6 +51,7 @@ class Sweep:
     def __init__(self, dataset: Dataset, options: InputOptions) -> None:
         self.dataset, self.options = dataset, options
         self.notes: list[str] = []
+        self.result_bytes = 0.0
         self.warnings = list(dataset.warnings)
         with located(dataset.source):
             self.conserved = _conserved_places(dataset.quantities, options.conserved)
@@ -101,7 +103,9 @@ class Sweep:
             place = self._place(record.labels)
             with located(place):
                 problem = self._pose(record)
-                inspect(problem, self.has_errors)
+                self.result_bytes += inspect(problem, self.has_errors) * (
+                    len(self.acceptances) or 1
+                )
                 if problem.order > 1:
                     inverse(problem.covariance(), problem.unit, problem.singular())
                 self._covariance(record)
@@ -140,8 +144,10 @@ class Sweep:
         return ", ".join([self.dataset.source, *(f"{name}={text[:40]}" for name, text in named)])
 
 
-def _enforce_cost(problem: Problem, has_errors: bool) -> None:
-    estimate(problem).enforce()
+def _enforce_cost(problem: Problem, has_errors: bool) -> float:
+    cost = estimate(problem)
+    cost.enforce()
+    return cost.results * cost.bits / 3
 
 
 def load_sweep(options: InputOptions, inspect: Inspector = _enforce_cost) -> Sweep:

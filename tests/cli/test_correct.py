@@ -203,6 +203,7 @@ def test_a_label_gives_way_to_our_column_of_that_name(rows):
         (LATTICE, "--alpha 0:1", "start:stop:step"),
         (LATTICE, "--alpha 0:1:0", "never leads"),
         (LATTICE, "--alpha 0:1:1e-30", "--no-limits"),
+        (LATTICE, "--alpha 0:1:1e-4 --order 99 --missing-zero", "--format csv needs none"),
         (LATTICE, "--alpha 0.5 --volume -1", "positive"),
         (LATTICE, "--alpha 0.5 --finite-size 1", "needs --volume"),
         (LATTICE, "--alpha 0 --missing-zero --method paper --format csv", "T=150, alpha=0: the"),

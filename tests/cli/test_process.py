@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import SAMEXACT
 
-LONG_SWEEP = [*SAMEXACT, "correct", "--example", "lattice", "--missing-zero", "--alpha", "0:1:2e-5"]
+LONG_SWEEP = [*SAMEXACT, "correct", "--example", "lattice", "--missing-zero", "--alpha", "0:1:4e-5"]
 
 
 def test_a_closed_pipe_ends_quietly():
@@ -24,18 +24,21 @@ def test_a_closed_pipe_ends_quietly():
     assert all(line.startswith(b"note: read as zero") for line in errors)
 
 
-@pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_leaves_the_earlier_file(tmp_path, interrupt):
+@pytest.mark.parametrize(
+    ("interrupt", "jobs"), [(signal.SIGINT, "1"), (signal.SIGTERM, "1"), (signal.SIGINT, "2")]
+)
+def test_an_interrupt_leaves_the_earlier_file(tmp_path, interrupt, jobs):
     (path := tmp_path / "results.csv").write_text("earlier")
     with subprocess.Popen(
-        [*LONG_SWEEP, "--output", path],
+        [*LONG_SWEEP, "--output", path, "--jobs", jobs],
         stderr=subprocess.PIPE,
+        start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".*")):
             time.sleep(0.01)
-        process.send_signal(interrupt)
-        assert process.stderr.read().endswith(b"error: interrupted\n")
+        os.killpg(process.pid, interrupt)  # As a terminal does, to the workers too.
+        assert process.stderr.read() == b"error: interrupted\n"
     assert (process.returncode, list(tmp_path.iterdir())) == (130, [path])
     assert path.read_text() == "earlier"
 
@@ -46,7 +49,7 @@ def test_long_work_shows_a_bar_on_a_terminal():
     with subprocess.Popen(LONG_SWEEP, stderr=terminal, env=environment) as process:
         os.close(terminal)
         shown = b""
-        while b"/300006" not in shown:
+        while b"/150006" not in shown:
             shown += os.read(screen, 1000)
         process.kill()
     os.close(screen)
