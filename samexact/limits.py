@@ -40,7 +40,7 @@ def are_lifted() -> bool:
 def enforce(what: str, amount: float, limit: int) -> None:
     """Refuse an `amount` above `limit`. `what` is a noun phrase, such as "the order"."""
     if amount > limit and not are_lifted():
-        shown = f"{round(amount):,}" if amount < 10**15 else "more than 10^15"
+        shown = f"{int(amount):,}" if amount < 10**15 else "more than 10^15"
         raise LimitError(
             f"{what} is {shown}, above the limit of {limit:,}; "
             "--no-limits lifts it (in Python: with samexact.no_limits())"

@@ -9,9 +9,7 @@ import click
 
 from samexact.cli.common import comma_list, stacked
 from samexact.examples import EXAMPLES
-from samexact.sweeps.problems import InputOptions, load_sweep
-
-__all__ = ["InputOptions", "input_options", "load_sweep"]
+from samexact.sweeps.problems import InputOptions
 
 
 def _names_option(flag: str, metavar: str, description: str) -> Callable[[Any], Any]:

@@ -9,14 +9,14 @@ from typing import Any
 import click
 
 from samexact import limits
-from samexact.cli.common import comma_list, no_limits_option, note, output_option, stacked
+from samexact.cli.common import no_limits_option, note, output_option, stacked
 from samexact.cli.progress import progress
 from samexact.errors import InputError, excerpt, located
 from samexact.io.atomic import text_output
 from samexact.io.figures import figure_file
 from samexact.numbers import Rational
-from samexact.numbers.parsing import parse_number
-from samexact.numbers.rounding import decimal_text, exact_text
+from samexact.numbers.ranges import parse_values
+from samexact.numbers.rounding import exact_text, shortest_text
 
 _DEFAULT_STEPS = 24
 _MOST_WINDOWS = 10_000
@@ -109,7 +109,7 @@ def lhc(
         as_numbers = figure is not None and figure.lower().endswith(".csv")
         if figure is not None:
             target: Any = files.enter_context((text_output if as_numbers else figure_file)(figure))
-        assumed = _label(Rational(model.sigma))
+        assumed = shortest_text(Rational(model.sigma))
         note(f"this input is a reconstruction of the paper's, with sigma = {assumed} assumed")
         with progress(windows.items(), len(windows)) as items:
             inputs = [(label, input_at(width)) for width, label in items]
@@ -162,26 +162,10 @@ def _read_windows(text: str | None, whole_source: Rational) -> dict[Rational, st
         step = exact_text(whole_source / _DEFAULT_STEPS)
         text = f"{step}:{exact_text(whole_source)}:{step}"
     windows: dict[Rational, str] = {}
-    for part in comma_list(text) or ("",):
-        for width in _range(part, len(windows)) if ":" in part else [parse_number(part)]:
-            label = _label(width) if ":" in part else part
-            if width < 0:
-                raise InputError(f"a width must not be negative, and one is {excerpt(label)}")
-            if width in windows:
-                raise InputError(f"the width {excerpt(label)} is given twice")
-            windows[width] = label
+    for label, width in parse_values(text, _MOST_WINDOWS):
+        if width < 0:
+            raise InputError(f"a width must not be negative, and one is {excerpt(label)}")
+        if width in windows:
+            raise InputError(f"the width {excerpt(label)} is given twice")
+        windows[width] = label
     return windows
-
-
-def _range(text: str, already: int) -> list[Rational]:
-    match [parse_number(part) for part in text.split(":")]:
-        case [start, stop, step] if step and (steps := int((stop - start) // step)) >= 0:
-            limits.enforce("the number of windows", already + steps + 1, _MOST_WINDOWS)
-            return [start + k * step for k in range(steps + 1)]
-    raise InputError(f"{excerpt(text)} is not a range start:stop:step that reaches its stop")
-
-
-def _label(value: Rational) -> str:
-    """A short decimal if that is exact."""
-    decimal = decimal_text(value, 30)
-    return decimal if Rational(decimal) == value else exact_text(value)

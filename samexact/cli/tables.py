@@ -7,11 +7,12 @@ from os.path import splitext
 import click
 
 from samexact.cli.common import no_limits_option, note, output_option, parallel_options, stacked
-from samexact.cli.inputs import InputOptions, input_options, load_sweep
+from samexact.cli.inputs import input_options
 from samexact.cli.progress import progress
 from samexact.io.atomic import text_output
 from samexact.io.escaping import printable
 from samexact.parallel import ordered_map
+from samexact.sweeps.problems import InputOptions, load_sweep
 from samexact.tables.build import solved_line, table_files, target_folder, write_table
 from samexact.tables.case import FORMS
 from samexact.tables.export import STYLES, export

@@ -76,6 +76,11 @@ def refine(
         bits = min(2 * bits, most_bits)
 
 
+def bits_for(digits: int) -> int:
+    """The precision at which a proof starts."""
+    return digits * 10 // 3 + 64
+
+
 def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[Key, Interval]:
     """Midpoints and radii that settle the first `digits` digits of what `compute` returns.
 
@@ -83,7 +88,7 @@ def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[
     zero comes back as 0 with its radius, and a tie as the midpoint, either rounding of which
     is a nearest one to within that radius.
     """
-    bits = digits * 10 // 3 + 64
+    bits = bits_for(digits)
     most_bits = max(8 * bits, 16384)
     intervals, undecided = refine(compute, lambda x: _nearest_decimal(x, digits), bits, most_bits)
     for key in undecided:

@@ -24,6 +24,12 @@ def decimal_text(value: Rational | Fraction | int, digits: int) -> str:
     return f"-{text}" if value < 0 else text
 
 
+def shortest_text(value: Rational) -> str:
+    """The decimal if it ends, and otherwise `p/q`."""
+    decimal = decimal_text(value, value.numerator.bit_length() + value.denominator.bit_length())
+    return decimal if Rational(decimal) == value else exact_text(value)
+
+
 def root_text(square: Rational, digits: int) -> str:
     """The square root of `square`, in the manner of `decimal_text`."""
     if not square:

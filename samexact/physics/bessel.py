@@ -14,7 +14,7 @@ from samexact.cumulants import Cumulants
 from samexact.errors import InputError, located
 from samexact.indices import Index
 from samexact.numbers import Rational
-from samexact.numbers.balls import to_ball
+from samexact.numbers.balls import bits_for, to_ball
 from samexact.numbers.conversion import is_sympy, read_rational
 from samexact.partitions.composition import compose
 from samexact.physics.arguments import (
@@ -29,7 +29,7 @@ from samexact.physics.arguments import (
 )
 from samexact.physics.conversions import from_factorial, logarithm
 from samexact.physics.distributions import binomial_values
-from samexact.physics.proofs import binary_exponent, bits_for, proved, read_digits
+from samexact.physics.proofs import binary_exponent, proved, read_digits
 
 
 def ideal_gas(total: Any, z: Any, p: Any, p_bar: Any, order: int, *, digits: int = 30) -> Cumulants:
@@ -80,7 +80,7 @@ def _pair_cumulants(excess: int, z_squared: Rational, order: int, bits: int) -> 
     """The cumulants of the number of pairs, whose k-th factorial moment is zᵏ I_{B+k}/I_B.
 
     The ratios r_b = z I_b(2z)/I_{b−1}(2z) obey r_b = z²/(b + r_{b+1}), which is monotonic, and
-    lie in [0, z²/b]. So the two ends, run downwards, enclose them. Arb's own `bessel_i` loses
+    lie in [0, z²/b]. So the two ends, run downwards, enclose them. Arb's own `hypgeom_0f1` loses
     every digit where B and z are both in the tens of thousands.
     """
     y, last = to_ball(z_squared), excess + order + _depth(z_squared, bits)

@@ -10,7 +10,7 @@ from samexact.indices import Index, enforce_index_limits
 from samexact.methods import solve
 from samexact.methods.problem import Problem
 from samexact.numbers import Number, Rational
-from samexact.numbers.balls import Key, to_ball
+from samexact.numbers.balls import Key, bits_for, to_ball
 from samexact.numbers.evaluation import Lift, intervals_to_mpf
 from samexact.physics.arguments import (
     Values,
@@ -22,7 +22,7 @@ from samexact.physics.arguments import (
 )
 from samexact.physics.conversions import from_factorial, to_factorial
 from samexact.physics.lhc_model import SPECIES, LHCModel, read_model, read_window
-from samexact.physics.proofs import bits_for, proved, read_digits
+from samexact.physics.proofs import proved, read_digits
 from samexact.physics.smearing import Integrals, Window
 from samexact.physics.thinning import repeat_quantities, thinned
 

@@ -17,11 +17,6 @@ def read_digits(digits: Any) -> int:
     return limits.whole_number("digits", digits, 1, limits.DIGITS)
 
 
-def bits_for(digits: int) -> int:
-    """The precision at which the proof starts."""
-    return digits * 10 // 3 + 64
-
-
 def binary_exponent(value: Rational) -> int:
     """The binary logarithm of a positive number of any size, to within 1."""
     return int(value.numerator.bit_length() - value.denominator.bit_length())

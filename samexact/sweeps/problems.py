@@ -13,7 +13,7 @@ from samexact.methods.cost import estimate
 from samexact.methods.linear import inverse
 from samexact.methods.problem import InputKey, Problem, pose, with_acceptance
 from samexact.numbers.parsing import parse_number
-from samexact.sweeps.acceptances import parse_acceptances
+from samexact.numbers.ranges import Labelled, parse_values
 
 # Given a problem and whether it has errors, refuses it or returns the bytes of its results.
 Inspector = Callable[[Problem, bool], float]
@@ -57,7 +57,7 @@ class Sweep:
             self.conserved = _conserved_places(dataset.quantities, options.conserved)
             _check_acceptance_options(dataset, options)
         with located("--alpha"):
-            self.acceptances = [] if options.alpha is None else parse_acceptances(options.alpha)
+            self.acceptances = [] if options.alpha is None else _read_acceptances(options.alpha)
         with located("--volume"):
             self.volume = None if options.volume is None else parse_number(options.volume)
         # Exact results grow with the length of alpha, so the longest stands for all in estimates.
@@ -158,6 +158,15 @@ def load_sweep(options: InputOptions, inspect: Inspector = _enforce_cost) -> Swe
     sweep = Sweep(read_dataset(str(path), by=options.by, columns=options.columns), options)
     sweep.check(inspect)
     return sweep
+
+
+def _read_acceptances(text: str) -> list[Labelled]:
+    acceptances = parse_values(text)
+    for part, alpha in acceptances:
+        if not 0 <= alpha <= 1:
+            hint = "; a comma separates values, so write 0.2 and not 0,2" if "," in text else ""
+            raise InputError(f"alpha must lie in [0, 1], not {excerpt(part)}{hint}")
+    return acceptances
 
 
 def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tuple[int, ...]:

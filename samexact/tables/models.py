@@ -10,6 +10,7 @@ from samexact import physics
 from samexact.cumulants import read_cumulants
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Rational
+from samexact.physics.lhc_calculation import source_cumulants
 from samexact.tables.case import Values
 
 # The mean number, and B, Q and S, of each kind of particle. Antiparticles are listed apart.
@@ -34,16 +35,8 @@ def scaled(values: Values, factor: Any) -> dict[Index, Rational]:
 
 
 def excluded_volume(cells: int, w: Rational, order: int) -> Values:
-    """The derivatives of G = cells·W(bφeᵗ) where W(bφ) = w; `cells` is V/b (Sec. III).
-
-    With y = 1/(1 + W), the mean is cells·(1 − y), and d/dt = (y³ − y²) d/dy.
-    """
-    polynomial, cumulants = {0: cells, 1: -cells}, dict[Index, Rational]()
-    for n in range(1, order + 1):
-        cumulants[n,] = sum(c / (1 + w) ** k for k, c in polynomial.items())
-        slope = {k - 1: k * c for k, c in polynomial.items()}
-        polynomial = {k: slope.get(k - 3, 0) - slope.get(k - 2, 0) for k in range(2 * n + 2)}
-    return cumulants
+    """The derivatives of G = cells·W(bφeᵗ) where W(bφ) = w; `cells` is V/b (Sec. III)."""
+    return source_cumulants(physics.LHCModel(dvdy=cells, b=1, w=w), order)
 
 
 def with_selection(particles: Values, antiparticles: Values | None, q: Rational) -> Values:
