@@ -1,11 +1,12 @@
 """The correction as Python functions."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from samexact import limits
 from samexact.cumulants import Cumulants, read_cumulants
-from samexact.errors import InputError, located
+from samexact.errors import InputError, SamexactWarning, located
 from samexact.methods import solve
 from samexact.methods.cost import estimate
 from samexact.methods.problem import Problem, pose
@@ -47,7 +48,7 @@ def correct(
     problem = problem_from(
         {"in": inside, "out": outside}, conserved, order, finite_size, missing_zero
     )
-    return _answer(problem, method, digits)
+    return _answer(problem, method, digits, [inside, outside])
 
 
 def correct_uniform(
@@ -71,7 +72,7 @@ def correct_uniform(
     Fraction(42, 5)
     """
     problem = problem_from({"chi": chi}, conserved, order, finite_size, missing_zero, alpha, volume)
-    return _answer(problem, method, digits)
+    return _answer(problem, method, digits, [chi])
 
 
 def correct_general(
@@ -93,7 +94,7 @@ def correct_general(
     Fraction(21, 1)
     """
     problem = problem_from({"kappa": kappa}, conserved, order, finite_size, missing_zero)
-    return _answer(problem, method, digits)
+    return _answer(problem, method, digits, [kappa])
 
 
 def problem_from(
@@ -138,12 +139,18 @@ def problem_from(
     )
 
 
-def _answer(problem: Problem, method: str, digits: int | None) -> Cumulants:
+def _answer(problem: Problem, method: str, digits: int | None, given: list[Given]) -> Cumulants:
     numbers, cost = problem.numbers(), estimate(problem).with_method(method)
     if digits is not None:
-        digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+        digits = limits.read_digits(digits)
         limits.enforce("the number of digits in all", cost.results * digits, limits.PRINTED)
         cost = cost.with_balls(digits) if any(map(is_sympy, numbers)) else cost
+        if any(isinstance(x, Cumulants) and any(x.radii.values()) for x in given):
+            warnings.warn(
+                "the input has radii, which are ignored: the digits are proved for its midpoints",
+                SamexactWarning,
+                stacklevel=3,
+            )
     cost.enforce()
     values, radii = evaluate(
         lambda lift: solve(problem.convert(lift), method),

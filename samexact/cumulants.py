@@ -99,7 +99,8 @@ class Cumulants(Mapping[Any, Any]):
 
     def _decimal(self, value: Any) -> str:
         """Only the digits that are right, even if mpmath's precision has been raised since."""
-        return decimal_text(exact_value(value), self._digits)
+        is_finite = value - value == 0
+        return decimal_text(exact_value(value), self._digits) if is_finite else str(value)
 
 
 def _is_mpf(value: Any) -> bool:

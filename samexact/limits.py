@@ -14,7 +14,7 @@ CUMULANTS = 250_000
 DIGITS = 1_000_000
 PRINTED = 500_000_000
 EXPONENT = 10_000
-FILE_BYTES = 50_000_000
+FILE_BYTES = 20_000_000
 RANGE_LENGTH = 100_000
 JOBS = 256
 SECONDS = 600
@@ -54,3 +54,7 @@ def whole_number(what: str, value: Any, least: int = 0, limit: int | None = None
     if limit is not None:
         enforce(what, value, limit)
     return as_integer(value)
+
+
+def read_digits(value: Any, what: str = "digits") -> int:
+    return whole_number(what, value, 1, DIGITS)

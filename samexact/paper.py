@@ -7,6 +7,7 @@ from samexact.api import problem_from
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError
 from samexact.indices import Index
+from samexact.methods.cost import estimate
 from samexact.methods.paper import exponent_derivatives
 from samexact.numbers import Number
 from samexact.numbers.evaluation import Lift, evaluate
@@ -35,6 +36,7 @@ def g_derivatives(cumulants: Mapping[Any, Any], order: int | None = None) -> Cum
     problem = problem_from({"chi": cumulants}, order=order, alpha=1)
     if problem.order < 2:
         raise InputError("the derivatives start at order 2")
+    estimate(problem).with_method("paper").enforce()
 
     def compute(lift: Lift) -> dict[Index, Number]:
         lifted = problem.convert(lift)

@@ -8,6 +8,7 @@ that file first. Each page has one scratch folder and one namespace.
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -32,7 +33,7 @@ def run_console(text):
         done = subprocess.run(
             command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
         )
-        assert done.returncode in (0, 1), f"{command}\n{done.stderr}"
+        assert done.returncode == ("FAIL" in expected), f"{command}\n{done.stderr}"
         assert "Traceback" not in done.stderr, f"{command}\n{done.stderr}"
         matches = doctest.OutputChecker().check_output(expected.strip(), done.stdout.strip(), FLAGS)
         assert matches, f"{command}\n{done.stdout}"
@@ -44,6 +45,8 @@ def run_console(text):
     ids=lambda page: page.name,
 )
 def test_examples(page, tmp_path, monkeypatch):
+    if "$ cc " in page.read_text(encoding="utf-8") and not shutil.which("cc"):
+        pytest.skip("this page compiles C, and there is no cc")
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     names = {}

@@ -117,7 +117,7 @@ def _context(precision: str | int) -> Any:
 
 
 def _run(problem: Problem, method: str, precision: str | int) -> _Run:
-    if method not in RECURSIONS:
+    if not isinstance(method, str) or method not in RECURSIONS:
         raise InputError(f"the method must be paper or partitions, not {excerpt(method)}")
     with _context(precision):
         rounded = problem.convert(gmpy2.mpfr)

@@ -53,6 +53,8 @@ class Study:
             raise InputError("alpha and volume go with chi")
         problem = problem_from(columns, conserved, order, 0, missing_zero, alpha, volume)
         self._problem = problem.convert(read_rational)
+        self._given = {(name, read_index(key)) for name, x in columns.items() for key in x}
+        self._given.update(problem.read_as_zero)
         self._cost = estimate(self._problem)
         self._cost.with_jacobian().enforce()
         self._exact = solve(self._problem)
@@ -124,7 +126,7 @@ class Study:
 
     def bits_needed(self, digits: int, method: str = "paper") -> Cumulants:
         """The bits of mantissa with which `method` keeps `digits` digits of each result."""
-        digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+        digits = limits.read_digits(digits)
         self._cost.with_search(digits).enforce()
         return Cumulants(stability.bits_needed(self._problem, self._exact, method, digits))
 
@@ -140,19 +142,19 @@ class Study:
     def _input(self, name: Any) -> InputKey:
         column, key = _pair(name, 'an input is named as in ("in", 2)')
         index = read_index(key)
-        known = isinstance(column, str) and column in self._problem.inputs
-        if not known or len(index) != len(self._problem.names):
+        if not isinstance(column, str) or (column, index) not in self._given:
             raise InputError(f"there is no input {excerpt(name)}")
         return column, index
 
     def _read_errors(self, errors: Any) -> propagation.Covariance:
-        pairs = {}
+        pairs: dict[tuple[InputKey, InputKey], Rational] = {}
         for name, given in _items(errors, "errors"):
             with located(f"errors[{excerpt(name)}]"):
                 key, error = self._input(name), read_rational(given)
                 if error < 0:
                     raise InputError("an error cannot be negative")
-            pairs[key, key] = error * error
+                if pairs.setdefault((key, key), error * error) != error * error:
+                    raise InputError("this input is given twice, with different errors")
         return pairs
 
     def _read_pairs(self, covariance: Any) -> propagation.Covariance:
@@ -161,6 +163,8 @@ class Study:
             with located(f"covariance[{excerpt(names)}]"):
                 first, second = sorted(map(self._input, _pair(names, "a key is a pair of inputs")))
                 value = read_rational(given)
+                if first == second and value < 0:
+                    raise InputError("this is a negative variance")
                 if pairs.setdefault((first, second), value) != value:
                     raise InputError("this pair is given twice, with different values")
         return pairs

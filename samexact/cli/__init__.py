@@ -1,6 +1,5 @@
 """The command line: one module per command, and no mathematics."""
 
-import os
 import signal
 import sys
 import warnings
@@ -11,7 +10,7 @@ from typing import Any
 import click
 
 from samexact import __version__
-from samexact.cli.common import note
+from samexact.cli.common import STATUS, note, silence
 from samexact.errors import SamexactError
 
 _COMMANDS = ("correct", "stability", "formula", "model", "tables", "check")
@@ -34,12 +33,11 @@ class _Program(click.Group):
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: note(str(message), "warning")
                 try:
-                    return super().invoke(ctx)
+                    super().invoke(ctx)
                 finally:
                     sys.stdout.flush()
-        except BrokenPipeError:  # The reader has seen enough. Keep the last flush quiet too.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
+        except BrokenPipeError:  # The reader has seen enough.
+            silence(sys.stdout)
         except (SamexactError, OSError) as error:
             note(str(error), "error")
             ctx.exit(2)
@@ -49,6 +47,7 @@ class _Program(click.Group):
         except KeyboardInterrupt:
             note("interrupted", "error")
             ctx.exit(130)
+        ctx.exit(ctx.meta.get(STATUS, 0))
 
 
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})

@@ -2,11 +2,11 @@
 
 import click
 
-from samexact.cli.common import no_limits_option, output_option
-from samexact.io.atomic import text_output
+from samexact.cli.common import format_option, no_limits_option, output_option, set_verdict
+from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.tables.case import CORRECTIONS
 from samexact.tables.check import check, program_asker
-from samexact.tables.reading import refuse_overwriting
+from samexact.tables.reading import open_table
 
 
 @click.command("check", short_help="Test another program against the reference tables.")
@@ -32,13 +32,7 @@ from samexact.tables.reading import refuse_overwriting
 @click.option(
     "--case", "cases", multiple=True, metavar="NAME", help="Only this case. Repeatable; takes *."
 )
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["table", "json"]),
-    default="table",
-    help="The report for people (default), or as JSON.",
-)
+@format_option(["table", "json"], {".json": "json"})
 @click.option("--save-input", metavar="PATH", help="Write the input of the first failure here.")
 @output_option
 @no_limits_option
@@ -66,12 +60,11 @@ def command(
       joint      2 1 N       n m in out                   n m value
       general    d s N       d indices, s indices, value  d indices, value
     """
-    refuse_overwriting(tables, output, save_input)
+    refuse_overwriting(open_table(tables).paths(), [output, save_input])
     with text_output(output) as stream:
         report = check(program_asker(run, timeout), form, max_order, rtol, strict, tables, cases)
-        print(report.to_json() if style == "json" else report, file=stream)
+        set_verdict(passed=report.passed)
         if save_input and report.failing_input:
             with text_output(save_input) as saved:
                 saved.write(report.failing_input)
-    if not report.passed:
-        click.get_current_context().exit(1)
+        print(report.to_json() if style == "json" else report, file=stream)

@@ -1,7 +1,9 @@
 """What all commands share: messages, and the options that mean the same everywhere."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TextIO, TypeVar
 
 import click
 
@@ -10,11 +12,26 @@ from samexact.io.escaping import printable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+STATUS = "samexact.status"
+
 
 def note(message: str, kind: str = "note") -> None:
     """Say something on standard error."""
     color = {"error": "red", "warning": "yellow"}.get(kind)
-    click.echo(f"{click.style(f'{kind}:', fg=color, bold=True)} {printable(message)}", err=True)
+    try:
+        click.echo(f"{click.style(f'{kind}:', fg=color, bold=True)} {printable(message)}", err=True)
+    except BrokenPipeError:  # The results may still have a reader.
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Keep a stream whose reader has left from failing again, as at the last flush."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def set_verdict(*, passed: bool) -> None:
+    """Settle the exit status before the report is printed, so that a closed pipe keeps it."""
+    click.get_current_context().meta[STATUS] = 0 if passed else 1
 
 
 def _lift_limits(context: click.Context, _: click.Parameter, lift: bool) -> None:
@@ -31,8 +48,32 @@ no_limits_option = click.option(
 )
 
 output_option = click.option(
-    "--output", "-o", metavar="PATH", help="Write to this file, which is replaced only on success."
+    "--output",
+    "-o",
+    metavar="PATH",
+    is_eager=True,  # --format looks at it.
+    help="Write to this file, which is replaced only on success.",
 )
+
+
+def format_option(
+    formats: Iterable[str], by_ending: Mapping[str, str]
+) -> Callable[[Function], Function]:
+    """--format, passed as `style`. The first of `formats` is the default."""
+    choices = list(formats)
+
+    def choose(context: click.Context, _: click.Parameter, given: str | None) -> str:
+        output = context.params.get("output")
+        ending = os.path.splitext(output)[1].lower() if isinstance(output, str) else ""
+        return given or by_ending.get(ending, choices[0])
+
+    return click.option(
+        "--format",
+        "style",
+        type=click.Choice(choices, case_sensitive=False),
+        callback=choose,
+        help=f"Default: {choices[0]}, unless --output ends in {', '.join(by_ending)}.",
+    )
 
 
 def stacked(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:

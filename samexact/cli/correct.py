@@ -7,7 +7,8 @@ import click
 
 from samexact.cli.inputs import input_options
 from samexact.cli.sweeping import run_sweep, sweep_options
-from samexact.io.report import Block, Report
+from samexact.errors import InputError
+from samexact.io.sheet import Block, Sheet
 from samexact.methods import METHODS
 from samexact.sweeps.correction_rows import Correction, parse_ratio
 from samexact.sweeps.problems import InputOptions
@@ -39,10 +40,12 @@ def command(
     samexact correct --example poisson
     samexact correct --example lattice --alpha 0.2 --missing-zero --ratio 4/2
     """
+    if against is not None and output["plot"] is None:
+        raise InputError("--against acts on the picture, so it needs --plot")
 
-    def draw(figure: Any, report: Report, blocks: Sequence[Block]) -> None:
+    def draw(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> None:
         from samexact.io.plots import draw_results
 
-        draw_results(figure, report, blocks, against)
+        draw_results(figure, sheet, blocks, against)
 
     run_sweep(options, Correction(method, tuple(map(parse_ratio, ratio)), digits), draw, **output)

@@ -4,8 +4,17 @@ import click
 
 from samexact.analysis.formulas.forms import FORMS
 from samexact.analysis.formulas.writing import FORMATS, formula_lines
-from samexact.cli.common import no_limits_option, output_option
+from samexact.cli.common import format_option, no_limits_option, output_option
 from samexact.io.atomic import text_output
+
+_FORMAT_BY_ENDING = {
+    ".tex": "latex",
+    ".wl": "mathematica",
+    ".m": "mathematica",
+    ".py": "python",
+    ".c": "c",
+    ".f90": "fortran",
+}
 
 
 @click.command("formula")
@@ -19,14 +28,7 @@ from samexact.io.atomic import text_output
 @click.option(
     "--order", type=int, default=4, show_default=True, metavar="N", help="The highest order."
 )
-@click.option(
-    "--format",
-    "format_name",
-    type=click.Choice(FORMATS),
-    default="text",
-    show_default=True,
-    help="Formulas to read, or code that shares its subexpressions.",
-)
+@format_option(FORMATS, _FORMAT_BY_ENDING)
 @click.option(
     "--main",
     is_flag=True,
@@ -34,7 +36,7 @@ from samexact.io.atomic import text_output
 )
 @output_option
 @no_limits_option
-def command(form: str, order: int, format_name: str, main: bool, output: str | None) -> None:
+def command(form: str, order: int, style: str, main: bool, output: str | None) -> None:
     """Write the corrected cumulants as closed formulas or as code.
 
     \b
@@ -43,4 +45,4 @@ def command(form: str, order: int, format_name: str, main: bool, output: str | N
       samexact formula --form joint --order 6 --format c --main -o sam.c
     """
     with text_output(output) as stream:
-        stream.writelines(f"{line}\n" for line in formula_lines(form, order, format_name, main))
+        stream.writelines(f"{line}\n" for line in formula_lines(form, order, style, main))

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from samexact.cli.common import comma_list, stacked
+from samexact.cli.common import comma_list, note, stacked
 from samexact.examples import EXAMPLES
-from samexact.sweeps.problems import InputOptions
+from samexact.sweeps.problems import InputOptions, Sweep
 
 
 def _names_option(flag: str, metavar: str, description: str) -> Callable[[Any], Any]:
@@ -43,3 +43,11 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
         command(options=options, **arguments)
 
     return _OPTIONS(gather)
+
+
+def tell_about(sweep: Sweep) -> None:
+    """Say what was doubted or assumed in the input, before any result can be taken on trust."""
+    for warning in sweep.warnings:
+        note(warning, "warning")
+    for message in sweep.notes:
+        note(message)

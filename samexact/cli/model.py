@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from math import comb
-from os.path import realpath
 from typing import Any
 
 import click
@@ -12,7 +11,7 @@ from samexact import limits
 from samexact.cli.common import no_limits_option, note, output_option, stacked
 from samexact.cli.progress import progress
 from samexact.errors import InputError, excerpt, located
-from samexact.io.atomic import text_output
+from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.figures import figure_file
 from samexact.numbers import Rational
 from samexact.numbers.ranges import parse_values
@@ -78,14 +77,18 @@ def lhc(
     """
     from samexact import physics
     from samexact.io import lhc_figure
+    from samexact.io.lhc_input import write_input
     from samexact.physics.arguments import enforce_seconds
     from samexact.physics.lhc import FIGURE_ORDER, estimate_seconds
     from samexact.physics.lhc_sampler import sampling_seconds
 
     if figure is None and (events or finite_size):
         raise InputError("--events and --finite-size act on the figure, so they need --figure")
-    if figure is not None:
-        _check_figure_path(figure, output)
+    if seed and not events:
+        raise InputError("--seed is for the Monte Carlo, so it needs --events")
+    if figure is not None and not figure.lower().endswith((".png", ".pdf", ".svg", ".csv")):
+        raise InputError(f"cannot draw {figure}: the name must end in .png, .pdf, .svg or .csv")
+    refuse_overwriting([], [figure, output])
     model = physics.LHCModel(**{name: x for name, x in parameters.items() if x is not None})
     with located("--window"):
         windows = _read_windows(window, 2 * Rational(model.eta_max))
@@ -121,14 +124,7 @@ def lhc(
             else:
                 lhc_figure.draw(target, points, model, events=events, **form)
         files.close()  # A reader that leaves the pipe early must not cost the figure.
-        lhc_figure.write_input(stream, inputs, digits, correlated=correlated, errors=errors)
-
-
-def _check_figure_path(figure: str, output: str | None) -> None:
-    if not figure.lower().endswith((".png", ".pdf", ".svg", ".csv")):
-        raise InputError(f"cannot draw {figure}: the name must end in .png, .pdf, .svg or .csv")
-    if output is not None and realpath(figure) == realpath(output):
-        raise InputError("--figure and --output name the same file")
+        write_input(stream, inputs, digits, correlated=correlated, errors=errors)
 
 
 def _figure_points(

@@ -38,6 +38,6 @@ def command(
     with located("--precision"):
         precisions = tuple(dict.fromkeys(map(read_precision, precision.split(","))))
     if want is not None:
-        limits.whole_number("--want", want, 1, limits.DIGITS)
+        limits.read_digits(want, "--want")
     task = Stability(digits=digits, precisions=precisions, wanted_digits=want)
     run_sweep(options, task, draw_stability, **output)

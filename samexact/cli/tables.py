@@ -2,14 +2,21 @@
 
 from contextlib import closing
 from functools import partial
-from os.path import splitext
 
 import click
 
-from samexact.cli.common import no_limits_option, note, output_option, parallel_options, stacked
-from samexact.cli.inputs import input_options
+from samexact.cli.common import (
+    format_option,
+    no_limits_option,
+    note,
+    output_option,
+    parallel_options,
+    set_verdict,
+    stacked,
+)
+from samexact.cli.inputs import input_options, tell_about
 from samexact.cli.progress import progress
-from samexact.io.atomic import text_output
+from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.escaping import printable
 from samexact.parallel import ordered_map
 from samexact.sweeps.problems import InputOptions, load_sweep
@@ -17,10 +24,8 @@ from samexact.tables.build import solved_line, table_files, target_folder, write
 from samexact.tables.case import FORMS
 from samexact.tables.export import STYLES, export
 from samexact.tables.manifest import CUSTOM, REFERENCE
-from samexact.tables.reading import open_table, refuse_overwriting, select
+from samexact.tables.reading import open_table, select
 from samexact.tables.report import counted
-
-_STYLE_BY_ENDING = {".h": "c", ".hpp": "c", ".f90": "fortran"}
 
 _folder_argument = click.argument("folder", metavar="[DIR]", required=False)
 
@@ -68,10 +73,7 @@ def build_command(
         collection, cases = REFERENCE, reference_cases()
     else:
         sweep = load_sweep(options)
-        for warning in sweep.warnings:
-            note(warning, "warning")
-        for message in sweep.notes:
-            note(message)
+        tell_about(sweep)
         collection, cases = CUSTOM, list(custom_cases(sweep))
     with (
         closing(ordered_map(solved_line, cases, jobs, scheduler)) as solved,
@@ -96,13 +98,14 @@ def verify_command(folder: str | None, jobs: int, scheduler: str | None) -> None
 
     table = open_table(folder)
     cases, values, findings = verify(table, partial(ordered_map, jobs=jobs, scheduler=scheduler))
+    set_verdict(passed=not findings)
     for finding in findings:
         click.echo(printable(finding))
     if findings:
         click.echo(f"FAIL: {counted(len(findings), 'difference')}")
-        click.get_current_context().exit(1)
-    count = f"{counted(values, 'value')} in {counted(cases, 'case')}"
-    click.echo(f"OK: {count} of the collection {table.manifest.collection}")
+    else:
+        count = f"{counted(values, 'value')} in {counted(cases, 'case')}"
+        click.echo(f"OK: {count} of the collection {table.manifest.collection}")
 
 
 @command.command("list")
@@ -126,19 +129,14 @@ def list_command(
 
 @command.command("export")
 @_folder_argument
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(STYLES, case_sensitive=False),
-    help="Default: what --output ends in (.h, .f90), or else csv.",
-)
+@format_option(STYLES, {".h": "c", ".hpp": "c", ".f90": "fortran"})
 @_selection_options
 @click.option("--max-order", type=int, metavar="N", help="Default: every order.")
 @output_option
 @no_limits_option
 def export_command(
     folder: str | None,
-    style: str | None,
+    style: str,
     forms: tuple[str, ...],
     cases: tuple[str, ...],
     max_order: int | None,
@@ -148,8 +146,7 @@ def export_command(
 
     CSV keeps the exact values. C and Fortran hold doubles.
     """
-    style = style or _STYLE_BY_ENDING.get(splitext(output or "")[1].lower(), "csv")
-    refuse_overwriting(folder, output)
+    refuse_overwriting(open_table(folder).paths(), [output])
     with text_output(output) as stream:
         omissions = export(folder, style, forms, cases, max_order, stream)
     for omission in omissions:

@@ -3,7 +3,7 @@
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import TextIOWrapper
 from pathlib import Path
@@ -57,3 +57,12 @@ def text_output(path: str | Path | None) -> Iterator[TextIO]:
             yield text
         finally:
             text.detach()
+
+
+def refuse_overwriting(read: Iterable[str | Path | None], written: Iterable[str | None]) -> None:
+    taken = {os.path.realpath(path) for path in read if path and path != "-"}
+    for path in written:
+        if path and path != "-":
+            if os.path.realpath(path) in taken:
+                raise InputError(f"{path} is also an input or another output, and would be lost")
+            taken.add(os.path.realpath(path))

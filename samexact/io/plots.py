@@ -7,7 +7,7 @@ from typing import Any
 from samexact import limits
 from samexact.errors import InputError, SamexactError, excerpt
 from samexact.io.escaping import for_plot
-from samexact.io.report import Block, Report
+from samexact.io.sheet import Block, Sheet
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 
@@ -16,22 +16,22 @@ _LONGEST_LEGEND = 12
 
 
 def draw_results(
-    figure: Any, report: Report, blocks: Sequence[Block], against: str | None = None
+    figure: Any, sheet: Sheet, blocks: Sequence[Block], against: str | None = None
 ) -> None:
     """One panel per result, against a label; or, for a single problem, all against the order."""
     varying = _varying_labels(blocks)
     if against is None and not varying:
-        _draw_one_problem(figure, report, blocks[0])
+        _draw_one_problem(figure, sheet, blocks[0])
         return
-    axis = _choose_axis(report, blocks, varying, against)
+    axis = _choose_axis(sheet, blocks, varying, against)
     numeric, others = _is_numeric(blocks, axis), _curve_labels(blocks, varying, axis)
     panels: dict[str, dict[str, list[tuple[Any, float, float]]]] = {}
     for block in blocks:
         x = _position(parse_number(block.labels[axis])) if numeric else for_plot(block.labels[axis])
-        curve = _legend(report, block, others)
+        curve = _legend(sheet, block, others)
         for row in block.rows:
-            points = panels.setdefault(_symbol(report, row), {}).setdefault(curve, [])
-            points.append((x, *_value_and_error(report, row)))
+            points = panels.setdefault(_symbol(sheet, row), {}).setdefault(curve, [])
+            points.append((x, *_value_and_error(sheet, row)))
     limits.enforce("the number of panels (choose some with --ratio)", len(panels), _MOST_PANELS)
     across = min(len(panels), 2 if len(panels) == 4 else 3)
     down = ceil(len(panels) / across)
@@ -40,7 +40,7 @@ def draw_results(
         axes = figure.add_subplot(down, across, number)
         for (curve, points), color in zip(curves.items(), _colors(len(curves)), strict=True):
             _draw_curve(axes, sorted(points) if numeric else points, color, curve)
-        axes.set(xlabel=_label_name(report, axis), ylabel=symbol)
+        axes.set(xlabel=_label_name(sheet, axis), ylabel=symbol)
         axes.grid(alpha=0.3)
     _add_legend(figure)
 
@@ -53,9 +53,9 @@ def _draw_curve(axes: Any, points: Sequence[Any], color: Any, name: str) -> None
         axes.fill_between(x, low, high, color=color, alpha=0.25, linewidth=0)
 
 
-def _draw_one_problem(figure: Any, report: Report, block: Block) -> None:
-    values, errors = zip(*(_value_and_error(report, row) for row in block.rows), strict=True)
-    names = [",".join(row[: len(report.keys)]) for row in block.rows]
+def _draw_one_problem(figure: Any, sheet: Sheet, block: Block) -> None:
+    values, errors = zip(*(_value_and_error(sheet, row) for row in block.rows), strict=True)
+    names = [",".join(row[: len(sheet.keys)]) for row in block.rows]
     axes = figure.add_subplot()
     sizes = [abs(value) for value in values if value and isfinite(value)]
     if sizes and max(sizes) > 1000 * min(sizes):
@@ -63,14 +63,14 @@ def _draw_one_problem(figure: Any, report: Report, block: Block) -> None:
         axes.set_yscale("symlog", linthresh=10 ** ceil(low), linscale=max(1, (high - low) / 8))
     axes.errorbar(range(len(names)), values, errors, fmt="o", capsize=3)
     step = ceil(len(names) / 20)
-    axes.set_xticks(range(0, len(names), step), names[::step], rotation=90 * (len(report.keys) > 1))
-    axes.set(xlabel=for_plot(",".join(report.keys)), ylabel="corrected value")
+    axes.set_xticks(range(0, len(names), step), names[::step], rotation=90 * (len(sheet.keys) > 1))
+    axes.set(xlabel=for_plot(",".join(sheet.keys)), ylabel="corrected value")
     axes.grid(alpha=0.3)
 
 
-def draw_stability(figure: Any, report: Report, blocks: Sequence[Block]) -> None:
+def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> None:
     """The worst result of each order: its condition, the digits kept and the bits needed."""
-    measured = report.values[report.values.index("condition") + 1 :]
+    measured = sheet.values[sheet.values.index("condition") + 1 :]
     bits = [name for name in measured if name.endswith("bits_needed")]
     panels = [
         (r"$\log_{10}$ condition number", ["condition"], max),
@@ -81,7 +81,7 @@ def draw_stability(figure: Any, report: Report, blocks: Sequence[Block]) -> None
     for number, (title, names, worst) in enumerate(panels, start=1):
         axes = figure.add_subplot(1, len(panels), number)
         for position, name in enumerate(names):
-            by_order = _by_order(report, blocks, name)
+            by_order = _by_order(sheet, blocks, name)
             axes.plot(
                 list(by_order),
                 [worst(values) for values in by_order.values()],
@@ -99,11 +99,11 @@ def draw_stability(figure: Any, report: Report, blocks: Sequence[Block]) -> None
         figure.suptitle(f"the worst of {len(blocks)} problems")
 
 
-def _by_order(report: Report, blocks: Sequence[Block], name: str) -> dict[int, list[float]]:
-    keys, by_order = len(report.keys), dict[int, list[float]]()
+def _by_order(sheet: Sheet, blocks: Sequence[Block], name: str) -> dict[int, list[float]]:
+    keys, by_order = len(sheet.keys), dict[int, list[float]]()
     for block in blocks:
         for row in block.rows:
-            cell = row[keys + report.values.index(name)]
+            cell = row[keys + sheet.values.index(name)]
             if cell.isalpha() and not cell.endswith("flow"):
                 continue
             value = 0.0 if cell.isalpha() else float(cell)
@@ -133,19 +133,19 @@ def _curve_labels(blocks: Sequence[Block], varying: Sequence[int], axis: int) ->
 
 
 def _choose_axis(
-    report: Report, blocks: Sequence[Block], varying: Sequence[int], against: str | None
+    sheet: Sheet, blocks: Sequence[Block], varying: Sequence[int], against: str | None
 ) -> int:
     """The label asked for, or else the numeric one that takes the most values."""
     if against is not None:
-        return label_place(report, against)
+        return _label_place(sheet, against)
     return max(varying, key=lambda p: (_is_numeric(blocks, p), len({b.labels[p] for b in blocks})))
 
 
-def label_place(report: Report, name: str) -> int:
-    if name not in report.labels:
-        labels = ", ".join(report.labels) or "none"
+def _label_place(sheet: Sheet, name: str) -> int:
+    if name not in sheet.labels:
+        labels = ", ".join(sheet.labels) or "none"
         raise InputError(f"--against names {excerpt(name)}, but the labels are: {labels}")
-    return report.labels.index(name)
+    return sheet.labels.index(name)
 
 
 def _is_numeric(blocks: Sequence[Block], place: int) -> bool:
@@ -163,25 +163,25 @@ def _position(value: Rational) -> float:
     return float(value)
 
 
-def _value_and_error(report: Report, row: Sequence[str]) -> tuple[float, float]:
-    cells = dict(zip(report.values, row[len(report.keys) :], strict=True))
+def _value_and_error(sheet: Sheet, row: Sequence[str]) -> tuple[float, float]:
+    cells = dict(zip(sheet.values, row[len(sheet.keys) :], strict=True))
     value, error = (cells.get(name) for name in ("exact", "error"))
     return _position(Rational(value)) if value else nan, _position(
         Rational(error)
     ) if error else nan
 
 
-def _symbol(report: Report, row: Sequence[str]) -> str:
-    sides = ",".join(row[: len(report.keys)]).split("/")
+def _symbol(sheet: Sheet, row: Sequence[str]) -> str:
+    sides = ",".join(row[: len(sheet.keys)]).split("/")
     return "$" + "/".join(rf"\kappa_{{{side}}}" for side in sides) + "$"
 
 
-def _label_name(report: Report, place: int) -> str:
-    return "α" if report.labels[place] == "alpha" else for_plot(report.labels[place])
+def _label_name(sheet: Sheet, place: int) -> str:
+    return "α" if sheet.labels[place] == "alpha" else for_plot(sheet.labels[place])
 
 
-def _legend(report: Report, block: Block, places: Sequence[int]) -> str:
-    return ", ".join(f"{_label_name(report, p)} = {for_plot(block.labels[p])}" for p in places)
+def _legend(sheet: Sheet, block: Block, places: Sequence[int]) -> str:
+    return ", ".join(f"{_label_name(sheet, p)} = {for_plot(block.labels[p])}" for p in places)
 
 
 def _colors(count: int) -> list[Any]:

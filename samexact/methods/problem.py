@@ -16,7 +16,7 @@ from samexact.indices import (
     unit_index,
 )
 from samexact.numbers import Number, Rational
-from samexact.numbers.conversion import exact_value, is_sympy
+from samexact.numbers.conversion import is_negative, is_outside_unit_interval
 
 Inputs = Mapping[str, Mapping[Index, Number]]
 InputKey = tuple[str, Index]
@@ -184,18 +184,11 @@ def pose(
 def with_acceptance(problem: Problem, alpha: Number, volume: Number = None) -> Problem:
     """The uniform `problem` at another acceptance and, if given, volume."""
     volume = problem.volume if volume is None else volume
-    if _certainly(alpha, lambda x: x < 0) or _certainly(alpha, lambda x: x > 1):
+    if is_outside_unit_interval(alpha):
         raise InputError(f"alpha must lie in [0, 1], not {excerpt(str(alpha))}")
-    if _certainly(volume, lambda x: x <= 0):
+    if volume == 0 or is_negative(volume):
         raise InputError(f"the volume must be positive, not {excerpt(str(volume))}")
     return replace(problem, alpha=alpha, volume=volume)
-
-
-def _certainly(number: Number, holds: Callable[[Number], Number]) -> bool:
-    """Whether a condition is known to hold; for a symbol it may be open."""
-    if is_sympy(number):
-        return str(holds(number)) == "True"
-    return bool(holds(exact_value(number)))
 
 
 def _choose_order(problem: Problem, order: int | None) -> int:

@@ -84,7 +84,7 @@ def bits_for(digits: int) -> int:
 def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[Key, Interval]:
     """Midpoints and radii that settle the first `digits` digits of what `compute` returns.
 
-    No precision settles an exact zero or an exact tie. At the cap, a ball that still covers
+    No precision settles an exact zero or an exact tie. At the cap, a tiny ball that covers
     zero comes back as 0 with its radius, and a tie as the midpoint, either rounding of which
     is a nearest one to within that radius.
     """
@@ -93,7 +93,7 @@ def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[
     intervals, undecided = refine(compute, lambda x: _nearest_decimal(x, digits), bits, most_bits)
     for key in undecided:
         midpoint, radius = intervals[key]
-        if radius >= abs(midpoint):
+        if abs(midpoint) <= radius < Rational(1, 2 ** (most_bits // 4)):
             intervals[key] = Rational(0), abs(midpoint) + radius
         elif radius * 10 ** (2 * digits) > abs(midpoint):
             raise LimitError(

@@ -50,6 +50,11 @@ def read_rational(value: Any) -> Rational:
 def _read_binary(value: Any) -> Number:
     import mpmath
 
+    if isinstance(value, mpmath.ctx_mp_python._constant):
+        raise InputError(
+            f"{excerpt(value)} has no fixed value: use SymPy's constant for proved digits, "
+            "or put + before it for the nearest mpf"
+        )
     if isinstance(value, mpfr):  # Its `_mpf_` is not normalised, and hides NaN.
         if not value.is_finite():
             raise InputError(f"{excerpt(value)} is not a finite number")
@@ -73,6 +78,16 @@ def exact_value(number: Number) -> Rational:
         return Rational(number)
     negative, mantissa, exponent, _ = number._mpf_
     return Rational(-mantissa if negative else mantissa) * Rational(2) ** exponent
+
+
+def is_negative(number: Number) -> bool:
+    """Whether that is certain; for a symbol the question may be open."""
+    return bool(number.is_negative if is_sympy(number) else exact_value(number) < 0)
+
+
+def is_outside_unit_interval(number: Number) -> bool:
+    exact = number if is_sympy(number) else exact_value(number)
+    return is_negative(exact) or is_negative(1 - exact)
 
 
 @numbers.Rational.register

@@ -31,7 +31,7 @@ def evaluate(
     inexact = [number for number in numbers if type(number) is not Rational]
     expressions = [number for number in inexact if is_sympy(number)]
     if digits is not None:
-        digits = limits.whole_number("digits", digits, 1, limits.DIGITS)
+        digits = limits.read_digits(digits)
         return _to_digits(compute, digits, irrational=bool(expressions))
     if expressions:
         return _symbolic(compute, expressions), {}
@@ -96,7 +96,7 @@ def intervals_to_mpf(
     for key, (midpoint, radius) in intervals.items():
         values[key] = _mpf_that_rounds_alike(midpoint, digits)
         radius += abs(exact_value(values[key]) - midpoint)
-        radii[key] = to_mpf(radius * Rational(1025, 1024), 30)  # Widened, so as to round upwards.
+        radii[key] = to_mpf(radius * Rational(101, 100), 30)  # A bound even when rounded.
     return values, radii
 
 

@@ -9,7 +9,13 @@ from samexact.cumulants import Cumulants, read_cumulants
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index, enforce_index_limits
 from samexact.numbers import Number
-from samexact.numbers.conversion import exact_value, is_sympy, read_number
+from samexact.numbers.conversion import (
+    exact_value,
+    is_negative,
+    is_outside_unit_interval,
+    is_sympy,
+    read_number,
+)
 from samexact.numbers.evaluation import Computation, Lift, evaluate
 from samexact.partitions.composition import require_derivatives
 
@@ -54,15 +60,14 @@ def read_parameter(name: str, value: Any) -> Number:
 
 def read_nonnegative(name: str, value: Any) -> Number:
     number = read_parameter(name, value)
-    if _is_negative(number):
+    if is_negative(number):
         raise InputError(f"{name} must not be negative, and is {shown(value)}")
     return number
 
 
 def read_probability(name: str, value: Any) -> Number:
     number = read_parameter(name, value)
-    exact = number if is_sympy(number) else exact_value(number)
-    if _is_negative(exact) or _is_negative(1 - exact):
+    if is_outside_unit_interval(number):
         raise InputError(f"{name} is a probability, so it must lie in [0, 1], not {shown(value)}")
     return number
 
@@ -85,11 +90,6 @@ def shown(value: Any) -> str:
         return excerpt(str(value)).strip("'")
     except ValueError:  # Python refuses to print integers of more than 4300 digits.
         return excerpt(value)
-
-
-def _is_negative(number: Number) -> bool:
-    """For a symbol the question may be open, and then it passes."""
-    return bool(number.is_negative if is_sympy(number) else exact_value(number) < 0)
 
 
 def height(numbers: Iterable[Number]) -> int:

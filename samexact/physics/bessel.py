@@ -10,6 +10,7 @@ from typing import Any
 
 from flint import arb
 
+from samexact import limits
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, located
 from samexact.indices import Index
@@ -29,7 +30,7 @@ from samexact.physics.arguments import (
 )
 from samexact.physics.conversions import from_factorial, logarithm
 from samexact.physics.distributions import binomial_values
-from samexact.physics.proofs import binary_exponent, proved, read_digits
+from samexact.physics.proofs import binary_exponent, proved
 
 
 def ideal_gas(total: Any, z: Any, p: Any, p_bar: Any, order: int, *, digits: int = 30) -> Cumulants:
@@ -55,7 +56,7 @@ def ideal_gas(total: Any, z: Any, p: Any, p_bar: Any, order: int, *, digits: int
     if net.denominator > 1 or (net and not z_squared):
         cause = "at z = 0 there are no particles" if net.denominator == 1 else "it is not whole"
         raise InputError(f"the total charge {shown(total)} is unreachable: {cause}")
-    order, digits, excess = read_order(order), read_digits(digits), abs(int(net))
+    order, digits, excess = read_order(order), limits.read_digits(digits), abs(int(net))
     # Moments are of the order of zⁿ and cumulants of z, so that much cancels.
     guard = round(order * (log2(order) + max(binary_exponent(z_squared + 1), 2) / 2))
     _enforce_cost(z_squared, [p, p_bar], order, bits_for(digits), guard)

@@ -22,7 +22,7 @@ from samexact.physics.arguments import (
 )
 from samexact.physics.conversions import from_factorial, to_factorial
 from samexact.physics.lhc_model import SPECIES, LHCModel, read_model, read_window
-from samexact.physics.proofs import proved, read_digits
+from samexact.physics.proofs import proved
 from samexact.physics.smearing import Integrals, Window
 from samexact.physics.thinning import repeat_quantities, thinned
 
@@ -42,7 +42,7 @@ class Calculation:
         self.model, self.q, self.correlated = read_model(model), Rational(model.q), correlated
         edge = read_window(window) / 2
         self.window = Window(edge, Rational(model.eta_max), Rational(model.sigma))
-        self.order, self.digits = read_order(order), read_digits(digits)
+        self.order, self.digits = read_order(order), limits.read_digits(digits)
         self.corrects = finite_size is not None
         self.finite_size = limits.whole_number("the number of finite-size terms", finite_size or 0)
         self.input_order = self.order + 2 * self.finite_size

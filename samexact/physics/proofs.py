@@ -6,15 +6,10 @@ from typing import Any
 import flint
 from flint import arb
 
-from samexact import limits
 from samexact.errors import SamexactError
 from samexact.numbers import Rational
 from samexact.numbers.balls import Key, flint_settings, prove_digits
 from samexact.numbers.evaluation import intervals_to_mpf
-
-
-def read_digits(digits: Any) -> int:
-    return limits.whole_number("digits", digits, 1, limits.DIGITS)
 
 
 def binary_exponent(value: Rational) -> int:

@@ -9,7 +9,7 @@ from samexact.analysis.jacobian import jacobian
 from samexact.analysis.propagation import Covariance, ratio_gradient, variance
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index, index_text
-from samexact.io.report import Block, Row
+from samexact.io.sheet import Block, Row
 from samexact.methods import solve
 from samexact.methods.cost import Cost, estimate
 from samexact.methods.problem import Problem
@@ -47,6 +47,10 @@ class Correction:
     method: str = "partitions"
     ratios: tuple[Ratio, ...] = ()
     digits: int = 17
+
+    def settings(self, sweep: Sweep) -> dict[str, str]:
+        finite_size = str(sweep.options.finite_size)
+        return {"command": "correct", "method": self.method, "finite_size": finite_size}
 
     def key_columns(self, sweep: Sweep) -> Sequence[str]:
         return ["ratio"] if self.ratios else sweep.observed_names

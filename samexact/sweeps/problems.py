@@ -97,7 +97,8 @@ class Sweep:
 
     def check(self, inspect: Inspector) -> None:
         """Find the bad records before any result is written, and collect notes and warnings."""
-        read_as_zero: dict[InputKey, None] = {}
+        read_as_zero: dict[InputKey, str] = {}
+        given: set[InputKey] = set()
         doubts: list[str] = []
         for record in self.dataset.records:
             place = self._place(record.labels)
@@ -109,15 +110,24 @@ class Sweep:
                 if problem.order > 1:
                     inverse(problem.covariance(), problem.unit, problem.singular())
                 self._covariance(record)
-            read_as_zero |= dict.fromkeys(problem.read_as_zero)
+            for key in problem.read_as_zero:
+                read_as_zero.setdefault(key, place)
+            given.update((name, index) for name, x in record.inputs.items() for index in x)
             doubts += [
                 f"{place}: {x}" for x in physics_warnings(self.dataset, record, self.conserved)
             ]
+        doubts += [
+            f"{place}: {problem.describe([key])} is read as zero, though other problems give it"
+            for key, place in read_as_zero.items()
+            if key in given
+        ]
         self.warnings += doubts[:_MOST_WARNINGS]
         if doubts[_MOST_WARNINGS:]:
             self.warnings.append(f"and {len(doubts) - _MOST_WARNINGS} more warnings like these")
         if read_as_zero:
             self.notes.append(f"read as zero: {problem.describe(list(read_as_zero), most=40)}")
+        if self.options.finite_size and self.has_errors:
+            self.notes.append("the errors are of the leading order, without the finite-size terms")
 
     def _pose(self, record: Record) -> Problem:
         return pose(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from samexact.analysis import stability
 from samexact.errors import located
 from samexact.indices import Index
-from samexact.io.report import Block
+from samexact.io.sheet import Block
 from samexact.methods import solve
 from samexact.methods.cost import Cost
 from samexact.methods.problem import Problem
@@ -19,6 +19,9 @@ from samexact.sweeps.problems import Point, Sweep
 class Stability(Correction):
     precisions: tuple[str | int, ...] = ("double",)
     wanted_digits: int | None = None
+
+    def settings(self, sweep: Sweep) -> dict[str, str]:
+        return {"command": "stability"}
 
     def value_columns(self, sweep: Sweep) -> Sequence[str]:
         endings = [*self.precisions, *["bits_needed"] * bool(self.wanted_digits)]

@@ -40,10 +40,6 @@ class Case:
     def charges(self) -> int:
         return len(self.input_index) - self.observables if self.form == "general" else 1
 
-    def order_of(self, index: Index) -> int:
-        """The order of a result. Counts and Bell polynomials go by their number of elements."""
-        return index[0] if self.form in ("partitions", "bell") else sum(index)
-
     def problem(self) -> Problem:
         """The correction that a case of one of the `CORRECTIONS` asks for."""
         first = self.observables if self.form == "general" else 0

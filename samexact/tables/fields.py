@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from samexact.errors import InputError, excerpt
+from samexact.io.json_objects import without_repeats
 from samexact.tables.case import FORMS
 
 # The schema quotes these patterns. A name has no character that could end a string or a comment
@@ -22,7 +22,7 @@ SHA256 = "[0-9a-f]{64}"
 
 def parse_json(data: bytes) -> Any:
     try:
-        return json.loads(data.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
+        return json.loads(data.decode("utf-8-sig"), object_pairs_hook=without_repeats)
     except InputError:
         raise
     except UnicodeDecodeError:
@@ -33,13 +33,6 @@ def parse_json(data: bytes) -> Any:
         ) from None
     except (RecursionError, ValueError):
         raise InputError("this JSON is nested too deeply, or has a very long number") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(members := dict(pairs)) < len(pairs):
-        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"the key {excerpt(key)} is given twice")
-    return members
 
 
 def mapping(value: Any, what: str) -> dict[str, Any]:

@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
 def compare(trial: Trial, given: Given, rtol: Rational) -> Outcome:
     case = trial.case
     for index in given:
-        if len(index) != case.observables or sum(index) > case.order:
+        if len(index) != case.observables or not 0 < sum(index) <= case.order:
             raise NoAnswer(f"the output has the index {index_text(index)}, which was not asked for")
     errors: dict[Index, Rational | None] = {}
     failure = None

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
-from os.path import realpath
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +28,9 @@ class Table(NamedTuple):
     folder: Path
     manifest: Manifest
 
+    def paths(self) -> list[Path]:
+        return [self.folder / name for name in (MANIFEST_FILE, *self.manifest.files)]
+
 
 def shipped_folder() -> Path:
     """A wheel has the tables inside the package, and a clone has them beside it."""
@@ -53,17 +55,6 @@ def open_table(path: str | Path | None = None) -> Table:
     data = read_file(folder / MANIFEST_FILE)
     with located(str(folder / MANIFEST_FILE)):
         return Table(folder, parse_manifest(data))
-
-
-def refuse_overwriting(path: str | Path | None, *outputs: str | None) -> None:
-    """Keep what is made from the table in `path` from taking the place of one of its files."""
-    table = open_table(path)
-    taken = {realpath(table.folder / name) for name in (MANIFEST_FILE, *table.manifest.files)}
-    for output in outputs:
-        if output and output != "-":
-            if realpath(output) in taken:
-                raise InputError(f"{output} is part of the table, or is another output")
-            taken.add(realpath(output))
 
 
 def read_file(path: Path) -> bytes:

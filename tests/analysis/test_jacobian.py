@@ -71,6 +71,8 @@ def test_variances_against_the_closed_form():
     [
         ({}, "either errors or covariance"),
         ({"errors": {("in", 2): 1}}, "no input"),
+        ({"errors": {("chi", 22): 1}}, "no input"),
+        ({"errors": {("chi", 2): 1, ("chi", (2,)): 2}}, "twice"),
         ({"errors": {2: 1}}, "is named as in"),
         ({"errors": {("chi", 2): -1}}, "negative"),
         ({"errors": {}, "over": 9}, "no result 9"),

@@ -104,6 +104,8 @@ def test_a_crash_fails_even_after_the_right_answer(cli, sound):
 
 
 def is_running(pid):
+    if not shutil.which("ps"):
+        pytest.skip("there is no ps to look for the process")
     command = ["ps", "-o", "stat=", "-p", pid]
     for _ in range(100):  # A kill takes effect only when its target is next scheduled.
         state = subprocess.run(command, capture_output=True, text=True).stdout.strip()

@@ -133,7 +133,8 @@ def test_json_version_1_is_still_written(cli):
     result = cli("correct", "-", "--format", "json", "--order", "3", stdin=POISSON)
     stored = {
         "format": "samexact-results",
-        "format_version": "1",
+        "version": "1",
+        "command": "correct",
         "quantities": ["n"],
         "conserved": ["n"],
         "method": "partitions",
@@ -195,6 +196,7 @@ def test_a_label_gives_way_to_our_column_of_that_name(rows):
         (POISSON, "--ratio 2/1", "mean of n"),
         (POISSON, "--ratio 0,4/0,2", "one order for each"),
         (POISSON, "--finite-size 2", "need input to order 6"),
+        (POISSON, "--against T", "needs --plot"),
         (POISSON, "--jobs 0", "--jobs"),
         (POISSON, "--plot picture.bmp", ".png, .pdf or .svg"),
         (LATTICE, "--missing-zero", "needs --alpha"),
@@ -219,6 +221,13 @@ def test_a_negative_variance_is_a_warning(cli):
     result = cli("correct", "-", stdin="T,k2_in,k2_out\n7,-1,3\n")
     assert (result.exit_code, "-1.5" in result.stdout) == (0, True)
     assert all(word in result.stderr for word in ("warning", "T=7", "negative"))
+
+
+def test_a_blank_cell_does_not_hide_among_the_odd_orders(cli):
+    text = "T,chi2,chi4\n150,1,1\n160,1,\n"
+    result = cli("correct", "-", "--alpha", "0.2", "--missing-zero", "--order", "4", stdin=text)
+    (warning,) = (line for line in result.stderr.splitlines() if line.startswith("warning"))
+    assert "T=160: order 4 of chi is read as zero" in warning
 
 
 def test_no_limits_lifts_a_limit(cli):

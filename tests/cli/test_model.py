@@ -131,7 +131,7 @@ def test_a_picture_with_nothing_to_draw(cli, tmp_path):
         ("--figure f.png --sigma 0 --window 1e400", "too large to draw"),
         ("--figure f.gif", "must end in .png, .pdf, .svg or .csv"),
         ("--figure nowhere/f.csv", "cannot write"),
-        ("--figure ./out.csv", "the same file"),
+        ("--figure ./out.csv", "another output"),
     ],
 )
 def test_bad_options_leave_nothing_behind(cli, tmp_path, monkeypatch, options, message):

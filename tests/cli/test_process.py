@@ -11,6 +11,7 @@ import pytest
 
 from tests.support import SAMEXACT
 
+NOTE = b"note: read as zero: order 3 of chi, order 5 of chi, order 7 of chi"
 LONG_SWEEP = [*SAMEXACT, "correct", "--example", "lattice", "--missing-zero", "--alpha", "0:1:4e-5"]
 
 
@@ -21,7 +22,15 @@ def test_a_closed_pipe_ends_quietly():
         process.stdout.close()
         errors = process.stderr.read().splitlines()
     assert process.returncode == 0
-    assert all(line.startswith(b"note: read as zero") for line in errors)
+    assert errors == [NOTE]
+
+
+def test_a_closed_pipe_does_not_turn_a_failure_into_a_pass():
+    unread, pipe = os.pipe()
+    os.close(unread)
+    done = subprocess.run([*SAMEXACT, "check", "--run", "echo 1 1"], stdout=pipe, stderr=pipe)
+    os.close(pipe)
+    assert done.returncode == 1
 
 
 @pytest.mark.parametrize(
@@ -38,7 +47,7 @@ def test_an_interrupt_leaves_the_earlier_file(tmp_path, interrupt, jobs):
         while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".*")):
             time.sleep(0.01)
         os.killpg(process.pid, interrupt)  # As a terminal does, to the workers too.
-        assert process.stderr.read() == b"error: interrupted\n"
+        assert process.stderr.read().splitlines() == [NOTE, b"error: interrupted"]
     assert (process.returncode, list(tmp_path.iterdir())) == (130, [path])
     assert path.read_text() == "earlier"
 

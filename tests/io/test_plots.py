@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from samexact.io.plots import draw_results, draw_stability
-from samexact.io.report import Block, Report
+from samexact.io.sheet import Block, Sheet
 
 LATTICE = ["--example", "lattice", "--missing-zero", "--ratio", "4/2", "--alpha", "0.1,0.2"]
 
@@ -21,13 +21,13 @@ def test_each_format_has_the_same_bytes_every_time(cli, tmp_path, ending, start)
 
 
 def test_curves_and_bands_are_the_results():
-    report = Report(["T", "pressure", "alpha"], ["ratio"], ["exact", "decimal", "error"])
+    sheet = Sheet(["T", "pressure", "alpha"], ["ratio"], ["exact", "decimal", "error"])
     blocks = [
         Block((t, f"{t}1", alpha), [("4/2", exact, "", exact and "0.5")])
         for t, values in [("30", ["1/2", "2"]), ("4", ["1/4", ""]), ("100", ["1", "3"])]
         for alpha, exact in zip(["0.1", "0.2"], values, strict=True)
     ]
-    draw_results(figure := Figure(layout="constrained"), report, blocks)
+    draw_results(figure := Figure(layout="constrained"), sheet, blocks)
     (axes,) = figure.axes
     first, second = axes.get_lines()
     assert (axes.get_xlabel(), first.get_label()) == ("T", "α = 0.1")
@@ -41,15 +41,15 @@ def test_curves_and_bands_are_the_results():
         1,
         1.5,
     }
-    draw_results(figure := Figure(layout="constrained"), report, blocks, against="alpha")
+    draw_results(figure := Figure(layout="constrained"), sheet, blocks, against="alpha")
     assert (figure.axes[0].get_xlabel(), len(figure.axes[0].get_lines())) == ("α", 3)
 
 
 def test_stability_shows_the_worst_of_each_order():
-    report = Report([], ["B", "p"], ["exact", "decimal", "condition", "paper_double"])
+    sheet = Sheet([], ["B", "p"], ["exact", "decimal", "condition", "paper_double"])
     cells = [("2", "0", "10", "15.0"), ("1", "1", "1e+400", "9.5"), ("0", "2", "zero", "zero")]
     rows = [(b, p, "", "", *rest) for b, p, *rest in [*cells, ("3", "0", "1", "overflow")]]
-    draw_stability(figure := Figure(), report, [Block((), rows)])
+    draw_stability(figure := Figure(), sheet, [Block((), rows)])
     condition, digits = (axes.get_lines()[0].get_xydata().tolist() for axes in figure.axes)
     assert (condition, digits) == ([[2, 400], [3, 0]], [[2, 9.5], [3, 0]])
 

@@ -56,7 +56,7 @@ def test_rationals_and_floats_give_fractions(tenth):
     [
         *(None, True, 1j, [1], b"1", "x", "__import__('os')", float("nan"), float("inf")),
         *(Decimal("NaN"), mpmath.mpf("inf"), mpmath.mpc(1, 1), gmpy2.mpfr("nan"), numpy.ones(2)),
-        *(sympy.oo, sympy.I, sympy.nan, sympy.true, flint.arb(1)),
+        *(sympy.oo, sympy.I, sympy.nan, sympy.true, flint.arb(1), mpmath.pi),
     ],
     ids=repr,
 )
@@ -133,6 +133,17 @@ def test_a_zero_that_balls_cannot_prove_comes_with_its_radius():
     result = samexact.correct(poisson(sympy.pi, 3), poisson(sympy.pi, 3), digits=20)
     assert result[3] == 0
     assert 0 < result.radii[3] < mpmath.mpf("1e-1000")
+
+
+def test_a_wide_ball_is_not_taken_for_zero():
+    with pytest.raises(samexact.LimitError, match="do not prove 5 digits"):
+        samexact.correct({2: sympy.exp(10**6)}, {2: 1}, digits=5)
+
+
+def test_digits_from_input_that_has_radii_come_with_a_warning():
+    rounded = samexact.correct({2: sympy.pi}, {2: 1}, digits=5)
+    with pytest.warns(samexact.SamexactWarning, match="radii"):
+        samexact.correct(rounded, {2: 1}, digits=30)
 
 
 def test_a_tiny_value_is_not_taken_for_zero():

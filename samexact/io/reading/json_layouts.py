@@ -2,12 +2,12 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from samexact import limits
 from samexact.errors import InputError, excerpt
+from samexact.io.json_objects import without_repeats
 from samexact.io.reading.names import CUMULANT_HEADER, long_column
 from samexact.io.reading.splitting import looks_numeric
 from samexact.io.reading.table import MOST_CELLS, Row, Table, enforce_size
@@ -34,7 +34,7 @@ def json_table(text: str, columns: Sequence[str]) -> Table:
 def _load(text: str) -> Any:
     """The one value in `text`, or the list of them if it is JSON Lines."""
     decoder = json.JSONDecoder(
-        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
     )
     text = re.sub(r"(?m)^[ \t]*+(?:#|//|```).*", "", text)  # No string holds a line end.
     blanks, values, position = re.compile(r"\s*"), [], 0
@@ -48,14 +48,6 @@ def _load(text: str) -> Any:
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     return values[0] if len(values) == 1 else values
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"the key {excerpt(key)} appears twice in one object")
-    return found
 
 
 def _cell(value: Any, name: str, number: int) -> str:

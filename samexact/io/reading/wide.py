@@ -4,13 +4,11 @@ from collections.abc import Sequence
 
 from samexact import limits
 from samexact.errors import InputError, excerpt
-from samexact.indices import Index
 from samexact.io.dataset import Columns, Dataset, Record
 from samexact.io.reading.names import WideName, error_subject, resembles_cumulant, wide_name
 from samexact.io.reading.table import Table, listing, require_distinct
 from samexact.io.reading.values import Slot, ValueReader, settle_errors
-
-Key = tuple[str, Index]
+from samexact.methods.problem import InputKey
 
 
 def read_wide(table: Table, by: Sequence[int], source: str) -> Dataset:
@@ -90,8 +88,8 @@ def _refuse_unnamed_pairs(table: Table, cumulants: dict[int, WideName]) -> None:
 
 def _slots(
     table: Table, by: Sequence[int], cumulants: dict[int, WideName], quantities: list[str]
-) -> dict[Key, Slot]:
-    def key(name: WideName) -> Key:
+) -> dict[InputKey, Slot]:
+    def key(name: WideName) -> InputKey:
         orders = dict(name.orders)
         return name.column, tuple(orders.pop(q, 0) for q in quantities) + tuple(orders.values())
 
@@ -99,7 +97,7 @@ def _slots(
         both = listing([table.names[first], table.names[second]])
         return InputError(f"columns {first + 1} and {second + 1} hold the same thing: {both}")
 
-    slots: dict[Key, Slot] = {}
+    slots: dict[InputKey, Slot] = {}
     for place, name in cumulants.items():
         if (first := slots.setdefault(key(name), Slot(place)).value) != place:
             raise twice(first, place)

@@ -56,7 +56,7 @@ def test_columns_names_bare_rows(read):
         ('[{"chi2": 1}, {"chi2": NaN}]', "entry 2, column 'chi2': 'NaN' is not a finite"),
         ('[{"chi2": true}]', "'true' is not a number"),
         ('[{"chi2": [1]}]', "entry 1, column 'chi2': expected a number"),
-        ('{"chi": {"2": 1, "2": 3}}', "'2' appears twice"),
+        ('{"chi": {"2": 1, "2": 3}}', "'2' is given twice"),
         ('{"chi": {"2": 1, "2.0": 3}}', "both give order 2"),
         ('{"chi": {"2,0": 1}}', "quantities"),
         ('{"n": [2, 3], "chi": [1]}', "differ in length"),

@@ -1,4 +1,4 @@
-"""Rows of results as a table, CSV, JSON or LaTeX. docs/output.md describes each."""
+"""Rows of results as a table, CSV, JSON or LaTeX. docs/correct.md describes each."""
 
 import csv
 import json
@@ -23,7 +23,7 @@ class Block(NamedTuple):
 
 
 @dataclass
-class Report:
+class Sheet:
     """The columns, and what a reader of the results should know. Notes may grow while writing."""
 
     labels: Sequence[str]
@@ -43,20 +43,20 @@ class Report:
         return names[::-1]
 
 
-def _write_csv(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
+def _write_csv(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(for_spreadsheet, report.columns))
+    writer.writerow(map(for_spreadsheet, sheet.columns))
     for block in blocks:
         labels = tuple(map(for_spreadsheet, block.labels))
         writer.writerows(labels + row for row in block.rows)
         stream.flush()
 
 
-def _write_json(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
-    columns = report.columns
-    head = {"format": "samexact-results", "format_version": JSON_FORMAT_VERSION}
+def _write_json(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
+    columns = sheet.columns
+    head = {"format": "samexact-results", "version": JSON_FORMAT_VERSION}
     stream.write("{\n")
-    for name, value in {**head, **report.settings, "columns": columns}.items():
+    for name, value in {**head, **sheet.settings, "columns": columns}.items():
         stream.write(f' "{name}": {json.dumps(value)},\n')
     stream.write(' "rows": [')
     separator = "\n  "
@@ -65,12 +65,12 @@ def _write_json(report: Report, blocks: Iterable[Block], stream: TextIO) -> None
             cells = (*block.labels, *(cell or None for cell in row))
             stream.write(separator + json.dumps(dict(zip(columns, cells, strict=True))))
             separator = ",\n  "
-    stream.write(f'\n ],\n "notes": {json.dumps(report.notes)}\n}}\n')
+    stream.write(f'\n ],\n "notes": {json.dumps(sheet.notes)}\n}}\n')
 
 
-def _with_short_fractions(report: Report, blocks: Iterable[Block]) -> Iterator[Block]:
+def _with_short_fractions(sheet: Sheet, blocks: Iterable[Block]) -> Iterator[Block]:
     """For the page and the screen, where a 400-digit fraction would wreck the columns."""
-    place, shortened = len(report.keys) + report.values.index("exact"), False
+    place, shortened = len(sheet.keys) + sheet.values.index("exact"), False
     for block in blocks:
         rows = list(block.rows)
         for number, row in enumerate(rows):
@@ -80,20 +80,20 @@ def _with_short_fractions(report: Report, blocks: Iterable[Block]) -> Iterator[B
                 shortened = True
         yield block._replace(rows=rows)
     if shortened:
-        report.notes.append("long fractions are left out here; --format csv or json has them all")
+        sheet.notes.append("long fractions are left out here; --format csv or json has them all")
 
 
-def _write_table(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
+def _write_table(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
     # Not rich's Table, which takes a millisecond a row and cuts digits to fit the screen.
     from rich.cells import cell_len
 
     rows = [
         (*map(printable, block.labels), *row)
-        for block in _with_short_fractions(report, blocks)
+        for block in _with_short_fractions(sheet, blocks)
         for row in block.rows
     ]
-    names = list(map(printable, report.columns))
-    first_decimal = len(names) - len(report.values) + 1
+    names = list(map(printable, sheet.columns))
+    first_decimal = len(names) - len(sheet.values) + 1
     columns = []
     for place, (name, cells) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
         texts = [name, *(_align_points(cells) if place >= first_decimal else cells)]
@@ -117,14 +117,14 @@ def _align_points(cells: Sequence[str]) -> list[str]:
     return [cell + " " * (longest - tails.get(cell, longest)) for cell in cells]
 
 
-def _write_latex(report: Report, blocks: Iterable[Block], stream: TextIO) -> None:
+def _write_latex(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
     def line(cells: Iterable[str]) -> str:
         return " & ".join(cells) + " \\\\\n"
 
-    columns, keys = report.columns, len(report.keys)
+    columns, keys = sheet.columns, len(sheet.keys)
     stream.write(f"\\begin{{tabular}}{{{'r' * len(columns)}}}\n\\hline\n")
     stream.write(line(map(for_latex, columns)) + "\\hline\n")
-    for block in _with_short_fractions(report, blocks):
+    for block in _with_short_fractions(sheet, blocks):
         labels = list(map(for_latex, block.labels))
         for row in block.rows:
             stream.write(line([*labels, *row[:keys], *map(_latex_number, row[keys:])]))
@@ -138,7 +138,7 @@ def _latex_number(cell: str) -> str:
     return f"${mantissa} \\times 10^{{{int(exponent)}}}$" if exponent else f"${cell}$"
 
 
-WRITERS: dict[str, Callable[[Report, Iterable[Block], TextIO], None]] = {
+WRITERS: dict[str, Callable[[Sheet, Iterable[Block], TextIO], None]] = {
     "table": _write_table,
     "csv": _write_csv,
     "json": _write_json,
