@@ -33,7 +33,7 @@ def jacobian(problem: Problem) -> dict[Index, Gradient]:
         }
         for index in problem.inputs[subsystem.column]:
             n, m = split(index)
-            if sum(index) > order or (n, m) not in subsystem.terms:
+            if not 1 < sum(index) <= order or sum(n) >= len(subsystem.terms[m]):
                 continue
             key = (subsystem.column, index)
             for derivatives in powers[m][: order - sum(index) + 1]:

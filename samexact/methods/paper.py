@@ -20,14 +20,15 @@ def solve(problem: Problem) -> dict[Index, Number]:
     inverse(problem.covariance(), unit, problem.singular())  # No method can help with this one.
     first, *others = problem.subsystems()
     split, size = problem.splitter(), len(problem.names)
-    cumulants = {index: first.terms[split(index)] for index in indices_up_to(size, order, 2)}
+    cumulants = {index: first.cumulant(*split(index)) for index in indices_up_to(size, order, 2)}
     where = "of the input" if problem.is_general else "inside"
     g = exponent_derivatives(cumulants, order, unit, where)
     if problem.is_general:
         # The totals stay at their means, so only derivatives along the observables remain.
         total = {n: value for index, value in g.items() for n, m in [split(index)] if not any(m)}
     else:
-        outside = {m: value for (_, m), value in others[0].terms.items()}
+        charges, none = len(problem.conserved), (0,) * size
+        outside = {m: others[0].cumulant(none, m) for m in indices_up_to(charges, order, 2)}
         f = exponent_derivatives(outside, order, unit, "outside")
         # eq:coreEq and eq:tB: the outside holds B − B_in, so each derivative of f_out flips sign.
         total = {

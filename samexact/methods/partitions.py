@@ -1,7 +1,8 @@
 """The default method: G_ce(t) = G(t, λ(t)) − λ(t)·Q, from sums over colored partitions."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from operator import attrgetter
 
 from gmpy2 import lcm, mpz
 
@@ -36,24 +37,6 @@ def _cumulants(problem: Problem, saddle: Saddle) -> dict[Index, Number]:
     return cumulants
 
 
-class Denominators(NamedTuple):
-    """Every input of order k is an integer once multiplied by `common` · `per_order`^(k − 2)."""
-
-    common: mpz
-    per_order: mpz
-
-
-def find_denominators(subsystems: Sequence[Subsystem]) -> Denominators:
-    by_order: dict[int, set[mpz]] = {}
-    for subsystem in subsystems:
-        for (n, m), value in subsystem.terms.items():
-            by_order.setdefault(sum(n + m), set()).add(value.denominator)
-    common, per_order = lcm(*by_order.pop(2)), mpz(1)
-    for order, denominators in sorted(by_order.items()):
-        per_order *= Rational(common * per_order ** (order - 2), lcm(*denominators)).denominator
-    return Denominators(common, per_order)
-
-
 def _solve_in_integers(problem: Problem) -> dict[Index, Number]:
     """The same recursion, in units that make every number an integer: no gcd until the end.
 
@@ -62,32 +45,44 @@ def _solve_in_integers(problem: Problem) -> dict[Index, Number]:
     units of D² and λ in units of D clears that too.
     """
     subsystems = problem.subsystems()
-    common, per_order = find_denominators(subsystems)
-    covariance = [[(entry * common).numerator for entry in row] for row in problem.covariance()]
+    scales = _scales_by_order(subsystems, problem.order)
+    covariance = [[(entry * scales[2]).numerator for entry in row] for row in problem.covariance()]
     divisor = int(determinant(covariance))
     if not divisor:
         raise problem.singular()
-    orders = range(problem.order + 2 * problem.finite_size + 1)
-    by_order = [common * per_order ** max(order - 2, 0) for order in orders]
-    by_power = [divisor**power for power in orders]
-    scaled = [
-        subsystem._replace(
-            shift=subsystem.shift * divisor,
-            terms={
-                (n, m): (value * by_order[sum(n + m)]).numerator * by_power[sum(m)]
-                for (n, m), value in subsystem.terms.items()
-            },
-        )
-        for subsystem in subsystems
-    ]
     layers = layers_for(len(problem.observed), mpz(1))
     times_adjugate = linear_map(adjugate(covariance, mpz(1)), layers)
 
     def undo_covariance(known: Sequence[Layer]) -> list[Layer]:
+        # In these units the inverse of the covariance is its adjugate over D³.
         return times_adjugate([layer // divisor**3 for layer in known])
 
+    scaled = [_in_integers(subsystem, scales, divisor) for subsystem in subsystems]
     saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem), divisor**2)
-    return {
-        n: Rational(value, by_order[sum(n)] * by_power[sum(n)] ** 2)
-        for n, value in _cumulants(problem, saddle).items()
-    }
+    units = [scale * mpz(divisor) ** (2 * order) for order, scale in enumerate(scales)]
+    return {n: Rational(value, units[sum(n)]) for n, value in _cumulants(problem, saddle).items()}
+
+
+def _scales_by_order(subsystems: Sequence[Subsystem], highest: int) -> list[mpz]:
+    """Factors a·b^(k − 2) that turn every input of order k into an integer."""
+    denominators: dict[int, set[mpz]] = defaultdict(set)
+    for subsystem in subsystems:
+        for m, by_power in subsystem.terms.items():
+            for order, values in enumerate(by_power, start=sum(m)):
+                denominators[order].update(map(attrgetter("denominator"), values.values()))
+    common, per_order = lcm(*denominators[2]), mpz(1)
+    for order in range(3, highest + 1):
+        left = Rational(common * per_order ** (order - 2), lcm(*denominators[order]))
+        per_order *= left.denominator
+    return [common * per_order ** max(order - 2, 0) for order in range(highest + 1)]
+
+
+def _in_integers(subsystem: Subsystem, scales: Sequence[mpz], unit_of_lambda: int) -> Subsystem:
+    terms = {}
+    for m, by_power in subsystem.terms.items():
+        unit = mpz(unit_of_lambda) ** sum(m)
+        terms[m] = [
+            {n: (value * scale).numerator * unit for n, value in values.items()}
+            for values, scale in zip(by_power, scales[sum(m) :], strict=False)
+        ]
+    return subsystem._replace(terms=terms, shift=subsystem.shift * unit_of_lambda)

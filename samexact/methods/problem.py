@@ -23,16 +23,19 @@ InputKey = tuple[str, Index]
 
 
 class Subsystem(NamedTuple):
-    """One summand of G(t, λ): the sum of terms[n, m] tⁿ (λ + shift·t)ᵐ / (n! m!), from order 2.
+    """One summand of G(t, λ): the sum of κ[n, m] tⁿ (λ + shift·t)ᵐ / (n! m!), from order 2.
 
-    Inside the acceptance a charge is also observed, and `shift` is 1; elsewhere it is 0. The
-    terms are `weight` times the inputs in `column`.
+    κ[n, m] stands in `terms[m][|n|][n]`, and is `weight` times an input of `column`. Inside the
+    acceptance a charge is also observed, and `shift` is 1; elsewhere it is 0.
     """
 
-    terms: dict[tuple[Index, Index], Number]
+    terms: dict[Index, list[dict[Index, Number]]]
     shift: int
     column: str
     weight: Number
+
+    def cumulant(self, n: Index, m: Index) -> Number:
+        return self.terms[m][sum(n)][n]
 
 
 @dataclass(frozen=True)
@@ -91,12 +94,18 @@ class Problem:
         }
 
     def subsystems(self) -> list[Subsystem]:
-        subsystems, split = [], self.splitter()
+        subsystems, split, size = [], self.splitter(), len(self.conserved)
+        highest = self.order + 2 * self.finite_size
         for column, weight, inside in self._roles():
-            given = self.inputs[column]
-            terms = {split(index): value for index, value in given.items() if sum(index) > 1}
-            if column == "chi":
-                terms = {key: x * weight for key, x in terms.items() if inside or not any(key[0])}
+            only_charges = not (inside or self.is_general) or len(self.names) == size
+            terms: dict[Index, list[dict[Index, Number]]] = {
+                m: [{} for _ in range(1 if only_charges else highest - sum(m) + 1)]
+                for m in indices_up_to(size, highest, lowest=0)
+            }
+            for index, value in self.inputs[column].items():
+                n, m = split(index)
+                if 1 < sum(index) <= highest and (power := sum(n)) < len(by_power := terms[m]):
+                    by_power[power][n] = value * weight if column == "chi" else value
             subsystems.append(Subsystem(terms, int(inside), column, weight))
         return subsystems
 

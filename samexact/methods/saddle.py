@@ -1,6 +1,5 @@
 """The recursion over colored partitions that solves ∂G/∂λ = Q for λ(t)."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from operator import mul
@@ -8,7 +7,6 @@ from operator import mul
 from samexact.indices import Index, add_indices, indices_of_order, indices_up_to
 from samexact.methods.linear import Matrix, inverse
 from samexact.methods.problem import Problem, Subsystem
-from samexact.numbers import Number
 from samexact.partitions.bell import BellTable, binomials, dot
 from samexact.partitions.layers import Layer, Layers, layers_for
 
@@ -38,7 +36,11 @@ class Saddle:
         self.layers = layers
         self._units_of_t = [unit_of_t**power for power in range(problem.order + 1)]
         self.tables = [BellTable(charges, layers.zero, layers.one) for _ in subsystems]
-        self._coefficients = [_coefficient_layers(subsystem, layers) for subsystem in subsystems]
+        # For each m, the layers of the function of t that multiplies λᵐ/m!.
+        self._coefficients = [
+            {m: list(map(layers.pack, by_power)) for m, by_power in subsystem.terms.items()}
+            for subsystem in subsystems
+        ]
         for size in range(1, problem.order + 1):
             for table in self.tables:
                 table.grow()
@@ -94,14 +96,3 @@ def _shift(problem: Problem, subsystem: Subsystem, layers: Layers, size: int) ->
     if size > 1 or not subsystem.shift:
         return [layers.zero] * len(problem.conserved)
     return [layers.variable(place) * subsystem.shift for place in problem.conserved]
-
-
-def _coefficient_layers(subsystem: Subsystem, layers: Layers) -> dict[Index, list[Layer]]:
-    """For each m, the layers of the function of t that multiplies λᵐ/m!."""
-    grouped: dict[Index, dict[int, dict[Index, Number]]] = defaultdict(lambda: defaultdict(dict))
-    for (n, m), value in subsystem.terms.items():
-        grouped[m][sum(n)][n] = value
-    return {
-        m: [layers.pack(by_order.get(order, {})) for order in range(max(by_order) + 1)]
-        for m, by_order in grouped.items()
-    }

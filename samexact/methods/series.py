@@ -20,7 +20,7 @@ def solve(problem: Problem) -> dict[Index, Number]:
     """The corrected cumulants from order 2."""
     subsystems = problem.subsystems()
     if len(problem.names) == 1 and type(problem.unit) is Rational:
-        variances = [subsystem.terms[(0,), (2,)] for subsystem in subsystems]
+        variances = [subsystem.cumulant((0,), (2,)) for subsystem in subsystems]
         if all(variances) and sum(variances):
             return _by_reversion(subsystems, problem.order)
     return _by_newton(problem, subsystems)
@@ -34,7 +34,7 @@ def _by_reversion(subsystems: Sequence[Subsystem], order: int) -> dict[Index, Nu
 
     def slope(subsystem: Subsystem, sign: int) -> Number:
         """f′ as a function of the change in B_in, which changes this side by `sign` times it."""
-        mean = [sign * subsystem.terms[(0,), (n + 1,)] / factorial(n) for n in range(1, order)]
+        mean = [sign * subsystem.cumulant((0,), (n + 1,)) / factorial(n) for n in range(1, order)]
         return flint.fmpq_series([0, *map(to_flint, mean)], prec=order).reversion()
 
     inside, outside = subsystems
@@ -46,7 +46,7 @@ def _by_reversion(subsystems: Sequence[Subsystem], order: int) -> dict[Index, Nu
 def _by_newton(problem: Problem, subsystems: Sequence[Subsystem]) -> dict[Index, Number]:
     """Newton's iteration on ∂G/∂λ = Q. Each step doubles the degree to which λ is right."""
     order, charges = problem.order, len(problem.conserved)
-    polynomials = [_taylor_coefficients(subsystem, order) for subsystem in subsystems]
+    polynomials = [_taylor_coefficients(subsystem) for subsystem in subsystems]
     units = [unit_index(charges, charge) for charge in range(charges)]
 
     def derivative(by: Index, saddle: Sequence[Series], degree: int) -> Series:
@@ -70,14 +70,11 @@ def _by_newton(problem: Problem, subsystems: Sequence[Subsystem]) -> dict[Index,
     }
 
 
-def _taylor_coefficients(subsystem: Subsystem, order: int) -> Polynomial:
-    polynomial: Polynomial = {}
-    for (n, m), value in subsystem.terms.items():
-        if sum(n + m) <= order:
-            if m not in polynomial:
-                polynomial[m] = Series([]).to_degree(order - sum(m))
-            polynomial[m].grades[sum(n)][n] = value / index_factorial(n + m)
-    return polynomial
+def _taylor_coefficients(subsystem: Subsystem) -> Polynomial:
+    return {
+        m: Series([{n: x / index_factorial(n + m) for n, x in grade.items()} for grade in grades])
+        for m, grades in subsystem.terms.items()
+    }
 
 
 def _plus_t(saddle: Sequence[Series], problem: Problem) -> list[Series]:

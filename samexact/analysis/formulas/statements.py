@@ -63,7 +63,7 @@ def _trace(form: Form, order: int, recording: Recording) -> Iterator[dict[Index,
     w, second = recording.input(_INVERSE_VARIANCE), form.problem(2, recording.input, recording.unit)
     yield second.means()
     # In doubles, 1 − w κ₂,in would lose every digit as the outside becomes small.
-    inside, outside = (part.terms[(0,) * form.quantities, (2,)] for part in second.subsystems())
+    inside, outside = (part.cumulant((0,) * form.quantities, (2,)) for part in second.subsystems())
     recording.replace(recording.unit - w * inside, w * outside)
     for n in range(2, order + 1):
         found = solve_plain(form.problem(n, recording.input, recording.unit), [[w]])
