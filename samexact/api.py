@@ -9,6 +9,7 @@ from samexact.cumulants import Cumulants, read_cumulants
 from samexact.errors import InputError, SamexactWarning, located
 from samexact.methods import solve
 from samexact.methods.cost import estimate
+from samexact.methods.plausibility import physics_warnings
 from samexact.methods.problem import Problem, pose
 from samexact.numbers.conversion import is_sympy, read_number
 from samexact.numbers.evaluation import evaluate
@@ -141,17 +142,16 @@ def problem_from(
 
 def _answer(problem: Problem, method: str, digits: int | None, given: list[Given]) -> Cumulants:
     numbers, cost = problem.numbers(), estimate(problem).with_method(method)
+    doubts = physics_warnings(problem.inputs, problem.names, problem.conserved)
     if digits is not None:
         digits = limits.read_digits(digits)
         limits.enforce("the number of digits in all", cost.results * digits, limits.PRINTED)
         cost = cost.with_balls(digits) if any(map(is_sympy, numbers)) else cost
         if any(isinstance(x, Cumulants) and any(x.radii.values()) for x in given):
-            warnings.warn(
-                "the input has radii, which are ignored: the digits are proved for its midpoints",
-                SamexactWarning,
-                stacklevel=3,
-            )
+            doubts.append("the input's radii are ignored: the digits are proved for its midpoints")
     cost.enforce()
+    for doubt in doubts:
+        warnings.warn(doubt, SamexactWarning, stacklevel=3)
     values, radii = evaluate(
         lambda lift: solve(problem.convert(lift), method),
         numbers,

@@ -86,13 +86,13 @@ class Cumulants(Mapping[Any, Any]):
             return f"Fraction({exact_text(value.numerator)}, {exact_text(value.denominator)})"
         if _is_mpf(value):
             return f"mpf('{self._decimal(value)}')"
-        return repr(value)
+        return _any_text(value)
 
     def _cells(self, value: Any) -> tuple[str, str]:
         if _is_mpf(value):
             return "", self._decimal(value)
         if not isinstance(value, Fraction | int):
-            return str(value), ""
+            return _any_text(value), ""
         exact = exact_text(value)
         shown = exact if len(exact) <= _LONGEST_SHOWN else f"({len(exact)} characters)"
         return shown, decimal_text(value, 17)
@@ -101,6 +101,13 @@ class Cumulants(Mapping[Any, Any]):
         """Only the digits that are right, even if mpmath's precision has been raised since."""
         is_finite = value - value == 0
         return decimal_text(exact_value(value), self._digits) if is_finite else str(value)
+
+
+def _any_text(value: Any) -> str:
+    try:
+        return repr(value)
+    except ValueError:  # Python refuses to print integers of more than 4300 digits.
+        return f"<{excerpt(value)}>"
 
 
 def _is_mpf(value: Any) -> bool:

@@ -13,6 +13,7 @@ QUANTITIES = 12
 CUMULANTS = 250_000
 DIGITS = 1_000_000
 PRINTED = 500_000_000
+SYMBOLIC_TERMS = 5_000_000
 EXPONENT = 10_000
 FILE_BYTES = 20_000_000
 RANGE_LENGTH = 100_000
@@ -20,6 +21,7 @@ JOBS = 256
 SECONDS = 600
 MEGABYTES = 2000
 
+_BEYOND_ANY_MACHINE = 10**6
 _lifted = ContextVar("limits_lifted", default=False)
 
 
@@ -39,6 +41,8 @@ def are_lifted() -> bool:
 
 def enforce(what: str, amount: float, limit: int) -> None:
     """Refuse an `amount` above `limit`. `what` is a noun phrase, such as "the order"."""
+    if amount > limit * _BEYOND_ANY_MACHINE and are_lifted():  # GMP would abort, not raise.
+        raise LimitError(f"{what} is so large that no computer could finish")
     if amount > limit and not are_lifted():
         shown = f"{int(amount):,}" if amount < 10**15 else "more than 10^15"
         raise LimitError(
@@ -49,11 +53,15 @@ def enforce(what: str, amount: float, limit: int) -> None:
 
 def whole_number(what: str, value: Any, least: int = 0, limit: int | None = None) -> int:
     """Return `value` as an int of at least `least`, within `limit` if one is given."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+    try:
+        number = None if isinstance(value, bool) else as_integer(value)
+    except TypeError:
+        number = None
+    if number is None or number < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {excerpt(value)}")
     if limit is not None:
-        enforce(what, value, limit)
-    return as_integer(value)
+        enforce(what, number, limit)
+    return number
 
 
 def read_digits(value: Any, what: str = "digits") -> int:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from importlib import import_module
 
 import mpmath
+import numpy
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -15,8 +16,10 @@ from hypothesis import strategies as st
 
 import samexact
 from samexact import InputError, LimitError, MissingCumulantError, correct, correct_uniform
-from tests.support import all_indices
+from samexact.partitions import partial_bell
+from tests.support import all_indices, binomial_cumulants
 
+LONG = 10**5000
 INSIDE, OUTSIDE = {2: 30, 3: 30, 4: 30}, {2: 70, 3: 70, 4: 70}
 
 
@@ -28,7 +31,7 @@ def test_the_result_is_an_immutable_mapping():
         result[4] = 0
 
 
-@pytest.mark.parametrize("value", [30, mpmath.mpf(30), sympy.Symbol("x"), 10**5000], ids=type)
+@pytest.mark.parametrize("value", [30, mpmath.mpf(30), sympy.Symbol("x") * LONG, LONG], ids=type)
 def test_it_pickles_and_prints(value):
     result = correct(INSIDE | {2: value}, OUTSIDE)
     assert pickle.loads(pickle.dumps(result)) == result
@@ -47,6 +50,19 @@ def test_only_right_digits_are_shown():
     with mpmath.workdps(50):
         assert repr(proved) == "Cumulants({2: mpf('0.66667')})"
         assert repr(rounded) == "Cumulants({2: mpf('0.666666666666667')})"
+
+
+def test_input_that_no_distribution_has_gives_a_warning():
+    with pytest.warns(samexact.SamexactWarning, match="variance of n in 'in' is negative"):
+        assert correct({2: mpmath.mpf(-1)}, {2: 3}) == {2: -1.5}
+    with pytest.warns(samexact.SamexactWarning, match="not positive"):
+        correct({(2, 0): 1, (1, 1): 5, (0, 2): 1}, {(2, 0): 1})
+
+
+def test_few_symbols_go_to_high_order():
+    a, b = sympy.symbols("a b")
+    formula = correct(dict.fromkeys(range(2, 31), a), dict.fromkeys(range(2, 31), b))[30]
+    assert formula.subs({a: 3, b: 7}) == binomial_cumulants(10, "3/10", 30)[30]
 
 
 def test_a_lower_order_needs_less():
@@ -74,6 +90,8 @@ def test_absent_cumulants_are_zero_only_on_request():
         (lambda: correct(INSIDE, OUTSIDE, order=5), "order 5 of in"),
         (lambda: correct(INSIDE, OUTSIDE, order=1), "means"),
         (lambda: correct(INSIDE, OUTSIDE, order=2.5), "whole number"),
+        (lambda: correct(INSIDE, OUTSIDE, order=numpy.arange(2, 4)), "whole number"),
+        (lambda: partial_bell(2, 1, numpy.array(0.3)), "sequence"),
         (lambda: correct(INSIDE, OUTSIDE, conserved=2), "conserved"),
         (lambda: correct(INSIDE, OUTSIDE, method="fast"), "partitions, paper, series"),
         (lambda: correct(INSIDE, OUTSIDE, digits=0), "digits"),
@@ -119,6 +137,10 @@ def unrelated_denominators():
         (lambda: samexact.correct_general(unrelated_denominators()), "estimated"),
         (lambda: correct_uniform({n: sympy.Symbol(f"x{n}") for n in range(2, 80)}, 0.5), "terms"),
         (lambda: correct_uniform(dict.fromkeys(range(2, 99), sympy.pi), 0.5, digits=10**6), "time"),
+        (lambda: partial_bell(200, 20, sympy.symbols("x1:201")), "terms"),
+        (lambda: correct({2: sympy.exp(10**11)}, {2: 1}, digits=5), "exponent"),
+        (lambda: correct({2: sympy.exp(-(10**20))}, {2: 1}, digits=5), "exponent"),
+        (lambda: correct({2: sympy.exp(sympy.exp(100))}, {2: 1}, digits=5), "exponent"),
         (lambda: correct(INSIDE, OUTSIDE, digits=10**9), "digits"),
     ],
 )

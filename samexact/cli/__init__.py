@@ -1,5 +1,6 @@
 """The command line: one module per command, and no mathematics."""
 
+import os
 import signal
 import sys
 import warnings
@@ -57,8 +58,13 @@ def program() -> None:
 
 
 def main() -> None:
-    # Batch systems end a job with SIGTERM, which should clean up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A batch system's SIGTERM, or a dropped login, should clean up as Ctrl-C does.
+    for name in ("SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # Closed by the caller.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     program(prog_name="samexact")

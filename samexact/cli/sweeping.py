@@ -61,10 +61,7 @@ def run_sweep(
     scheduler: str | None,
 ) -> None:
     refuse_overwriting([options.file, options.covariance], [output, plot])
-    sweep = load_sweep(options, task.inspect)
-    if style == "table" or plot:
-        what = "the memory in megabytes for a table or plot of all rows (--format csv needs none)"
-        limits.enforce(what, sweep.result_bytes / 1e6, limits.MEGABYTES)
+    sweep = load_sweep(options, task.inspect, holds_rows=style == "table" or bool(plot))
     sheet = _sheet(sweep, task)
     tell_about(sweep)
     with ExitStack() as stack:

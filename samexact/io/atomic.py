@@ -17,7 +17,7 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """A stream whose bytes take the place of `path` only if the block ends without an error."""
     try:
         special = os.path.exists(path) and not os.path.isfile(path)
-        if special or str(path).startswith(("/dev/std", "/dev/fd/")):
+        if special or str(path).startswith(("/dev/std", "/dev/fd/")) or str(path).endswith("/"):
             with open(path, "ab") as stream:  # A device or a pipe must not be replaced.
                 yield stream
         else:

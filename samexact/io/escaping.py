@@ -1,8 +1,15 @@
 """Text stays text: a user's label must not act as a command wherever it is shown."""
 
 import re
+import unicodedata
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+|/\d+)?")
+# The Greek letters that LaTeX has a command for. Unicode spells one of them "lamda".
+_GREEK = {
+    letter: name.lower() if letter.islower() else name.title()
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+    for name in [unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")]
+}
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -11,6 +18,8 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{letter: rf"\ensuremath{{\{name}}}" for letter, name in _GREEK.items()},
+    "−": "$-$",
     # At the start of a row, these would be read as arguments of the \\ before it.
     **{character: f"{{{character}}}" for character in "[]*"},
 }

@@ -43,6 +43,8 @@ def draw_results(
         axes.set(xlabel=_label_name(sheet, axis), ylabel=symbol)
         axes.grid(alpha=0.3)
     _add_legend(figure)
+    if len(sheet.keys) > 1:
+        figure.suptitle(for_plot(f"indices: {', '.join(sheet.keys)}"), fontsize="medium")
 
 
 def _draw_curve(axes: Any, points: Sequence[Any], color: Any, name: str) -> None:
@@ -193,8 +195,9 @@ def _colors(count: int) -> list[Any]:
 
 
 def _add_legend(figure: Any) -> None:
-    lines = figure.axes[0].get_lines()
-    if len(lines) > 1:
-        shown = lines[:: ceil(len(lines) / _LONGEST_LEGEND)]
+    drawn = (line for axes in figure.axes for line in axes.get_lines())
+    lines = list({x.get_label(): x for x in drawn if any(map(isfinite, x.get_ydata()))}.values())
+    if len(figure.axes[0].get_lines()) > 1 and lines:
+        shown = [*lines[: -1 : ceil(len(lines) / _LONGEST_LEGEND)], lines[-1]]
         names = [line.get_label() for line in shown]
         figure.legend(shown, names, loc="outside right upper", fontsize="small")

@@ -14,8 +14,6 @@ from samexact.methods.problem import Problem
 from samexact.numbers import Rational
 from samexact.numbers.conversion import exact_value, is_sympy
 
-_MOST_SYMBOLIC_TERMS = 200_000
-
 
 @dataclass(frozen=True)
 class Cost:
@@ -110,17 +108,13 @@ def estimate(problem: Problem) -> Cost:
     order = problem.order + 2 * problem.finite_size
     cost = Cost(order, len(problem.observed), len(problem.conserved), 2 - problem.is_general, 0)
     by_order: list[list[Rational]] = [[] for _ in range(max(order, 2) + 1)]
-    symbolic = []
     for values in problem.inputs.values():
         for index, value in values.items():
             if type(value) is not Rational:
                 if is_sympy(value):
-                    symbolic += [sum(index)] if value.free_symbols else []
                     continue
                 value = exact_value(value)
             by_order[sum(index)].append(value)
-    if symbolic:
-        _enforce_symbolic_terms(symbolic, order)
     weights = [exact_value(x) for x in (problem.alpha, problem.volume) if not is_sympy(x)]
     weight_bits = sum(max(x.numerator.bit_length(), x.denominator.bit_length()) for x in weights)
     cost = replace(cost, bits=order * (_bits_per_order(by_order, cost) + 2 * weight_bits))
@@ -155,12 +149,3 @@ def _common_denominator(values: Iterable[Rational], cost: Cost) -> mpz:
 
 def _longest(values: list[Rational], scale: mpz) -> int:
     return int((max(map(abs, values), default=Rational(0)) * scale).__ceil__().bit_length())
-
-
-def _enforce_symbolic_terms(orders: list[int], order: int) -> None:
-    """A term of κ_N is a product of inputs whose orders, each less 2, add up to N − 2."""
-    ways = [1] + [0] * max(order - 2, 0)
-    for weight in (entry - 2 for entry in orders if entry > 2):
-        for total in range(weight, len(ways)):
-            ways[total] += ways[total - weight]
-    limits.enforce("the estimated number of symbolic terms", ways[-1] * order, _MOST_SYMBOLIC_TERMS)

@@ -5,6 +5,7 @@ mpmath, SymPy and NumPy are slow to import, so their types are recognised withou
 
 import numbers
 import sys
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -65,6 +66,12 @@ def _read_binary(value: Any) -> Number:
     _, _, exponent, width = number._mpf_
     limits.enforce("the size of the exponent", abs(exponent + width) * 3 // 10, limits.EXPONENT)
     return number
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether it holds values one after another. NumPy's arrays of no dimension only claim to."""
+    listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    return listed and getattr(value, "ndim", 1) > 0
 
 
 def is_sympy(value: Any) -> bool:

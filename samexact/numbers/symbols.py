@@ -8,6 +8,7 @@ import flint
 import sympy
 from flint import arb
 
+from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.numbers import Number, Rational
 from samexact.numbers.balls import to_ball
@@ -65,7 +66,15 @@ class FunctionField:
             _rebuild(expression, to_sympy, collect)
         self.atoms = sorted(found, key=sympy.default_sort_key)
         self.ring = flint.fmpq_mpoly_ctx.get(("x", len(self.atoms)))
+        self._terms_formed = 0
         self._generators = dict(zip(self.atoms, self.ring.gens(), strict=True))
+
+    def product(self, left: Number, right: Number) -> Number:
+        """How polynomials grow depends on what cancels, so their cost is judged on the way."""
+        self._terms_formed += len(left) * len(right) * (1 + len(self.atoms) // 16)
+        what = "the number of symbolic terms formed so far"
+        limits.enforce(what, self._terms_formed, limits.SYMBOLIC_TERMS)
+        return left * right
 
     def constant(self, value: Rational) -> "RationalFunction":
         return RationalFunction(self, self.ring.constant(to_flint(value)), self.ring.constant(1))
@@ -95,14 +104,14 @@ class RationalFunction:
     def __add__(self, other: Number) -> "RationalFunction":
         other = self._coerce(other)
         common = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / common, other.bottom / common
-        return RationalFunction(
-            self.field, self.top * theirs + other.top * mine, mine * other.bottom
-        )
+        mine, theirs, product = self.bottom / common, other.bottom / common, self.field.product
+        top = product(self.top, theirs) + product(other.top, mine)
+        return RationalFunction(self.field, top, product(mine, other.bottom))
 
     def __mul__(self, other: Number) -> "RationalFunction":
-        other = self._coerce(other)
-        return RationalFunction(self.field, self.top * other.top, self.bottom * other.bottom)
+        other, product = self._coerce(other), self.field.product
+        top, bottom = product(self.top, other.top), product(self.bottom, other.bottom)
+        return RationalFunction(self.field, top, bottom)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -163,6 +172,8 @@ _BALL_FUNCTIONS: dict[str, Callable[..., Number]] = {
     "GoldenRatio": lambda: (1 + arb(5).sqrt()) / 2,
     "Pow": pow,
     "Abs": abs,
+    "acot": lambda x: (1 / x).atan(),
+    "acoth": lambda x: (1 / x).atanh(),
     "LambertW": lambda x: x.lambertw(),
     "besseli": lambda order, x: x.bessel_i(order),
     "besselj": lambda order, x: x.bessel_j(order),
@@ -171,8 +182,8 @@ _BALL_FUNCTIONS: dict[str, Callable[..., Number]] = {
         name: getattr(arb, name)
         for name in (
             *("exp", "log", "erf", "erfc", "gamma", "zeta"),
-            *("sin", "cos", "tan", "cot", "asin", "acos", "atan"),
-            *("sinh", "cosh", "tanh", "coth", "asinh", "acosh", "atanh"),
+            *("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan"),
+            *("sinh", "cosh", "tanh", "coth", "sech", "csch", "asinh", "acosh", "atanh"),
         )
     },
 }
@@ -192,4 +203,11 @@ def expression_to_ball(expression: Any) -> Number:
                 pass
         raise InputError(f"samexact cannot prove digits of {excerpt(atom)}")
 
-    return _rebuild(expression, to_ball, enclose)
+    ball = _rebuild(expression, to_ball, enclose)
+    if ball.is_finite():
+        mantissa, exponent = ball.abs_upper().man_exp()
+        size = (int(exponent) + mantissa.bit_length()) * 3 // 10
+        if size > 0 or ball != 0:  # A zero shrinks with the precision, and is no small number.
+            what = f"the size of the exponent of {excerpt(expression)}"
+            limits.enforce(what, abs(size), limits.EXPONENT)
+    return ball

@@ -15,7 +15,7 @@ from samexact.indices import (
     indices_up_to,
 )
 from samexact.numbers import Number
-from samexact.numbers.conversion import read_number
+from samexact.numbers.conversion import is_sequence, read_number
 from samexact.numbers.evaluation import Lift, evaluate
 from samexact.partitions.bell import bell_table, dot
 from samexact.partitions.layers import layers_for
@@ -122,6 +122,6 @@ def _enforce_limits(colors: int, variables: int, order: int) -> None:
 
 
 def _listed(values: Any, name: str) -> list[Any]:
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+    if not is_sequence(values):
         raise InputError(f"{name} must be a sequence, not {excerpt(values)}")
     return list(values)

@@ -13,6 +13,7 @@ from samexact.numbers.conversion import (
     exact_value,
     is_negative,
     is_outside_unit_interval,
+    is_sequence,
     is_sympy,
     read_number,
 )
@@ -78,10 +79,6 @@ def one_per_quantity(name: str, value: Any, size: int) -> list[Any]:
     if len(values) != size:
         raise InputError(f"{name} has {len(values)} entries, and there are {size} quantities")
     return values
-
-
-def is_sequence(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def shown(value: Any) -> str:

@@ -8,6 +8,7 @@ from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, enforce_index_limits, indices_up_to, multinomial
 from samexact.numbers import Number
+from samexact.numbers.conversion import is_sequence
 from samexact.numbers.evaluation import Lift
 from samexact.partitions.layers import layers_for
 from samexact.physics.arguments import (
@@ -15,7 +16,6 @@ from samexact.physics.arguments import (
     answer,
     bits_at_order,
     enforce_cost,
-    is_sequence,
     read_complete,
     read_nonnegative,
     read_parameter,

@@ -6,9 +6,9 @@ from typing import Any
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, located
 from samexact.numbers import Number, Rational
-from samexact.numbers.conversion import read_rational
+from samexact.numbers.conversion import is_sequence, read_rational
 from samexact.numbers.rounding import exact_text
-from samexact.physics.arguments import answer, height, is_sequence, read_order, shown
+from samexact.physics.arguments import answer, height, read_order, shown
 from samexact.physics.distributions import (
     Point,
     cumulants_of_sum,

@@ -6,6 +6,7 @@ from math import comb, log2
 from typing import Any
 
 from samexact import limits
+from samexact.errors import InputError, excerpt
 from samexact.indices import Index, enforce_index_limits
 from samexact.methods import solve
 from samexact.methods.problem import Problem
@@ -40,6 +41,8 @@ class Calculation:
         finite_size: int | None = None,
     ) -> None:
         self.model, self.q, self.correlated = read_model(model), Rational(model.q), correlated
+        if not isinstance(correlated, bool):
+            raise InputError(f"correlated must be True or False, not {excerpt(correlated)}")
         edge = read_window(window) / 2
         self.window = Window(edge, Rational(model.eta_max), Rational(model.sigma))
         self.order, self.digits = read_order(order), limits.read_digits(digits)

@@ -14,7 +14,8 @@ from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.extras import require_extra
 from samexact.numbers import Rational
-from samexact.physics.arguments import enforce_seconds, is_sequence
+from samexact.numbers.conversion import is_sequence
+from samexact.physics.arguments import enforce_seconds
 from samexact.physics.lhc_model import DEFAULTS, SPECIES, LHCModel, read_model, read_window
 
 _GROUPS = 100

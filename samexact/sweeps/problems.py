@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from samexact import limits
 from samexact.analysis.propagation import Covariance, independent
 from samexact.errors import InputError, excerpt, located
 from samexact.examples import example_path
 from samexact.io.dataset import Dataset, Record
-from samexact.io.reading import physics_warnings, read_covariance, read_dataset
+from samexact.io.reading import read_covariance, read_dataset
 from samexact.methods.cost import estimate
 from samexact.methods.linear import inverse
+from samexact.methods.plausibility import physics_warnings
 from samexact.methods.problem import InputKey, Problem, pose, with_acceptance
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.ranges import Labelled, parse_values
@@ -19,6 +21,7 @@ from samexact.numbers.ranges import Labelled, parse_values
 Inspector = Callable[[Problem, bool], float]
 
 _MOST_WARNINGS = 5
+_HELD_ROWS = "the size in MB of a table or plot of the rows so far (--format csv needs none)"
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,6 @@ class Sweep:
     def __init__(self, dataset: Dataset, options: InputOptions) -> None:
         self.dataset, self.options = dataset, options
         self.notes: list[str] = []
-        self.result_bytes = 0.0
         self.warnings = list(dataset.warnings)
         with located(dataset.source):
             self.conserved = _conserved_places(dataset.quantities, options.conserved)
@@ -95,27 +97,27 @@ class Sweep:
                     labels, f"{place}, alpha={text}", with_acceptance(problem, alpha), covariance
                 )
 
-    def check(self, inspect: Inspector) -> None:
+    def check(self, inspect: Inspector, holds_rows: bool) -> None:
         """Find the bad records before any result is written, and collect notes and warnings."""
         read_as_zero: dict[InputKey, str] = {}
         given: set[InputKey] = set()
         doubts: list[str] = []
+        result_bytes = 0.0
         for record in self.dataset.records:
             place = self._place(record.labels)
             with located(place):
                 problem = self._pose(record)
-                self.result_bytes += inspect(problem, self.has_errors) * (
-                    len(self.acceptances) or 1
-                )
+                result_bytes += inspect(problem, self.has_errors) * (len(self.acceptances) or 1)
                 if problem.order > 1:
                     inverse(problem.covariance(), problem.unit, problem.singular())
                 self._covariance(record)
+            if holds_rows:
+                limits.enforce(_HELD_ROWS, result_bytes / 1e6, limits.MEGABYTES)
             for key in problem.read_as_zero:
                 read_as_zero.setdefault(key, place)
             given.update((name, index) for name, x in record.inputs.items() for index in x)
-            doubts += [
-                f"{place}: {x}" for x in physics_warnings(self.dataset, record, self.conserved)
-            ]
+            found = physics_warnings(record.inputs, problem.names, self.conserved)
+            doubts += [f"{place}: {doubt}" for doubt in found]
         doubts += [
             f"{place}: {problem.describe([key])} is read as zero, though other problems give it"
             for key, place in read_as_zero.items()
@@ -160,13 +162,15 @@ def _enforce_cost(problem: Problem, has_errors: bool) -> float:
     return cost.results * cost.bits / 3
 
 
-def load_sweep(options: InputOptions, inspect: Inspector = _enforce_cost) -> Sweep:
+def load_sweep(
+    options: InputOptions, inspect: Inspector = _enforce_cost, *, holds_rows: bool = True
+) -> Sweep:
     """Read and check the input. `inspect` may refuse a record's problem, as for its cost."""
     if (options.file is None) == (options.example is None):
         raise InputError("give one input: a FILE, - for standard input, or --example NAME")
     path = example_path(options.example) if options.example is not None else options.file
     sweep = Sweep(read_dataset(str(path), by=options.by, columns=options.columns), options)
-    sweep.check(inspect)
+    sweep.check(inspect, holds_rows)
     return sweep
 
 

@@ -9,7 +9,7 @@ from samexact import limits
 from samexact.cumulants import read_index
 from samexact.errors import InputError, SamexactError, excerpt, located
 from samexact.numbers import Rational
-from samexact.numbers.conversion import read_rational, to_fraction
+from samexact.numbers.conversion import is_sequence, read_rational, to_fraction
 from samexact.numbers.rounding import exact_text
 from samexact.tables.case import CORRECTIONS
 from samexact.tables.outcome import Failure, Outcome, compare
@@ -40,13 +40,19 @@ def check_function(
     `number(x)` for a `Fraction` x that a double holds exactly. `cases` selects by name, with
     wildcards. The other arguments are the options of `samexact check`.
     """
-    if not callable(function):
-        raise InputError(f"{excerpt(function)} is not a function")
+    for given in (function, number):
+        if not callable(given):
+            raise InputError(f"{excerpt(given)} is not a function")
+    if not isinstance(tables, str | Path | None):
+        raise InputError(f"tables must be the path of a folder, not {excerpt(tables)}")
+    names: list[Any] = list(cases) if is_sequence(cases) else [cases]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"cases must be names, not {excerpt(cases)}")
 
     def ask(trial: Trial) -> Given:
         return _call(function, trial, number)
 
-    return check(ask, form, max_order, rtol, strict, tables, cases)
+    return check(ask, form, max_order, rtol, strict, tables, names)
 
 
 def assert_correct(
@@ -80,7 +86,7 @@ def check(
     rtol: Any,
     strict: bool,
     tables: str | Path | None,
-    cases: str | Sequence[str],
+    cases: Sequence[str],
 ) -> Report:
     with located("rtol"):
         tolerance = read_rational(rtol)
@@ -89,7 +95,7 @@ def check(
     if form not in CORRECTIONS:
         raise InputError(f"the form must be one of {', '.join(CORRECTIONS)}, not {excerpt(form)}")
     max_order = limits.whole_number("the highest order", max_order, 1)
-    entries = select(tables, [form], [cases] if isinstance(cases, str) else cases)
+    entries = select(tables, [form], cases)
     trials, omissions = prepare_trials(
         entries, max_order, strict=strict, results_in_doubles=not strict
     )

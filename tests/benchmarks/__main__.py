@@ -4,8 +4,10 @@ import argparse
 import shlex
 import subprocess
 import sys
+import warnings
 from functools import partial
 
+from samexact import SamexactWarning
 from tests.benchmarks import commands, correction
 
 
@@ -31,6 +33,7 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown part: {', '.join(sorted(unknown))}")
+    warnings.simplefilter("ignore", SamexactWarning)
     for name in arguments.parts or parts:
         parts[name]()
 

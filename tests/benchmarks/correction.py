@@ -9,7 +9,7 @@ from math import factorial
 import samexact
 from samexact.indices import indices_up_to
 from tests import listed_sums
-from tests.benchmarks.measuring import duration, measure_call, measure_command, ratio, table
+from tests.benchmarks.measuring import duration, measure_calls, measure_command, ratio, table
 
 # (observables, charges, order). A peer that lists partitions cannot go much further.
 PEER_SIZES = [(1, 1, 6), (1, 1, 12), (2, 1, 12), (1, 3, 9), (3, 3, 8)]
@@ -83,7 +83,7 @@ def run_peer(command, size):
 def beside_peer(command):
     def rows():
         for size in PEER_SIZES:
-            ours, theirs = measure_call(general, *size), run_peer(command, size)
+            (ours,), theirs = measure_calls((general, *size)), run_peer(command, size)
             bound = "" if theirs.finished else "over "
             yield [
                 str(size),
@@ -99,7 +99,6 @@ def beside_peer(command):
 
 
 def beside_flint():
-    unit = measure_call(reversions, 100).seconds
     works = [
         ("one quantity, order 100, `partitions`", split, 1, 1, 100),
         ("one quantity, order 100, `series`", split, 1, 1, 100, "series"),
@@ -112,18 +111,24 @@ def beside_flint():
         ("split form, three charges and two more quantities, order 7", split, 5, 3, 7),
     ]
     rows = (
-        [name, duration(run.seconds), ratio(run.seconds / unit), f"{run.megabytes:.0f} MB"]
+        [
+            name,
+            *(duration(x.seconds) for x in (run, unit)),
+            ratio(run.seconds / unit.seconds),
+            memory,
+        ]
         for name, *work in works
-        for run in [measure_call(*work)]
+        for run, unit in [measure_calls(work, (reversions, 100))]
+        for memory in [f"{run.megabytes:.0f} MB"]
     )
-    title = f"Beside three FLINT reversions at order 100, which take {duration(unit)}"
-    table(title, ["work", "time", "in reversion times", "memory"], rows)
+    header = ["work", "time", "reversions", "ratio", "memory"]
+    table("Beside three FLINT reversions at order 100", header, rows)
 
 
 def beside_listing():
     rows = (
         [str(size), duration(ours), duration(theirs), ratio(theirs / ours)]
         for size in [(1, 1, 6), (1, 1, 9), (2, 2, 6)]
-        for ours, theirs in [[measure_call(way, *size).seconds for way in (general, listed)]]
+        for ours, theirs in [[x.seconds for x in measure_calls((general, *size), (listed, *size))]]
     )
     table("Beside the literal sum", ["(d, s, N)", "samexact", "listed", "times faster"], rows)

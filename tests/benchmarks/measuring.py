@@ -6,6 +6,7 @@ import resource
 import subprocess
 import threading
 import time
+import warnings
 from typing import NamedTuple
 
 
@@ -15,25 +16,28 @@ class Measured(NamedTuple):
     finished: bool = True
 
 
-def best_time(function, budget=2.0):
-    """The least of as many runs as fit in `budget` seconds, and at least one."""
-    times = []
-    while sum(times) < budget and len(times) < 200:
-        start = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def _timed(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
 
 
-def _measure(prepare, arguments):
-    seconds = best_time(prepare(*arguments))
-    return Measured(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+def _measure(works):
+    warnings.simplefilter("ignore")  # Random decimals are the cumulants of no distribution.
+    functions, rounds = [prepare(*arguments) for prepare, *arguments in works], []
+    while sum(map(sum, rounds)) < 4 and len(rounds) < 200:
+        rounds.append([_timed(function) for function in functions])
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return [Measured(min(times), megabytes) for times in zip(*rounds, strict=True)]
 
 
-def measure_call(prepare, *arguments):
-    """Of the function that `prepare(*arguments)` returns."""
+def measure_calls(*works):
+    """The best times of functions run in turn for four seconds, so that load hits them alike.
+
+    A work is `(prepare, *arguments)`, and `prepare(*arguments)` returns its function.
+    """
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_measure, (prepare, arguments))
+        return pool.apply(_measure, (works,))
 
 
 def measure_command(command, *, stdin=None, stdout=subprocess.DEVNULL, seconds=600, gigabytes=None):

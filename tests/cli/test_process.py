@@ -34,7 +34,8 @@ def test_a_closed_pipe_does_not_turn_a_failure_into_a_pass():
 
 
 @pytest.mark.parametrize(
-    ("interrupt", "jobs"), [(signal.SIGINT, "1"), (signal.SIGTERM, "1"), (signal.SIGINT, "2")]
+    ("interrupt", "jobs"),
+    [(signal.SIGINT, "1"), (signal.SIGTERM, "1"), (signal.SIGHUP, "1"), (signal.SIGINT, "2")],
 )
 def test_an_interrupt_leaves_the_earlier_file(tmp_path, interrupt, jobs):
     (path := tmp_path / "results.csv").write_text("earlier")
@@ -42,7 +43,7 @@ def test_an_interrupt_leaves_the_earlier_file(tmp_path, interrupt, jobs):
         [*LONG_SWEEP, "--output", path, "--jobs", jobs],
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(interrupt, signal.SIG_DFL),
     ) as process:
         while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".*")):
             time.sleep(0.01)
@@ -50,6 +51,13 @@ def test_an_interrupt_leaves_the_earlier_file(tmp_path, interrupt, jobs):
         assert process.stderr.read().splitlines() == [NOTE, b"error: interrupted"]
     assert (process.returncode, list(tmp_path.iterdir())) == (130, [path])
     assert path.read_text() == "earlier"
+
+
+@pytest.mark.parametrize("stream", [1, 2])
+def test_a_closed_stream_does_not_cost_the_file(tmp_path, stream):
+    command = [*SAMEXACT, "correct", "--example", "poisson", "--output", tmp_path / "results.csv"]
+    subprocess.run(command, check=True, preexec_fn=lambda: os.close(stream))
+    assert "4,-273/50,-5.46" in (tmp_path / "results.csv").read_text()
 
 
 def test_long_work_shows_a_bar_on_a_terminal():

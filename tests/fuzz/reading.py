@@ -15,7 +15,8 @@ import atheris
 
 with atheris.instrument_imports(include=["samexact"]):
     from samexact.errors import SamexactError, SamexactWarning
-    from samexact.io.reading import physics_warnings, read_covariance, read_dataset
+    from samexact.io.reading import read_covariance, read_dataset
+    from samexact.methods.plausibility import physics_warnings
     from samexact.numbers.parsing import parse_measurement, parse_number
 
 from tests.support import ROOT
@@ -59,7 +60,7 @@ def check_file(path, sweep):
         with suppress(SamexactError):
             dataset = read_dataset(path, **options)
             for record in dataset.records:
-                physics_warnings(dataset, record, [0])
+                physics_warnings(record.inputs, dataset.quantities, [0])
                 assert len(record.labels) == len(dataset.label_names)
                 for column, values in record.inputs.items():
                     assert all(len(i) == len(dataset.quantities) and any(i) for i in values)

@@ -36,6 +36,10 @@ def test_no_command_in_latex(with_label):
     assert line.startswith(escaped)
 
 
+def test_greek_letters_become_latex(with_label):
+    assert r"\ensuremath{\mu}\ensuremath{\Lambda} & 2" in with_label("μΛ", "--format", "latex")
+
+
 def test_no_markup_in_the_terminal(with_label):
     assert "[bold]a:smile:\\u202eb" in with_label("[bold]a:smile:\u202eb")
 

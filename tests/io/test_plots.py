@@ -45,6 +45,18 @@ def test_curves_and_bands_are_the_results():
     assert (figure.axes[0].get_xlabel(), len(figure.axes[0].get_lines())) == ("α", 3)
 
 
+def test_the_legend_names_only_curves_that_are_drawn_and_always_the_last():
+    sheet = Sheet(["T", "alpha"], ["ratio"], ["exact", "decimal"])
+    blocks = [
+        Block((str(t), str(a)), [("4/2", "1" if 0 < a < 20 else "", "")])
+        for t in range(30)
+        for a in range(21)
+    ]
+    draw_results(figure := Figure(layout="constrained"), sheet, blocks)
+    names = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert (names[0], names[-1]) == ("α = 1", "α = 19")
+
+
 def test_stability_shows_the_worst_of_each_order():
     sheet = Sheet([], ["B", "p"], ["exact", "decimal", "condition", "paper_double"])
     cells = [("2", "0", "10", "15.0"), ("1", "1", "1e+400", "9.5"), ("0", "2", "zero", "zero")]

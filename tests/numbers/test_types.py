@@ -122,6 +122,7 @@ def test_digits_of_irrational_input_are_proved(method, digits):
         *(sympy.E, sympy.EulerGamma, sympy.GoldenRatio, sympy.Catalan, 2 ** sympy.sqrt(3)),
         *(sympy.LambertW(2), sympy.besselk(2, 3), sympy.besseli(1, 3), sympy.erf(1)),
         *(sympy.zeta(3), sympy.gamma(sympy.Rational(1, 3)), sympy.atan(2), 1 / sympy.cosh(1)),
+        *(sympy.sec(1), sympy.csch(1), sympy.acot(-2), sympy.acoth(3)),
     ],
 )
 def test_constants_agree_with_sympy(constant):
@@ -137,7 +138,7 @@ def test_a_zero_that_balls_cannot_prove_comes_with_its_radius():
 
 def test_a_wide_ball_is_not_taken_for_zero():
     with pytest.raises(samexact.LimitError, match="do not prove 5 digits"):
-        samexact.correct({2: sympy.exp(10**6)}, {2: 1}, digits=5)
+        samexact.correct({2: sympy.exp(20000)}, {2: 1}, digits=5)
 
 
 def test_digits_from_input_that_has_radii_come_with_a_warning():

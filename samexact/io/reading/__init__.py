@@ -9,10 +9,9 @@ from samexact.io.reading.covariance import read_covariance
 from samexact.io.reading.files import read_table, source_name
 from samexact.io.reading.long import read_long
 from samexact.io.reading.names import CUMULANT_HEADER, is_long
-from samexact.io.reading.physics import physics_warnings
 from samexact.io.reading.wide import read_wide
 
-__all__ = ["physics_warnings", "read_covariance", "read_dataset"]
+__all__ = ["read_covariance", "read_dataset"]
 
 
 def read_dataset(

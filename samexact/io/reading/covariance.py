@@ -11,9 +11,9 @@ from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt,
 from samexact.io.dataset import Dataset
 from samexact.io.reading.files import read_table, source_name
 from samexact.io.reading.input_names import COVARIANCE_HEADER, PairColumns, input_text
-from samexact.io.reading.positivity import is_semidefinite
 from samexact.io.reading.table import Row, Table, first_of, listing
 from samexact.io.reading.values import Slot, ValueReader
+from samexact.methods.positivity import is_semidefinite
 from samexact.methods.problem import InputKey
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number

@@ -177,7 +177,7 @@ def _fit(row: Row, line: Line, table: Table) -> None:
     if count < width:
         hint = "write - for an empty cell" if table.separator == BLANKS else "is the line cut off?"
     elif table.separator == ",":
-        hint = "a number with a comma in it needs quotes"
+        hint = "every column needs a name, and a number with a comma in it needs quotes"
     else:
         hint = "every column needs a name"
     count = max(len(trimmed(row.cells)), min(count, width))

@@ -76,10 +76,10 @@ def _quantities(table: Table, cumulants: dict[int, WideName]) -> list[str]:
 
 
 def _refuse_unnamed_pairs(table: Table, cumulants: dict[int, WideName]) -> None:
-    """Among chi20, chi11 and chi02, or beside chi2 alone, chi11 is hardly of order eleven."""
+    """Without the orders below them, chi11 and chi42 are hardly of order 11 and 42."""
     orders = {name.orders[0][1]: n for n, name in cumulants.items() if len(name.orders) == 1}
-    for order in (11, 20):
-        if order in orders and not {order - 1, order - 2} & orders.keys():
+    for order in sorted(orders):
+        if 10 < order < 100 and not {order - 1, order - 2} & orders.keys():
             raise InputError(
                 f"column {excerpt(table.names[orders[order]])} may have one index or two; name "
                 "both quantities, as in chi11BS, or add the column of the order below it"

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Matrix
 
-from samexact.io.reading import physics_warnings
-from samexact.io.reading.positivity import is_semidefinite
+from samexact.methods.plausibility import physics_warnings
+from samexact.methods.positivity import is_semidefinite
 from samexact.numbers import Rational
 
 THREE = "chi2B,chi2Q,chi2S,chi11BQ,chi11BS,chi11QS\n"
@@ -28,7 +28,7 @@ THREE = "chi2B,chi2Q,chi2S,chi11BQ,chi11BS,chi11QS\n"
 )
 def test_warnings(read, text, expected):
     dataset = read(text)
-    found = physics_warnings(dataset, dataset.records[0], [0])
+    found = physics_warnings(dataset.records[0].inputs, dataset.quantities, [0])
     assert len(found) == len(expected)
     assert all(part in message for part, message in zip(expected, found, strict=True))
 

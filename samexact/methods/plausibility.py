@@ -5,23 +5,24 @@ from functools import lru_cache
 from itertools import combinations, combinations_with_replacement
 
 from samexact.indices import Index, add_indices, unit_index
-from samexact.io.dataset import Dataset, Record
-from samexact.io.reading.positivity import is_semidefinite
+from samexact.methods.positivity import is_semidefinite
+from samexact.methods.problem import Inputs
 from samexact.numbers import Rational
+from samexact.numbers.conversion import exact_value, is_sympy
 
 Pair = tuple[int, int]
 
 
-def physics_warnings(dataset: Dataset, record: Record, conserved: Sequence[int]) -> list[str]:
-    """What is wrong with the second-order cumulants. The caller adds the record's labels."""
-    warnings, names = [], dataset.quantities
-    for column, values in record.inputs.items():
+def physics_warnings(inputs: Inputs, names: Sequence[str], conserved: Sequence[int]) -> list[str]:
+    """What is wrong with the second-order cumulants. Symbols get the benefit of the doubt."""
+    warnings = []
+    for column, values in inputs.items():
         # Outside the acceptance, only the charges enter the result.
         places = sorted(conserved) if column == "out" else range(len(names))
         matrix = {
-            pair: values[index]
+            pair: exact_value(values[index])
             for pair, index in _second_orders(len(names)).items()
-            if index in values and pair[0] in places and pair[1] in places
+            if index in values and not is_sympy(values[index]) and all(x in places for x in pair)
         }
         if negative := [a for (a, b), value in matrix.items() if a == b and value < 0]:
             warnings += [f"the variance of {names[a]} in '{column}' is negative" for a in negative]
