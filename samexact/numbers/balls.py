@@ -36,7 +36,7 @@ def to_ball(value: Rational) -> arb:
     return arb(to_flint(value))
 
 
-def midpoint_and_radius(ball: arb) -> Interval:
+def _midpoint_and_radius(ball: arb) -> Interval:
     def dyadic(point: arb) -> Rational:
         mantissa, exponent = point.man_exp()
         return int(mantissa) * Rational(2) ** int(exponent)
@@ -61,7 +61,7 @@ def refine(
                 balls = compute()
                 if not all(ball.is_finite() for ball in balls.values()):
                     raise SingularError("a result is infinite or not real")
-                intervals = {key: midpoint_and_radius(ball) for key, ball in balls.items()}
+                intervals = {key: _midpoint_and_radius(ball) for key, ball in balls.items()}
         except SingularError as error:  # A ball that covers zero may shrink away from it.
             if last_try:
                 raise SingularError(f"{error} (as far as {bits} bits can tell)") from None

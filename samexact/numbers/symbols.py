@@ -20,7 +20,7 @@ def read_expression(expression: Any) -> Number:
     if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
         raise InputError(f"{excerpt(expression)} is not a real number")
     expression = expression.xreplace(
-        {value: to_sympy(read_number(str(value))) for value in expression.atoms(sympy.Float)}
+        {value: _to_sympy(read_number(str(value))) for value in expression.atoms(sympy.Float)}
     )
     if expression.is_Rational:
         return Rational(expression.p, expression.q)
@@ -30,17 +30,17 @@ def read_expression(expression: Any) -> Number:
     return expression
 
 
-def to_sympy(value: Number) -> Any:
+def _to_sympy(value: Number) -> Any:
     return sympy.Rational(int(value.numerator), int(value.denominator))
 
 
-def polynomial_to_sympy(polynomial: Number, variables: Iterable[Any]) -> Any:
+def _polynomial_to_sympy(polynomial: Number, variables: Iterable[Any]) -> Any:
     """A FLINT polynomial as an expression, with `variables` in place of its generators."""
     variables = tuple(variables)
     return sympy.Add(
         *(
             sympy.Mul(
-                to_sympy(coefficient),
+                _to_sympy(coefficient),
                 *(
                     base ** int(power)
                     for base, power in zip(variables, powers, strict=True)
@@ -63,7 +63,7 @@ class FunctionField:
             return atom
 
         for expression in expressions:
-            _rebuild(expression, to_sympy, collect)
+            _rebuild(expression, _to_sympy, collect)
         self.atoms = sorted(found, key=sympy.default_sort_key)
         self.ring = flint.fmpq_mpoly_ctx.get(("x", len(self.atoms)))
         self._terms_formed = 0
@@ -141,13 +141,15 @@ class RationalFunction:
         if difference.is_constant() or all(atom.is_Symbol for atom in self.field.atoms):
             return bool(difference.is_zero())
         # Other atoms can be related, as √2·√3 is to √6, which only SymPy knows.
-        return bool(polynomial_to_sympy(difference, self.field.atoms).equals(0))
+        return bool(_polynomial_to_sympy(difference, self.field.atoms).equals(0))
 
     def expression(self) -> Any:
         content, factors = self.bottom.factor_squarefree()
         atoms = self.field.atoms
-        bottom = prod(polynomial_to_sympy(factor, atoms) ** int(power) for factor, power in factors)
-        return polynomial_to_sympy(self.top / content, atoms) / bottom
+        bottom = prod(
+            _polynomial_to_sympy(factor, atoms) ** int(power) for factor, power in factors
+        )
+        return _polynomial_to_sympy(self.top / content, atoms) / bottom
 
 
 def _rebuild(

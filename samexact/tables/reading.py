@@ -84,7 +84,7 @@ def read_lines(table: Table, form: str) -> dict[str, bytes]:
     return lines
 
 
-def read_entries(table: Table, form: str) -> Iterator[Entry]:
+def _read_entries(table: Table, form: str) -> Iterator[Entry]:
     """Every case of a form. Whatever differs from the manifest is an error."""
     unseen = dict.fromkeys(table.manifest.names(form))
     for place, line in read_lines(table, form).items():
@@ -112,7 +112,7 @@ def select(
             f"{table.folder} has no case of the form {' or '.join(forms)}, "
             f"only of {', '.join(table.manifest.forms())}"
         )
-    entries = [entry for form in present for entry in read_entries(table, form)]
+    entries = [entry for form in present for entry in _read_entries(table, form)]
     for pattern in patterns:
         if not any(_matches(entry, pattern) for entry in entries):
             raise InputError(

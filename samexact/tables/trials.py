@@ -72,7 +72,7 @@ def nearest_double(value: Rational) -> float:
     return float(to_fraction(value))
 
 
-def fits_double(value: Rational) -> bool:
+def _fits_double(value: Rational) -> bool:
     """Whether the nearest double keeps 53 bits of the value."""
     return not value or bool(_SMALLEST <= abs(value) <= _LARGEST)
 
@@ -82,11 +82,11 @@ def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable
     case, answer = entry
     for values in case.inputs.values():
         for index, value in values.items():
-            if not fits_double(value):
+            if not _fits_double(value):
                 yield sum(index), f"an input of order {sum(index)} is out of a double's range"
     for index, value in answer.results.items():
         order, scale = sum(index), answer.scales[index]
-        if results_in_doubles and not fits_double(value or scale):
+        if results_in_doubles and not _fits_double(value or scale):
             yield order, f"a result of order {order} is out of a double's range"
         if not strict and is_ill_conditioned(value, scale):
             yield order, f"a result of order {order} is ill-conditioned"

@@ -38,18 +38,19 @@ def json_records(rows):
     return json.dumps([dict(zip(names, [n, *numbers(2)], strict=True)) for n in range(rows)])
 
 
-def measure(path):
-    """The least processor time of three runs, and the most memory that Python held in another."""
-    seconds = []
-    for _ in range(3):
+def measure(paths):
+    """Per file, the least processor time of five turns, and the most memory that Python held."""
+    seconds, peaks = {path: [] for path in paths}, []
+    for path in paths * 5:
         start = time.process_time()
         read_dataset(path, by=["T"])
-        seconds.append(time.process_time() - start)
-    tracemalloc.start()
-    read_dataset(path, by=["T"])
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return min(seconds), peak
+        seconds[path].append(time.process_time() - start)
+    for path in paths:
+        tracemalloc.start()
+        read_dataset(path, by=["T"])
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    return zip(map(min, seconds.values()), peaks, strict=True)
 
 
 def main():
@@ -57,13 +58,11 @@ def main():
     print(f"{10 * ROWS} rows against {ROWS}    time   memory   µs/row   bytes/row")
     worst = 0
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "input"
+        paths = [Path(folder) / name for name in ("short", "long")]
         for write in (long_csv, spreadsheet, wide_with_errors, json_records):
-            costs = []
-            for rows in (ROWS, 10 * ROWS):
+            for path, rows in zip(paths, (ROWS, 10 * ROWS), strict=True):
                 path.write_text(write(rows))
-                costs.append(measure(path))
-            (short_time, short_memory), (seconds, memory) = costs
+            (short_time, short_memory), (seconds, memory) = measure(paths)
             ratios = seconds / short_time, memory / short_memory
             worst = max(worst, *ratios)
             print(

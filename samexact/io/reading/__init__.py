@@ -1,6 +1,8 @@
 """The one reader: bytes → text → a `Table` of cells → a `Dataset` of exact numbers."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from samexact.errors import located
@@ -22,8 +24,20 @@ def read_dataset(
     `by` names the label columns of a long file, and `columns` those of a file without a header.
     """
     source = source_name(path)
-    with located(source):
+    with located(source), _collector_paused():
         table = read_table(path, CUMULANT_HEADER, columns)
         labels = list(dict.fromkeys(map(table.position, by)))
         others = [name for place, name in enumerate(table.names) if place not in labels]
         return (read_long if is_long(others) else read_wide)(table, labels, source)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows form no cycles, and searching them for some makes a long file slower per row."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
