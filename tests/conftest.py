@@ -5,6 +5,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+from samexact import limits
 from samexact.cli import program
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -22,10 +23,11 @@ def cli():
 
 
 @pytest.fixture(autouse=True)
-def global_precision_is_left_alone():
+def global_settings_are_left_alone():
     def precision():
         return mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap, gmpy2.get_context().precision
 
     before = precision()
     yield
     assert precision() == before
+    assert not limits.are_lifted()

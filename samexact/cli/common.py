@@ -35,7 +35,8 @@ def set_verdict(*, passed: bool) -> None:
 
 
 def _lift_limits(context: click.Context, _: click.Parameter, lift: bool) -> None:
-    context.with_resource(limits.no_limits(lift))
+    # On the root, since a command whose other options are refused is never closed.
+    context.find_root().with_resource(limits.no_limits(lift))
 
 
 no_limits_option = click.option(

@@ -84,6 +84,8 @@ def test_limits_can_be_lifted_but_not_to_where_gmp_aborts():
     with no_limits():
         assert parse_number("1e20000") == 10**20000
         with pytest.raises(InputError, match="too many digits"):
+            parse_number("1e9999999999")
+        with pytest.raises(LimitError, match="no computer"):
             parse_number("1e999999999999999")
 
 

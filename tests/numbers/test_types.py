@@ -138,7 +138,7 @@ def test_a_zero_that_balls_cannot_prove_comes_with_its_radius():
 
 def test_a_wide_ball_is_not_taken_for_zero():
     with pytest.raises(samexact.LimitError, match="do not prove 5 digits"):
-        samexact.correct({2: sympy.exp(20000)}, {2: 1}, digits=5)
+        samexact.correct({2: sympy.exp(23000)}, {2: 1}, digits=5)
 
 
 def test_digits_from_input_that_has_radii_come_with_a_warning():

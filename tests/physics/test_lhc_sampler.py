@@ -74,7 +74,14 @@ def test_it_imports_nothing_of_the_method():
     tree = ast.parse(Path(lhc_sampler.__file__).read_text(encoding="utf-8"))
     modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     ours = {name.removeprefix("samexact.") for name in modules if name.startswith("samexact.")}
-    assert ours == {"errors", "extras", "numbers", "physics.arguments", "physics.lhc_model"}
+    assert ours == {
+        "errors",
+        "extras",
+        "numbers",
+        "numbers.conversion",
+        "physics.arguments",
+        "physics.lhc_model",
+    }
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,6 @@ def test_a_label_is_never_taken_for_an_index(read, rows, label):
     [
         (["Chi4", "CHI_4", "χ4", "χ₄", r"$\chi_{4}$", "chi04"], "chi", "n", (4,)),
         (["chi4B", "chi_4^B", "chiB4", r"\chi^{B}_{4}", "chi22BB"], "chi", "B", (4,)),
-        (["chi12B"], "chi", "B", (12,)),
         (["chi31BS", "chi_{31}^{BS}", "chiBS31", "chi3_1_BS"], "chi", "BS", (3, 1)),
         (["chi10_2Bp"], "chi", "Bp", (10, 2)),
         (["chi101BQS"], "chi", "BQS", (1, 0, 1)),
@@ -173,3 +172,9 @@ def test_refusals(read, text, message):
 def test_by_must_name_a_column(read):
     with pytest.raises(InputError, match="no column 'mu', only 'T', 'n', 'chi'"):
         read("T,n,chi\n150,2,1", by=["mu"])
+
+
+def test_two_digits_are_one_order_only_above_a_neighbor(read):
+    assert read("T,chi10B,chi12B\n150,5,7").records[0].inputs == {"chi": {(10,): 5, (12,): 7}}
+    with pytest.raises(InputError, match="'chi42B' may have one index or two"):
+        read("T,chi2B,chi42B\n150,5,7")
