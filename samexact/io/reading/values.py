@@ -1,5 +1,6 @@
 """Cells to exact values, each with its error."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -25,6 +26,13 @@ class ValueReader:
         self._table = table
         columns = [column for slot in slots for column in slot if column is not None]
         self._rewrite = choose_notation(table, columns)
+        self._bits = 0
+        # A number past a limit on the last line should not have to wait for all the others.
+        may_be_too_large = re.compile(r"[eEdD^][+-]?[0-9]{5}").search
+        for column in columns:
+            for row in table.rows:
+                if len(cell := row.cells[column]) > limits.DIGITS or may_be_too_large(cell):
+                    self._cell(row, column)
         self._bits = 0
 
     def read(self, row: Row, slot: Slot) -> Measurement | None:
