@@ -15,7 +15,10 @@ def poisson(inside, outside, order):
     return [dict.fromkeys(range(1, order + 1), mean) for mean in (inside, outside)]
 
 
-@pytest.mark.parametrize(("precision", "kind"), [("double", float), ("single", numpy.float32)])
+# Not Python's float, whose `sum` compensates its rounding from version 3.12.
+@pytest.mark.parametrize(
+    ("precision", "kind"), [("double", numpy.float64), ("single", numpy.float32)]
+)
 @pytest.mark.parametrize("order", [6, 9])
 @pytest.mark.parametrize(
     ("method", "recursion"), [("paper", paper.solve), ("partitions", partitions.solve_plain)]

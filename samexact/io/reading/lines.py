@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from samexact.io.reading.splitting import BLANKS, looks_numeric, split
 
-_COMMENT_MARK = re.compile(r"\s*+(?:[#%!]++|//++|\(\*)")
+# A spreadsheet's #N/A and #DIV/0! are broken values, not comments; so is ### after a cell.
+_BROKEN = r"#(?:N/A|[A-Z/0]++[!?])"
+_COMMENT_MARK = re.compile(rf"\s*+(?!{_BROKEN}\s*+[,;\t0-9+-])(?:[#%!]++|//++|\(\*)")
 _DECORATION = ' \t\xa0\f,;|:+-=_*`"─'
-# A spreadsheet's #N/A, #DIV/0! and ### are broken values, not comments.
-_REMARK = r"\s(?:#(?!N/A|[A-Z/0]++[!?]|##)|!\s|//\s)"
+_REMARK = rf"\s(?:(?!{_BROKEN})#(?!##)|!\s|//\s)"
 
 
 class Line(NamedTuple):

@@ -52,7 +52,7 @@ def test_columns_names_bare_rows(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('[{"chi2": 1},\n]', "line 2, character 1: this is not valid JSON"),
+        ('[{"chi2": 1},\n}', "line 2, character 1: this is not valid JSON"),
         ('[{"chi2": 1}, {"chi2": NaN}]', "entry 2, column 'chi2': 'NaN' is not a finite"),
         ('[{"chi2": true}]', "'true' is not a number"),
         ('[{"chi2": [1]}]', "entry 1, column 'chi2': expected a number"),

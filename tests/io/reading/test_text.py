@@ -198,3 +198,11 @@ def test_a_title_does_not_displace_a_commented_header(read):
 def test_columns_must_fit(read, columns, message):
     with pytest.raises(InputError, match=message):
         read("2 1 3", columns=columns.split(","))
+
+
+@pytest.mark.parametrize("broken", ["#DIV/0!", "#N/A", "#WERT!"])
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+def test_a_broken_first_cell_does_not_turn_its_row_into_a_comment(read, broken, separator):
+    text = f"#NOTE! A comment.\nchi2,chi3\n1,2\n{broken},3\n".replace(",", separator)
+    with pytest.raises(InputError, match="line 4, column 'chi2'"):
+        read(text)
