@@ -8,9 +8,10 @@ from samexact.methods.saddle import plain_saddle
 from samexact.numbers import Number
 
 Gradient = dict[InputKey, Number]
+Jacobian = dict[Index, Gradient]
 
 
-def jacobian(problem: Problem) -> dict[Index, Gradient]:
+def jacobian(problem: Problem) -> Jacobian:
     """∂κ_ce/∂x for each result and each input x; a derivative that is left out is zero.
 
     G is stationary in λ, so ∂G_ce/∂κ[n, m] = tⁿ λᵐ / (n! m!), and λᵐ/m! is a sum that the
@@ -18,7 +19,7 @@ def jacobian(problem: Problem) -> dict[Index, Gradient]:
     """
     order, size = problem.order, len(problem.observed)
     subsystems, split = problem.subsystems(), problem.splitter()
-    rows: dict[Index, Gradient] = {}
+    rows: Jacobian = {}
     for n in problem.means():
         mean = unit_index(len(problem.names), problem.observed[n.index(1)])
         rows[n] = {(subsystems[0].column, mean): subsystems[0].weight}
@@ -44,12 +45,12 @@ def jacobian(problem: Problem) -> dict[Index, Gradient]:
     return rows
 
 
-def sensitivities(problem: Problem) -> dict[Index, Number]:
+def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
     """Σ |x ∂κ/∂x| over the inputs x. Divided by |κ|, it is the condition number of κ."""
     return {
         n: sum(
             (abs(problem.inputs[column][index] * slope) for (column, index), slope in row.items()),
             problem.unit * 0,
         )
-        for n, row in jacobian(problem).items()
+        for n, row in gradients.items()
     }

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import gmpy2
 
 from samexact import limits
-from samexact.analysis.jacobian import sensitivities
+from samexact.analysis.jacobian import Jacobian, sensitivities
 from samexact.errors import InputError, SingularError, excerpt
 from samexact.indices import Index
 from samexact.methods import paper, partitions
@@ -53,8 +53,11 @@ def bits_of(precision: str | int) -> int:
     return int(_context(precision).precision)
 
 
-def condition_numbers(problem: Problem, exact: Exact) -> dict[Index, Rational | str]:
-    return {n: x / abs(exact[n]) if exact[n] else ZERO for n, x in sensitivities(problem).items()}
+def condition_numbers(
+    problem: Problem, exact: Exact, gradients: Jacobian
+) -> dict[Index, Rational | str]:
+    sums = sensitivities(problem, gradients)
+    return {n: x / abs(exact[n]) if exact[n] else ZERO for n, x in sums.items()}
 
 
 def digits_kept(

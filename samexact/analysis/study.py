@@ -7,7 +7,7 @@ from typing import Any
 
 from samexact import limits
 from samexact.analysis import propagation, stability
-from samexact.analysis.jacobian import Gradient, jacobian
+from samexact.analysis.jacobian import Jacobian, jacobian
 from samexact.api import Given, problem_from
 from samexact.cumulants import Cumulants, read_index
 from samexact.errors import InputError, SingularError, excerpt, located
@@ -82,7 +82,9 @@ class Study:
     @property
     def condition(self) -> Cumulants:
         """Σ |x ∂κ/∂x| / |κ| over the inputs x, or "zero" where κ is."""
-        return _as_fractions(stability.condition_numbers(self._problem, self._exact))
+        return _as_fractions(
+            stability.condition_numbers(self._problem, self._exact, self._gradients)
+        )
 
     def variance(
         self,
@@ -131,7 +133,7 @@ class Study:
         return Cumulants(stability.bits_needed(self._problem, self._exact, method, digits))
 
     @cached_property
-    def _gradients(self) -> dict[Index, Gradient]:
+    def _gradients(self) -> Jacobian:
         return jacobian(self._problem)
 
     def _result(self, key: Any) -> Index:

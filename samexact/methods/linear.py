@@ -40,8 +40,12 @@ def adjugate(matrix: Matrix, unit: Number) -> list[list[Number]]:
     return [[cofactor(column, row) for column in range(size)] for row in range(size)]
 
 
-def inverse(matrix: Matrix, unit: Number, if_singular: SingularError) -> list[list[Number]]:
-    divisor = determinant(matrix)
-    if divisor != 0:  # False also for a ball that covers zero.
-        return [[entry / divisor for entry in row] for row in adjugate(matrix, unit)]
+def nonzero_determinant(matrix: Matrix, if_singular: SingularError) -> Number:
+    if (result := determinant(matrix)) != 0:  # False also for a ball that covers zero.
+        return result
     raise if_singular
+
+
+def inverse(matrix: Matrix, unit: Number, if_singular: SingularError) -> list[list[Number]]:
+    divisor = nonzero_determinant(matrix, if_singular)
+    return [[entry / divisor for entry in row] for row in adjugate(matrix, unit)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from samexact.errors import SingularError
 from samexact.indices import Index, add_indices, indices_of_order, indices_up_to
-from samexact.methods.linear import inverse
+from samexact.methods.linear import inverse, nonzero_determinant
 from samexact.methods.problem import Problem
 from samexact.methods.saddle import linear_map
 from samexact.numbers import Number
@@ -17,7 +17,7 @@ Derivatives = Mapping[Index, Number]
 def solve(problem: Problem) -> dict[Index, Number]:
     """The corrected cumulants from order 2."""
     order, unit = problem.order, problem.unit
-    inverse(problem.covariance(), unit, problem.singular())  # No method can help with this one.
+    nonzero_determinant(problem.covariance(), problem.singular())  # No method can help then.
     first, *others = problem.subsystems()
     split, size = problem.splitter(), len(problem.names)
     cumulants = {index: first.cumulant(*split(index)) for index in indices_up_to(size, order, 2)}

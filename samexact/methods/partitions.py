@@ -7,7 +7,7 @@ from operator import attrgetter
 from gmpy2 import lcm, mpz
 
 from samexact.indices import Index
-from samexact.methods.linear import Matrix, adjugate, determinant
+from samexact.methods.linear import Matrix, adjugate, nonzero_determinant
 from samexact.methods.problem import Problem, Subsystem
 from samexact.methods.saddle import Saddle, linear_map, plain_saddle
 from samexact.numbers import Number, Rational
@@ -47,9 +47,7 @@ def _solve_in_integers(problem: Problem) -> dict[Index, Number]:
     subsystems = problem.subsystems()
     scales = _scales_by_order(subsystems, problem.order)
     covariance = [[(entry * scales[2]).numerator for entry in row] for row in problem.covariance()]
-    divisor = int(determinant(covariance))
-    if not divisor:
-        raise problem.singular()
+    divisor = int(nonzero_determinant(covariance, problem.singular()))
     layers = layers_for(len(problem.observed), mpz(1))
     times_adjugate = linear_map(adjugate(covariance, mpz(1)), layers)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.analysis.jacobian import jacobian
+from samexact.analysis.jacobian import Jacobian, jacobian
 from samexact.analysis.propagation import Covariance, ratio_gradient, variance
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index, index_text
@@ -76,21 +76,25 @@ class Correction:
     def __call__(self, point: Point) -> Block:
         with located(point.place):
             exact = solve(point.problem, self.method)
+            gradients = {} if point.covariance is None else jacobian(point.problem)
             if not self.ratios:
-                return Block(point.labels, self._cumulant_rows(point, exact))
+                return Block(point.labels, self._cumulant_rows(point, exact, gradients))
             undefined = [ratio for ratio in self.ratios if not exact[ratio.bottom]]
             notes = [f"{ratio} has a zero denominator; its cells are empty" for ratio in undefined]
-            return Block(point.labels, self._ratio_rows(point, exact), notes)
+            return Block(point.labels, self._ratio_rows(point, exact, gradients), notes)
 
-    def _cumulant_rows(self, point: Point, exact: dict[Index, Rational]) -> list[Row]:
+    def _cumulant_rows(
+        self, point: Point, exact: dict[Index, Rational], gradients: Jacobian
+    ) -> list[Row]:
         rows = [(*map(str, n), *self._cells(value)) for n, value in exact.items()]
         if point.covariance is None:
             return rows
-        gradients = jacobian(point.problem)
         errors = (root_text(variance(gradients[n], point.covariance), SHORT_DIGITS) for n in exact)
         return [(*row, error) for row, error in zip(rows, errors, strict=True)]
 
-    def _ratio_rows(self, point: Point, exact: dict[Index, Rational]) -> list[Row]:
+    def _ratio_rows(
+        self, point: Point, exact: dict[Index, Rational], gradients: Jacobian
+    ) -> list[Row]:
         rows: list[Row] = [
             (str(ratio), *self._cells(exact[top] / exact[bottom] if exact[bottom] else None))
             for ratio in self.ratios
@@ -100,7 +104,7 @@ class Correction:
             return rows
         problem = point.problem
         leading = solve(replace(problem, finite_size=0)) if problem.finite_size else exact
-        errors = _ratio_errors(self.ratios, problem, leading, point.covariance)
+        errors = _ratio_errors(self.ratios, leading, gradients, point.covariance)
         return [(*row, row[1] and error) for row, error in zip(rows, errors, strict=True)]
 
     def _cells(self, value: Rational | None) -> tuple[str, str]:
@@ -108,10 +112,11 @@ class Correction:
 
 
 def _ratio_errors(
-    ratios: Sequence[Ratio], problem: Problem, exact: dict[Index, Rational], covariance: Covariance
+    ratios: Sequence[Ratio],
+    exact: dict[Index, Rational],
+    gradients: Jacobian,
+    covariance: Covariance,
 ) -> list[str]:
-    gradients = jacobian(problem)
-
     def error(top: Index, bottom: Index) -> str:
         gradient = ratio_gradient(exact[top], gradients[top], exact[bottom], gradients[bottom])
         return root_text(variance(gradient, covariance), SHORT_DIGITS)

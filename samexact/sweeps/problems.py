@@ -11,7 +11,7 @@ from samexact.examples import example_path
 from samexact.io.dataset import Dataset, Record
 from samexact.io.reading import read_covariance, read_dataset
 from samexact.methods.cost import estimate
-from samexact.methods.linear import inverse
+from samexact.methods.linear import nonzero_determinant
 from samexact.methods.plausibility import physics_warnings
 from samexact.methods.problem import InputKey, Problem, pose, with_acceptance
 from samexact.numbers.parsing import parse_number
@@ -109,7 +109,7 @@ class Sweep:
                 problem = self._pose(record)
                 result_bytes += inspect(problem, self.has_errors) * (len(self.acceptances) or 1)
                 if problem.order > 1:
-                    inverse(problem.covariance(), problem.unit, problem.singular())
+                    nonzero_determinant(problem.covariance(), problem.singular())
                 self._covariance(record)
             if holds_rows:
                 limits.enforce(_HELD_ROWS, result_bytes / 1e6, limits.MEGABYTES)

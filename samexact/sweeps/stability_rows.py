@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from samexact.analysis import stability
+from samexact.analysis.jacobian import jacobian
 from samexact.errors import located
 from samexact.indices import Index
 from samexact.io.sheet import Block
@@ -36,10 +37,10 @@ class Stability(Correction):
     def __call__(self, point: Point) -> Block:
         problem = point.problem
         with located(point.place):
-            exact = solve(problem)
+            exact, gradients = solve(problem), jacobian(problem)
             conditions = {
                 n: x if isinstance(x, str) else decimal_text(x, SHORT_DIGITS)
-                for n, x in stability.condition_numbers(problem, exact).items()
+                for n, x in stability.condition_numbers(problem, exact, gradients).items()
             }
             columns: list[Mapping[Index, object]] = [conditions]
             for precision in self.precisions:
@@ -52,5 +53,5 @@ class Stability(Correction):
                     stability.bits_needed(problem, exact, method, self.wanted_digits)
                     for method in stability.RECURSIONS
                 ]
-            rows = zip(exact, self._cumulant_rows(point, exact), strict=True)
+            rows = zip(exact, self._cumulant_rows(point, exact, gradients), strict=True)
         return Block(point.labels, [(*row, *(str(x[n]) for x in columns)) for n, row in rows])

@@ -1,6 +1,6 @@
 """The size against which an error is measured where the result itself is zero."""
 
-from samexact.analysis.jacobian import sensitivities
+from samexact.analysis.jacobian import jacobian, sensitivities
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text
@@ -14,7 +14,8 @@ def find_scales(case: Case, results: Values) -> Values:
 
     Where that sum is zero too, the scale is the largest input up to the result's order, or 1.
     """
-    sums, largest = sensitivities(case.problem()), _largest_inputs(case)
+    problem = case.problem()
+    sums, largest = sensitivities(problem, jacobian(problem)), _largest_inputs(case)
     return {
         index: parse_number(decimal_text(sums[index] or largest[sum(index)] or 1, SCALE_DIGITS))
         for index in results
