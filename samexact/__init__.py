@@ -4,7 +4,7 @@ Equations are cited throughout by their labels in the paper's LaTeX source; docs
 lists them.
 """
 
-from samexact.api import correct, correct_general, correct_uniform
+from samexact.core.correction import correct, correct_general, correct_uniform
 from samexact.cumulants import Cumulants
 from samexact.errors import (
     InputError,

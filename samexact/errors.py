@@ -1,4 +1,8 @@
-"""The one family of exceptions that samexact raises for what a user can put right."""
+"""The one family of exceptions that samexact raises for what a user can put right.
+
+A message names an option by its Python keyword in backquotes, as in `odd_zero=True`. The command
+line turns that into its flag.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

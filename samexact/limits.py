@@ -46,8 +46,7 @@ def enforce(what: str, amount: float, limit: int) -> None:
     if amount > limit and not are_lifted():
         shown = f"{int(amount):,}" if amount < 10**15 else "more than 10^15"
         raise LimitError(
-            f"{what} is {shown}, above the limit of {limit:,}; "
-            "--no-limits lifts it (in Python: with samexact.no_limits())"
+            f"{what} is {shown}, above the limit of {limit:,}; `samexact.no_limits()` lifts it"
         )
 
 

@@ -32,13 +32,13 @@ def ordered_map(
     scheduler: str | None = None,
 ) -> Generator[Result, None, None]:
     """`map`, over `jobs` processes or the cluster at `scheduler`. Items are drawn as needed."""
-    jobs = limits.whole_number("--jobs", 1 if jobs is None else jobs, 1, limits.JOBS)
+    jobs = limits.whole_number("`jobs`", 1 if jobs is None else jobs, 1, limits.JOBS)
     if scheduler is None and jobs == 1:
         yield from map(function, items)
         return
     if scheduler is not None and jobs > 1:
-        raise InputError("give --jobs or --scheduler, not both")
-    require_extra("dask", "distributed", "--jobs" if scheduler is None else "--scheduler")
+        raise InputError("give `jobs` or `scheduler`, not both")
+    require_extra("dask", "distributed", "`jobs`" if scheduler is None else "`scheduler`")
     with _client(jobs, scheduler) as client:
         yield from _in_batches(client, function, iter(items))
 

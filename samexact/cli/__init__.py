@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import warnings
-from importlib import import_module
 from io import TextIOWrapper
 from typing import Any
 
@@ -12,22 +11,14 @@ import click
 
 from samexact import __version__
 from samexact.cli.common import STATUS, note, silence
+from samexact.cli.groups import LazyGroup
 from samexact.errors import SamexactError
 
-_COMMANDS = ("correct", "stability", "formula", "model", "tables", "check")
+_COMMANDS = ("correct", "uncorrect", "stability", "formula", "model", "tables", "check")
 
 
-class _Program(click.Group):
-    """Imports a command only when it is used, and turns errors into messages."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
-        return command
+class _Program(LazyGroup):
+    """Turns errors into messages."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -51,7 +42,12 @@ class _Program(click.Group):
         ctx.exit(ctx.meta.get(STATUS, 0))
 
 
-@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Program,
+    package=__name__,
+    names=_COMMANDS,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="samexact")
 def program() -> None:
     """Correct cumulants for global conservation laws (SAM-2.0), exactly and at any order."""

@@ -2,11 +2,11 @@
 
 import click
 
+from samexact.checking.check import check, program_asker
 from samexact.cli.common import format_option, no_limits_option, output_option, set_verdict
 from samexact.io.atomic import refuse_overwriting, text_output
-from samexact.tables.case import CORRECTIONS
-from samexact.tables.check import check, program_asker
-from samexact.tables.reading import open_table
+from samexact.reference.case import CORRECTIONS
+from samexact.reference.reading import open_table
 
 
 @click.command("check", short_help="Test another program against the reference tables.")

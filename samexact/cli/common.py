@@ -8,6 +8,7 @@ from typing import Any, TextIO, TypeVar
 import click
 
 from samexact import limits
+from samexact.cli.wording import with_flags
 from samexact.io.escaping import printable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -18,6 +19,7 @@ STATUS = "samexact.status"
 def note(message: str, kind: str = "note") -> None:
     """Say something on standard error."""
     color = {"error": "red", "warning": "yellow"}.get(kind)
+    message = with_flags(message)
     try:
         click.echo(f"{click.style(f'{kind}:', fg=color, bold=True)} {printable(message)}", err=True)
     except BrokenPipeError:  # The results may still have a reader.

@@ -7,9 +7,9 @@ import click
 
 from samexact.cli.inputs import input_options
 from samexact.cli.sweeping import run_sweep, sweep_options
+from samexact.core.methods import METHODS
 from samexact.errors import InputError
 from samexact.io.sheet import Block, Sheet
-from samexact.methods import METHODS
 from samexact.sweeps.correction_rows import Correction, parse_ratio
 from samexact.sweeps.problems import InputOptions
 

@@ -2,9 +2,9 @@
 
 import click
 
-from samexact.analysis.formulas.forms import FORMS
-from samexact.analysis.formulas.writing import FORMATS, formula_lines
 from samexact.cli.common import format_option, no_limits_option, output_option
+from samexact.codegen.forms import FORMS
+from samexact.codegen.writing import FORMATS, formula_lines
 from samexact.io.atomic import text_output
 
 _FORMAT_BY_ENDING = {

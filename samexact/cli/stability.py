@@ -5,11 +5,11 @@ from typing import Any
 import click
 
 from samexact import limits
-from samexact.analysis.stability import read_precision
 from samexact.cli.inputs import input_options
 from samexact.cli.sweeping import run_sweep, sweep_options
 from samexact.errors import located
 from samexact.io.plots import draw_stability
+from samexact.stability.precision import read_precision
 from samexact.sweeps.problems import InputOptions
 from samexact.sweeps.stability_rows import Stability
 

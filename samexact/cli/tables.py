@@ -5,6 +5,7 @@ from functools import partial
 
 import click
 
+from samexact.checking.report import counted
 from samexact.cli.common import (
     format_option,
     no_limits_option,
@@ -19,13 +20,12 @@ from samexact.cli.progress import progress
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.escaping import printable
 from samexact.parallel import ordered_map
+from samexact.reference.build import solved_line, table_files, target_folder, write_table
+from samexact.reference.case import FORMS
+from samexact.reference.export import STYLES, export
+from samexact.reference.manifest import CUSTOM, REFERENCE
+from samexact.reference.reading import open_table, select
 from samexact.sweeps.problems import InputOptions, load_sweep
-from samexact.tables.build import solved_line, table_files, target_folder, write_table
-from samexact.tables.case import FORMS
-from samexact.tables.export import STYLES, export
-from samexact.tables.manifest import CUSTOM, REFERENCE
-from samexact.tables.reading import open_table, select
-from samexact.tables.report import counted
 
 _folder_argument = click.argument("folder", metavar="[DIR]", required=False)
 
@@ -65,8 +65,8 @@ def build_command(
 
     A value is written only if two methods agree on it exactly. The bytes are the same every time.
     """
-    from samexact.tables.catalog import reference_cases
-    from samexact.tables.custom import custom_cases
+    from samexact.reference.catalog import reference_cases
+    from samexact.reference.custom import custom_cases
 
     target = target_folder(folder)
     if options == InputOptions():
@@ -94,7 +94,7 @@ def verify_command(folder: str | None, jobs: int, scheduler: str | None) -> None
 
     DIR defaults to the shipped tables. Exit status 1 if anything differs.
     """
-    from samexact.tables.verify import verify
+    from samexact.reference.verify import verify
 
     table = open_table(folder)
     cases, values, findings = verify(table, partial(ordered_map, jobs=jobs, scheduler=scheduler))

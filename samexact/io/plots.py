@@ -32,7 +32,7 @@ def draw_results(
         for row in block.rows:
             points = panels.setdefault(_symbol(sheet, row), {}).setdefault(curve, [])
             points.append((x, *_value_and_error(sheet, row)))
-    limits.enforce("the number of panels (choose some with --ratio)", len(panels), _MOST_PANELS)
+    limits.enforce("the number of panels (choose some with `ratio`)", len(panels), _MOST_PANELS)
     across = min(len(panels), 2 if len(panels) == 4 else 3)
     down = ceil(len(panels) / across)
     figure.set_size_inches(4.2 * across + 0.8, 3.1 * down + 0.3)
@@ -146,7 +146,7 @@ def _choose_axis(
 def _label_place(sheet: Sheet, name: str) -> int:
     if name not in sheet.labels:
         labels = ", ".join(sheet.labels) or "none"
-        raise InputError(f"--against names {excerpt(name)}, but the labels are: {labels}")
+        raise InputError(f"`against` names {excerpt(name)}, but the labels are: {labels}")
     return sheet.labels.index(name)
 
 
@@ -161,7 +161,7 @@ def _is_numeric(blocks: Sequence[Block], place: int) -> bool:
 
 def _position(value: Rational) -> float:
     if abs(value) > 1e290:
-        raise InputError("a value is too large to draw; plot ratios, or lower --order")
+        raise InputError("a value is too large to draw; plot ratios, or lower `order`")
     return float(value)
 
 

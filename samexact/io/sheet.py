@@ -80,7 +80,7 @@ def _with_short_fractions(sheet: Sheet, blocks: Iterable[Block]) -> Iterator[Blo
                 shortened = True
         yield block._replace(rows=rows)
     if shortened:
-        sheet.notes.append("long fractions are left out here; --format csv or json has them all")
+        sheet.notes.append("long fractions are left out here; `format='csv'` or json has them all")
 
 
 def _write_table(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.analysis.jacobian import Jacobian, jacobian
-from samexact.analysis.propagation import Covariance, ratio_gradient, variance
+from samexact.core.cost import Cost, estimate
+from samexact.core.jacobian import Jacobian, jacobian
+from samexact.core.methods import solve
+from samexact.core.problem import Problem
+from samexact.core.propagation import Covariance, ratio_gradient, variance
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index, index_text
 from samexact.io.sheet import Block, Row
-from samexact.methods import solve
-from samexact.methods.cost import Cost, estimate
-from samexact.methods.problem import Problem
 from samexact.numbers import Rational
 from samexact.numbers.rounding import decimal_text, exact_text, root_text
 from samexact.sweeps.problems import Point, Sweep
@@ -35,7 +35,7 @@ def parse_ratio(text: str) -> Ratio:
     whole = all(x.isascii() and x.isdigit() and len(x) < 10 for side in sides for x in side)
     if len(sides) != 2 or not whole:
         raise InputError(
-            f"--ratio is written 4/2, or 0,4/0,2 for two quantities, not {excerpt(text)}"
+            f"`ratio` is written 4/2, or 0,4/0,2 for two quantities, not {excerpt(text)}"
         )
     return Ratio(*(tuple(map(int, side)) for side in sides))
 
@@ -65,7 +65,7 @@ class Correction:
         rows = len(self.ratios) or cost.results
         limits.enforce("the number of digits in all", rows * self.digits, limits.PRINTED)
         for ratio in self.ratios:
-            with located(f"--ratio {ratio}"):
+            with located(f"`ratio='{ratio}'`"):
                 for index in ratio:
                     _require_result(problem, index)
         return rows * (_BYTES_PER_ROW + self.digits + cost.bits / 3)

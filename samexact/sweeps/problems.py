@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.analysis.propagation import Covariance, independent
+from samexact.algebra.matrices import nonzero_determinant
+from samexact.core.cost import estimate
+from samexact.core.plausibility import physics_warnings
+from samexact.core.problem import InputKey, Problem, pose, with_acceptance
+from samexact.core.propagation import Covariance, independent
 from samexact.errors import InputError, excerpt, located
 from samexact.examples import example_path
 from samexact.io.dataset import Dataset, Record
 from samexact.io.reading import read_covariance, read_dataset
-from samexact.methods.cost import estimate
-from samexact.methods.linear import nonzero_determinant
-from samexact.methods.plausibility import physics_warnings
-from samexact.methods.problem import InputKey, Problem, pose, with_acceptance
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.ranges import Labelled, parse_values
 
@@ -21,7 +21,7 @@ from samexact.numbers.ranges import Labelled, parse_values
 Inspector = Callable[[Problem, bool], float]
 
 _MOST_WARNINGS = 5
-_HELD_ROWS = "the size in MB of a table or plot of the rows so far (--format csv needs none)"
+_HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,9 @@ class Sweep:
         with located(dataset.source):
             self.conserved = _conserved_places(dataset.quantities, options.conserved)
             _check_acceptance_options(dataset, options)
-        with located("--alpha"):
+        with located("`alpha`"):
             self.acceptances = [] if options.alpha is None else _read_acceptances(options.alpha)
-        with located("--volume"):
+        with located("`volume`"):
             self.volume = None if options.volume is None else parse_number(options.volume)
         # Exact results grow with the length of alpha, so the longest stands for all in estimates.
         values = (acceptance.value for acceptance in self.acceptances)
@@ -167,7 +167,7 @@ def load_sweep(
 ) -> Sweep:
     """Read and check the input. `inspect` may refuse a record's problem, as for its cost."""
     if (options.file is None) == (options.example is None):
-        raise InputError("give one input: a FILE, - for standard input, or --example NAME")
+        raise InputError("give one input: a FILE, - for standard input, or `example` NAME")
     path = example_path(options.example) if options.example is not None else options.file
     sweep = Sweep(read_dataset(str(path), by=options.by, columns=options.columns), options)
     sweep.check(inspect, holds_rows)
@@ -187,7 +187,7 @@ def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tu
     listed = ", ".join(quantities)
     if not conserved and len(quantities) > 1:
         raise InputError(
-            f"there are several quantities ({listed}); name the conserved with --conserved"
+            f"there are several quantities ({listed}); name the conserved with `conserved`"
         )
     places = []
     for name in conserved or quantities:
@@ -195,9 +195,9 @@ def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tu
             p for p, quantity in enumerate(quantities) if quantity.lower() == name.lower()
         ]
         if len(found) != 1:
-            raise InputError(f"--conserved names {excerpt(name)}, but the quantities are {listed}")
+            raise InputError(f"`conserved` names {excerpt(name)}, but the quantities are {listed}")
         if found[0] in places:
-            raise InputError(f"--conserved names {excerpt(name)} twice")
+            raise InputError(f"`conserved` names {excerpt(name)} twice")
         places += found
     return tuple(places)
 
@@ -206,8 +206,8 @@ def _check_acceptance_options(dataset: Dataset, options: InputOptions) -> None:
     if "chi" not in dataset.value_columns:
         if options.alpha is not None or options.volume is not None:
             columns = " and ".join(dataset.value_columns)
-            raise InputError(f"--alpha and --volume are for chi input, and this file has {columns}")
+            raise InputError(f"`alpha` and `volume` are for chi input, and this file has {columns}")
     elif options.alpha is None:
-        raise InputError("chi input needs --alpha, the fraction of the volume in the acceptance")
+        raise InputError("chi input needs `alpha`, the fraction of the volume in the acceptance")
     elif options.finite_size and options.volume is None:
-        raise InputError("--finite-size with chi input needs --volume, the value of VT³")
+        raise InputError("`finite_size` with chi input needs `volume`, the value of VT³")

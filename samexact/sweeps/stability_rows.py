@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from samexact.analysis import stability
-from samexact.analysis.jacobian import jacobian
+from samexact.core.cost import Cost
+from samexact.core.jacobian import jacobian
+from samexact.core.methods import solve
+from samexact.core.problem import Problem
 from samexact.errors import located
 from samexact.indices import Index
 from samexact.io.sheet import Block
-from samexact.methods import solve
-from samexact.methods.cost import Cost
-from samexact.methods.problem import Problem
 from samexact.numbers.rounding import decimal_text
+from samexact.stability import precision as stability
 from samexact.sweeps.correction_rows import SHORT_DIGITS, Correction
 from samexact.sweeps.problems import Point, Sweep
 

@@ -3,8 +3,8 @@
 import gmpy2
 
 from samexact import physics
-from samexact.api import problem_from
-from samexact.methods import paper, partitions
+from samexact.core.correction import problem_from
+from samexact.core.methods import bell_sums, printed
 from tests.benchmarks.measuring import table
 
 ORDER = 300
@@ -35,7 +35,7 @@ def rows():
     for name, (distribution, *sides) in INPUTS.items():
         inside, outside = (distribution(*parameters, ORDER) for parameters in sides)
         problem = problem_from({"in": inside, "out": outside})
-        exact, recursions = partitions.solve(problem), (paper.solve, partitions.solve_plain)
+        exact, recursions = bell_sums.solve(problem), (printed.solve, bell_sums.solve_plain)
         yield [name, *(first_failure(problem, exact, recursion) for recursion in recursions)]
 
 

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from samexact.analysis.formulas.writing import FORMATS
+from samexact.codegen.writing import FORMATS
 
 # Form, order, and the seconds that each format must stay under.
 TARGETS = [("joint", 6, 2), ("joint", 8, 10), ("conserved", 12, 10), ("uniform", 12, 10)]

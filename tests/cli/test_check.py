@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import pytest
 
-from tests.tables.files import build_from, shipped, values
+from tests.reference.files import build_from, shipped, values
 
 PAPER_RECURSION = r"""
 #include <math.h>

@@ -45,7 +45,7 @@ def test_a_refusal_leaves_the_earlier_file(cli, tmp_path, arguments, message):
 
 
 def test_no_limits_lifts_the_limit(cli, monkeypatch):
-    monkeypatch.setattr("samexact.analysis.formulas.statements.HIGHEST_ORDER", {"joint": 2})
+    monkeypatch.setattr("samexact.codegen.statements.HIGHEST_ORDER", {"joint": 2})
     arguments = ["formula", "--form", "joint", "--order", 3, "--format", "c"]
     assert cli(*arguments).exit_code == 2
     assert "ce[0][3] = " in cli(*arguments, "--no-limits").stdout

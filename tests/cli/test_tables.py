@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from tests.tables.files import THREE_CASES, build_from, contents, shipped
+from tests.reference.files import THREE_CASES, build_from, contents, shipped
 
 
 def test_the_shipped_tables_verify(cli):

@@ -14,9 +14,9 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["samexact"]):
+    from samexact.core.plausibility import physics_warnings
     from samexact.errors import SamexactError, SamexactWarning
     from samexact.io.reading import read_covariance, read_dataset
-    from samexact.methods.plausibility import physics_warnings
     from samexact.numbers.parsing import parse_measurement, parse_number
 
 from tests.support import ROOT

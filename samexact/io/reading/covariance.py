@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from samexact.algebra.positivity import is_semidefinite
+from samexact.core.problem import InputKey
 from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt, located
 from samexact.io.dataset import Dataset
 from samexact.io.reading.files import read_table, source_name
 from samexact.io.reading.input_names import COVARIANCE_HEADER, PairColumns, input_text
 from samexact.io.reading.table import Row, Table, first_of, listing
 from samexact.io.reading.values import Slot, ValueReader
-from samexact.methods.positivity import is_semidefinite
-from samexact.methods.problem import InputKey
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 
@@ -109,7 +109,7 @@ def _doubts(matrices: dict[Labels, Matrix], groups: _Groups) -> Iterator[str]:
     if failed := [where(group) for group in verdicts if verdicts[group] is False]:
         yield f"the covariance matrix is not positive semidefinite{first_of(failed)}"
     if None in verdicts.values():
-        yield "the covariance matrix is too large to test for positivity without --no-limits"
+        yield "the covariance matrix is too large to test without `samexact.no_limits()`"
     exact = [
         input_text(key) + where(group)
         for group, matrix in matrices.items()

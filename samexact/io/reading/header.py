@@ -89,7 +89,7 @@ def _best(candidates: list[Header], rule: HeaderRule) -> Header:
         if known[other] != known[best]:
             raise InputError(
                 f"lines {candidates[other].line.number} and {candidates[best].line.number} "
-                "could each be the header; remove one, or name the columns with --columns"
+                "could each be the header; remove one, or name the columns with `columns`"
             )
     return candidates[best]
 

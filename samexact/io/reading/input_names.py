@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from samexact.core.problem import InputKey
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import index_text
 from samexact.io.dataset import Dataset
 from samexact.io.reading.names import long_column, wide_name
 from samexact.io.reading.table import HeaderRule, Row, Table, require_distinct
 from samexact.io.reading.values import whole_value
-from samexact.methods.problem import InputKey
 
 _VALUE_NAMES = ("covariance", "cov")
 _NAME_PAIRS = (("first", "second"), ("i", "j"))

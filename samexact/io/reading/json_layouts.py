@@ -19,7 +19,7 @@ def json_table(text: str, columns: Sequence[str]) -> Table:
     limits.enforce("the number of JSON values", sum(map(text.count, ",[{")), MOST_CELLS)
     names, rows = _grid(_load(text), list(columns))
     if not names or not all(isinstance(name, str) for name in names):
-        raise InputError("the JSON does not name its columns; name them with --columns")
+        raise InputError("the JSON does not name its columns; name them with `columns`")
     enforce_size(len(rows), len(names))
     table = Table([name.strip() for name in names], [], row_word="entry")
     for number, values in enumerate(rows, 1):

@@ -78,7 +78,7 @@ def _layout(table: Table, labels: Sequence[int]) -> tuple[dict[str, Slot], list[
     if not form or any((column, False) not in roles for column in form):
         raise InputError(
             "the value columns must be both in and out, or chi, or kappa, not "
-            f"{listing([table.names[place] for place in roles.values()])}; name a label with --by"
+            f"{listing([table.names[place] for place in roles.values()])}; name a label with `by`"
         )
     if not axes:
         raise InputError("no column gives the order of each row; add or name one, such as n")
@@ -132,7 +132,7 @@ def _require_quantities(table: Table, axes: list[int], indices: Collection[Index
 
 
 def _by_advice(table: Table, places: list[int]) -> str:
-    return f"name it with --by, as in --by {excerpt(','.join(table.names[n] for n in places))}"
+    return f"name it with `by`, as in `by={excerpt(','.join(table.names[n] for n in places))}`"
 
 
 def _repetition(

@@ -125,5 +125,5 @@ CUMULANT_HEADER = HeaderRule(
     _is_keyword,
     _names_values,
     "expected both in and out, or chi, or kappa, or names like chi4B and k2_in. "
-    "--columns names them from the command line, as in --columns n,in,out",
+    "`columns` names them from the command line, as in `columns='n,in,out'`",
 )

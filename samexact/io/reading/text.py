@@ -62,7 +62,7 @@ def _given_header(text: str, names: list[str], separators: Sequence[str]) -> Hea
             cells = max((trimmed(split(line.text, mark)) for mark in separators), key=len)
         if any(map(looks_numeric, cells)):
             raise InputError(
-                f"line {line.number} has {len(cells)} cells, but --columns names {len(names)}"
+                f"line {line.number} has {len(cells)} cells, but `columns` names {len(names)}"
             )
     raise InputError("there are no rows of numbers")
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from samexact import limits
+from samexact.core.problem import InputKey
 from samexact.errors import InputError, excerpt
 from samexact.io.dataset import Columns, Dataset, Record
 from samexact.io.reading.names import WideName, error_subject, resembles_cumulant, wide_name
 from samexact.io.reading.table import Table, listing, require_distinct
 from samexact.io.reading.values import Slot, ValueReader, settle_errors
-from samexact.methods.problem import InputKey
 
 
 def read_wide(table: Table, by: Sequence[int], source: str) -> Dataset:
@@ -51,11 +51,11 @@ def _form(table: Table, cumulants: dict[int, WideName]) -> tuple[str, ...]:
         for place, name in cumulants.items()
     }
     if not examples:
-        raise InputError("no column is left for the values once --by has taken its labels")
+        raise InputError("no column is left for the values once `by` has taken its labels")
     if len(examples) > 1:
         raise InputError(
             f"columns {listing(list(examples.values()))} belong to different kinds of problem; "
-            "keep one kind, or name the others as labels with --by"
+            "keep one kind, or name the others as labels with `by`"
         )
     return next(iter(examples))
 
@@ -69,7 +69,7 @@ def _quantities(table: Table, cumulants: dict[int, WideName]) -> list[str]:
     if "" in examples and len(examples) > 1:
         raise InputError(
             f"column {excerpt(examples.pop(''))} names no quantity, unlike "
-            f"{listing(list(examples.values()))}; add its letter, or name it as a label with --by"
+            f"{listing(list(examples.values()))}; add its letter, or name it as a label with `by`"
         )
     limits.enforce("the number of quantities", len(examples), limits.QUANTITIES)
     return list(examples)

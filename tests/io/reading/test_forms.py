@@ -55,7 +55,7 @@ def test_indices_may_be_called_k1_and_k2(read):
     ],
 )
 def test_a_label_is_never_taken_for_an_index(read, rows, label):
-    with pytest.raises(InputError, match=f"--by '{label}'"):
+    with pytest.raises(InputError, match=f"by='{label}'"):
         read(rows)
     assert read(rows, by=[label]).label_names == (label,)
 

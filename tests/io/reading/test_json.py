@@ -64,7 +64,7 @@ def test_columns_names_bare_rows(read):
         ('[["n", "chi"], [2]]', "entry 1 must be a list of 2"),
         ('[{"chi2": 1}, 5]', "only objects or only lists"),
         ('{"a": 1}', "no key names the values"),
-        ("[[2, 5]]", "--columns"),
+        ("[[2, 5]]", "`columns`"),
         ("[]", "does not name its columns"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
     ],

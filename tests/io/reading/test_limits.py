@@ -29,7 +29,7 @@ PAST_A_LIMIT = {
 
 @pytest.mark.parametrize("what", PAST_A_LIMIT)
 def test_shape(read, what):
-    with pytest.raises(LimitError, match=f"number of {what}.*--no-limits"):
+    with pytest.raises(LimitError, match=f"number of {what}.*no_limits"):
         read(PAST_A_LIMIT[what])
 
 

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Matrix
 
-from samexact.methods.plausibility import physics_warnings
-from samexact.methods.positivity import is_semidefinite
+from samexact.algebra.positivity import is_semidefinite
+from samexact.core.plausibility import physics_warnings
 from samexact.numbers import Rational
 
 THREE = "chi2B,chi2Q,chi2S,chi11BQ,chi11BS,chi11QS\n"

@@ -193,7 +193,7 @@ def test_a_title_does_not_displace_a_commented_header(read):
 
 @pytest.mark.parametrize(
     ("columns", "message"),
-    [("n,chi", "line 1 has 3 cells, but --columns names 2"), ("a,b,c", "names the values")],
+    [("n,chi", "line 1 has 3 cells, but `columns` names 2"), ("a,b,c", "names the values")],
 )
 def test_columns_must_fit(read, columns, message):
     with pytest.raises(InputError, match=message):

@@ -1,0 +1,1 @@
+"""Partitions, Bell sums, series and small matrices, in any arithmetic."""

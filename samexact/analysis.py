@@ -1,0 +1,6 @@
+"""Sensitivity of the results, their stability in floating point, and closed formulas."""
+
+from samexact.codegen import closed_formulas, formula_symbol
+from samexact.stability.study import Study
+
+__all__ = ["Study", "closed_formulas", "formula_symbol"]

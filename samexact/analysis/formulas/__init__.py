@@ -1,5 +1,0 @@
-"""Closed formulas and generated code, both from the recursion of the `partitions` method."""
-
-from samexact.analysis.formulas.symbolic import closed_formulas, formula_symbol
-
-__all__ = ["closed_formulas", "formula_symbol"]

@@ -1,0 +1,1 @@
+"""Testing someone else's program, or Python function, against a reference table."""

@@ -1,0 +1,55 @@
+"""The text that a program under test reads and writes."""
+
+import re
+
+from samexact.errors import SamexactError, excerpt
+from samexact.indices import Index
+from samexact.numbers import Rational
+from samexact.numbers.parsing import parse_number
+from samexact.numbers.rounding import decimal_text
+from samexact.reference.trials import Trial
+
+# What a program gave for each index: a number, or the text that stood in its place.
+Given = dict[Index, Rational | str]
+
+_DIGITS_OF_ANY_DOUBLE = 767
+# Fortran drops the E from an exponent of three digits.
+_BARE_EXPONENT = re.compile(r"(?<=[0-9.])(?=[+-][0-9]{3,4}$)")
+
+
+class NoAnswer(Exception):
+    """The code under test gave nothing that can be compared. `fatal` ends the whole check."""
+
+    def __init__(self, what: str, detail: str = "", *, fatal: bool = False) -> None:
+        super().__init__(what)
+        self.detail, self.fatal = detail, fatal
+
+
+def input_text(trial: Trial) -> str:
+    """Every decimal is written in full, so programs of any precision read the same number."""
+    case = trial.case
+    lines = [f"{case.observables} {case.charges} {case.order}"]
+    for index, values in trial.rows():
+        decimals = (decimal_text(value, _DIGITS_OF_ANY_DOUBLE) for value in values)
+        lines.append(" ".join([*map(str, index), *decimals]))
+    return "\n".join(lines) + "\n"
+
+
+def parse_output(text: str, observables: int) -> Given:
+    given: Given = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if not (fields := line.split()) or fields[0].startswith("#"):
+            continue
+        *orders, value = fields
+        if len(orders) != observables or not all(re.fullmatch("[0-9]{1,9}", n) for n in orders):
+            raise NoAnswer(
+                f"line {number} of the output is {excerpt(line.strip())}, which does not have "
+                f"the form '{'index ' * observables}value'"
+            )
+        if (index := tuple(map(int, orders))) in given:
+            raise NoAnswer(f"line {number} of the output repeats the index {' '.join(orders)}")
+        try:
+            given[index] = parse_number(_BARE_EXPONENT.sub("e", value))
+        except SamexactError:
+            given[index] = excerpt(value)
+    return given

@@ -1,0 +1,169 @@
+"""A C99 function in doubles, which is also valid C++."""
+
+from collections.abc import Iterator
+from string import Template
+
+from samexact.codegen.forms import Form
+from samexact.codegen.statements import Language, build_program
+
+_C = Language(
+    element=lambda array, index: array + "".join(f"[{entry}]" for entry in index),
+    constant="{}.0".format,  # As an integer literal it could overflow.
+    temporary="t{}".format,
+)
+
+_HEAD = Template("""\
+/* $title
+ *
+ * Each array is indexed by order, and $legend.
+ * The function reads orders 1 to `order` and writes them to `ce`, which must be another array.
+ * It returns 0; 1 if an argument is out of range; 2 if the total variance is zero or overflows.
+ */
+int samexact_$name(
+    int order, $parameters)
+{
+    if ($out_of_range) return 1;
+""")
+
+_MAIN = Template(r"""
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ORDER = $order, QUANTITIES = $quantities, FIELDS = QUANTITIES + 2 };
+
+static int line_number;
+
+static void fail(const char *cause)
+{
+    fprintf(stderr, "error: line %d: %s\n", line_number, cause);
+    exit(2);
+}
+
+/* Read the next line that is not blank. Return the number of its fields, or 0 at the end. */
+static int read_fields(double fields[FIELDS])
+{
+    static char line[8192];
+    int count = 0;
+    while (count == 0 && fgets(line, sizeof line, stdin)) {
+        line_number++;
+        if (strlen(line) == sizeof line - 1) fail("this line is too long");
+        for (char *field = strtok(line, " \t\r\n"); field; field = strtok(NULL, " \t\r\n")) {
+            char *end;
+            if (count == FIELDS) fail("this line has too many fields");
+            fields[count] = strtod(field, &end);
+            if (*end || !isfinite(fields[count++])) fail("a field is not a finite decimal");
+        }
+    }
+    return count;
+}
+
+static int is_whole(double x, int least, int most)
+{
+    return x >= least && x <= most && x == (int)x;
+}
+
+/* The protocol of `samexact check`: "$quantities 1 order", then one line "$line" per cumulant. */
+int main(void)
+{
+    static double inside$shape, outside$shape, ce$shape;
+    static int given$shape;
+    double fields[FIELDS];
+    if (read_fields(fields) != 3 || fields[0] != $quantities || fields[1] != 1)
+        fail("the first line must be \"$quantities 1 order\"");
+    if (!is_whole(fields[2], 1, ORDER)) fail("the order must be from 1 to $order");
+    const int order = (int)fields[2];
+
+    for (int count; (count = read_fields(fields)) != 0;) {
+        if (count != FIELDS) fail("expected \"$line\"");
+        int index[2] = {0, 0};
+        for (int i = 0; i < QUANTITIES; i++)
+            index[i] = is_whole(fields[i], 0, order) ? (int)fields[i] : order + 1;
+        const int n = index[0], m = index[1];
+        if (n + m < 1 || n + m > order) fail("this is no index of a cumulant up to the order");
+        if (given$at++) fail("this cumulant is given twice");
+        inside$at = fields[QUANTITIES];
+        outside$at = fields[QUANTITIES + 1];
+    }
+    $each_cumulant
+        if (!given$at) {
+            fprintf(stderr, "error: the cumulant $format is absent\n", $indices);
+            return 2;
+        }
+    if (samexact_$name(order, inside, outside, ce) != 0) {
+        fputs("error: the total variance of the conserved charge is zero or overflows\n", stderr);
+        return 2;
+    }
+    $each_cumulant
+        if (!isfinite(ce$at)) {
+            fprintf(stderr, "error: the cumulant $format overflows\n", $indices);
+            return 2;
+        }
+    $each_cumulant
+        printf("$format %.17g\n", $indices, ce$at);
+    return 0;
+}""")
+
+_BY_QUANTITIES = {
+    1: {
+        "line": "n in out",
+        "at": "[n]",
+        "format": "%d",
+        "indices": "n",
+        "each_cumulant": "for (int n = 1; n <= order; n++)",
+    },
+    2: {
+        "line": "n m in out",
+        "at": "[n][m]",
+        "format": "%d %d",
+        "indices": "n, m",
+        "each_cumulant": (
+            "for (int k = 1; k <= order; k++) for (int n = k, m = 0; n >= 0; n--, m++)"
+        ),
+    },
+}
+
+_LEGENDS = {
+    "conserved": "outside[1] is not used",
+    "joint": "the charge comes first. Of outside, only [n][0] is used",
+    "uniform": "volume stands for V*T^3",
+}
+
+
+def c(form: Form, order: int, main: bool) -> Iterator[str]:
+    program = build_program(form, order, _C)
+    out_of_range = f"order < 1 || order > {order}"
+    if form.is_uniform:
+        parameters = "const double chi[], double alpha, double volume, double ce[]"
+        out_of_range += " || !(alpha >= 0 && alpha <= 1 && volume > 0)"
+    elif form.quantities == 1:
+        parameters = "const double inside[], const double outside[], double ce[]"
+    else:  # Before C23, an array of arrays does not convert to a const one.
+        arrays = ("inside", "outside", "ce")
+        parameters = ", ".join(f"double {array}[][{order + 1}]" for array in arrays)
+    yield _HEAD.substitute(
+        title="\n * ".join(form.title(order)),
+        legend=_LEGENDS[form.name],
+        name=form.name,
+        parameters=parameters,
+        out_of_range=out_of_range,
+    )
+    for done, assignments in enumerate(program.by_order):
+        if done:
+            yield from (f"    if (order == {done}) return 0;", "")
+        if done == 1:
+            yield f"    if ({program.variance} == 0) return 2;"
+            yield f"    const double w = 1/({program.variance});"
+            yield "    if (w == 0) return 2;"
+        for target, value, is_temporary in assignments:
+            yield f"    {'const double ' if is_temporary else ''}{target} = {value};"
+    yield from ("    return 0;", "}")
+    if main:
+        yield _MAIN.substitute(
+            _BY_QUANTITIES[form.quantities],
+            name=form.name,
+            order=order,
+            quantities=form.quantities,
+            shape="[ORDER + 1]" * form.quantities,
+        )

@@ -1,0 +1,83 @@
+"""The three maps that have closed formulas, and the names of their inputs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from samexact.core.problem import Problem
+from samexact.errors import InputError, excerpt
+from samexact.indices import Index, indices_up_to
+from samexact.numbers import Number
+
+
+class Name(NamedTuple):
+    """A cumulant of the column "in", "out", "chi" or "ce"; or a parameter, which has no orders."""
+
+    column: str
+    orders: Index = ()
+
+    def __str__(self) -> str:
+        orders = "_".join(map(str, self.orders))
+        split = self.column in ("in", "out", "ce")
+        return f"kappa{orders}_{self.column}" if split else f"{self.column}{orders}"
+
+
+ALPHA, BETA, VOLUME = Name("alpha"), Name("beta"), Name("V")
+
+
+class Form(NamedTuple):
+    """One map from grand-canonical cumulants. The first of its quantities is conserved."""
+
+    name: str
+    quantities: int
+    columns: tuple[str, ...]
+    subject: str
+
+    @property
+    def is_uniform(self) -> bool:
+        return "chi" in self.columns
+
+    @property
+    def variances(self) -> list[Name]:
+        """The inputs that hold the variance of the conserved quantity."""
+        return [Name(column, (2, 0)[: self.quantities]) for column in self.columns]
+
+    def inputs(self, order: int) -> list[Name]:
+        """The cumulants that `order` needs, lowest first. Outside, only the charge matters."""
+        return [
+            Name(column, index)
+            for index in indices_up_to(self.quantities, order)
+            for column in self.columns
+            if column != "out" or index[0] == sum(index) > 1
+        ]
+
+    def problem(self, order: int, value: Callable[[Name], Number], unit: Number) -> Problem:
+        """The problem whose cumulants and parameters are `value` of their names."""
+        inputs: dict[str, dict[Index, Number]] = {column: {} for column in self.columns}
+        for name in self.inputs(order):
+            inputs[name.column][name.orders] = value(name)
+        alpha, volume = (value(ALPHA), value(VOLUME)) if self.is_uniform else (unit, unit)
+        names = ("B", "N")[: self.quantities]
+        return Problem(inputs, names, (0,), order, alpha=alpha, volume=volume, unit=unit)
+
+    def title(self, order: int) -> list[str]:
+        """The lines that head every output."""
+        return [
+            f"Cumulants of {self.subject}, to order {order},",
+            "inside an acceptance and with the total charge fixed (SAM-2.0, arXiv:2106.13775).",
+        ]
+
+
+FORMS = {
+    form.name: form
+    for form in (
+        Form("conserved", 1, ("in", "out"), "a conserved charge"),
+        Form("joint", 2, ("in", "out"), "a conserved charge and a non-conserved quantity"),
+        Form("uniform", 1, ("chi",), "a conserved charge in a uniform system"),
+    )
+}
+
+
+def find_form(name: str) -> Form:
+    if not isinstance(name, str) or name not in FORMS:
+        raise InputError(f"the form must be one of {', '.join(FORMS)}, not {excerpt(name)}")
+    return FORMS[name]

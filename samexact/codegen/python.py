@@ -1,0 +1,160 @@
+"""A Python module that stands alone, and is exact on integers and fractions."""
+
+from collections.abc import Iterator
+from string import Template
+
+from samexact.codegen.forms import Form
+from samexact.codegen.statements import Language, build_program
+
+_PYTHON = Language(
+    element=lambda array, index: f"{array}[{', '.join(map(str, index))}]",
+    constant=str,
+    temporary="t{}".format,
+)
+
+_HEAD = Template('''\
+"""$title
+"""
+
+${imports}from fractions import Fraction
+from numbers import Integral, Number, Rational, Real
+
+ORDER = $order
+
+
+def _keys(lowest, order):
+    return $keys
+
+
+def _pick(given, name, keys):
+    for key in keys:
+        if key not in given:
+            raise ValueError(f"{name}[{key}] is absent")
+    return {key: given[key] for key in keys}
+
+
+def _in_one_type(*groups):
+    """Bring all values to their common type. For integers that is Fraction, never float."""
+    groups = [
+        {key: int(x) if isinstance(x, Integral) else x for key, x in group.items()}
+        for group in groups
+    ]
+    zero = sum(0 * x for group in groups for x in group.values())
+    zero = Fraction(0) if isinstance(zero, Rational) else zero / 1
+    return [{key: zero + x for key, x in group.items()} for group in groups]
+
+
+def _inverse(variance):
+    if isinstance(variance, Number) and (variance == 0 or 1 / variance == 0):
+        raise ValueError("the total variance of the conserved charge is zero or overflows")
+    return 1 / variance
+
+''')
+
+_SPLIT = Template('''\
+def correct(inside, outside, order=ORDER):
+    """Correct grand-canonical cumulants, given as dicts by $key. Means are optional."""
+    if order not in range(1, ORDER + 1):
+        raise ValueError(f"the order must be from 1 to {ORDER}, not {order!r}")
+    means = [key for key in _keys(1, 1) if key in inside]
+    inside, outside = _in_one_type(
+        _pick(inside, "inside", means + _keys(2, order)),
+        _pick(outside, "outside", $outside_keys),
+    )
+    ce = {key: inside[key] for key in means}''')
+
+_UNIFORM = '''\
+def correct(chi, alpha, volume=1, order=ORDER):
+    """Correct a fraction alpha of the volume V*T^3. chi is a dict by order; chi[1] is optional."""
+    if order not in range(1, ORDER + 1):
+        raise ValueError(f"the order must be from 1 to {ORDER}, not {order!r}")
+    if isinstance(alpha, Real) and not 0 <= alpha <= 1:
+        raise ValueError(f"alpha must lie in [0, 1], not {alpha}")
+    if isinstance(volume, Real) and not volume > 0:
+        raise ValueError(f"the volume must be positive, not {volume}")
+    chi, system = _in_one_type(
+        _pick(chi, "chi", _keys(1 if 1 in chi else 2, order)), {"alpha": alpha, "volume": volume}
+    )
+    alpha, volume = system["alpha"], system["volume"]
+    ce = {1: alpha*volume*chi[1]} if 1 in chi else {}'''
+
+_MAIN = Template('''
+
+def _read_case(lines):
+    """The line "$quantities 1 order", then one line "$line" per cumulant."""
+    rows = [(place, line.split()) for place, line in enumerate(lines, 1) if line.strip()]
+    header = re.fullmatch(r"$quantities 1 ([0-9]{1,9})", " ".join(rows[0][1]) if rows else "")
+    if not header:
+        raise ValueError('the first line must be "$quantities 1 order"')
+    order = int(header[1])
+    if not 1 <= order <= ORDER:
+        raise ValueError(f"the order must be from 1 to {ORDER}")
+    keys = {"$key_text" % key: key for key in _keys(1, order)}
+    # Fraction would take hours over an exponent of many digits.
+    decimal = r"([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][+-]?[0-9]{1,4})?"
+    number = re.compile(f"[+-]?({decimal}|[0-9]+/0*[1-9][0-9]*)")
+    inside, outside = {}, {}
+    for place, row in rows[1:]:
+        key = keys.get(" ".join(row[:-2]))
+        if key is None or not all(map(number.fullmatch, row[-2:])):
+            raise ValueError(f'line {place}: expected "$line", of order 1 to {order}')
+        if key in inside:
+            raise ValueError(f"line {place}: this cumulant is given twice")
+        inside[key], outside[key] = map(Fraction, row[-2:])
+    for text, key in keys.items():
+        if key not in inside:
+            raise ValueError(f"the cumulant {text} is absent")
+    return inside, outside, order
+
+
+def main():
+    """Speak the protocol of `samexact check`."""
+    if hasattr(sys, "set_int_max_str_digits"):
+        sys.set_int_max_str_digits(0)
+    try:
+        ce = correct(*_read_case(sys.stdin))
+    except ValueError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    for key, value in ce.items():
+        print("$key_text" % key, value)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())''')
+
+_BY_QUANTITIES = {
+    1: {
+        "keys": "list(range(lowest, order + 1))",
+        "outside_keys": "_keys(2, order)",
+        "key": "order",
+        "key_text": "%d",
+        "line": "n in out",
+    },
+    2: {
+        "keys": "[(total - m, m) for total in range(lowest, order + 1) for m in range(total + 1)]",
+        "outside_keys": "[(n, 0) for n in range(2, order + 1)]",
+        "key": "pair of orders",
+        "key_text": "%d %d",
+        "line": "n m in out",
+    },
+}
+
+
+def python(form: Form, order: int, main: bool) -> Iterator[str]:
+    program = build_program(form, order, _PYTHON)
+    fields = _BY_QUANTITIES[form.quantities]
+    imports = "import re\nimport sys\n" if main else ""
+    yield _HEAD.substitute(fields, title="\n".join(form.title(order)), imports=imports, order=order)
+    yield _UNIFORM if form.is_uniform else _SPLIT.substitute(fields)
+    means, *higher = program.by_order  # The means are optional here, so the text above sets them.
+    yield from (f"    {target} = {value}" for target, value, is_temporary in means if is_temporary)
+    for done, assignments in enumerate(higher, start=1):
+        yield from (f"    if order == {done}:", "        return ce", "")
+        if done == 1:
+            yield f"    w = _inverse({program.variance})"
+        yield from (f"    {target} = {value}" for target, value, _ in assignments)
+    yield "    return ce"
+    if main:
+        yield _MAIN.substitute(fields, quantities=form.quantities)

@@ -1,0 +1,157 @@
+"""The recorded recursion as assignments, one line each, in the spelling of any language."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from samexact import limits
+from samexact.codegen.forms import Form, Name
+from samexact.codegen.tracing import ONE, Recording, Step, Traced
+from samexact.core.methods.bell_sums import solve_plain
+from samexact.errors import InputError
+from samexact.indices import Index, indices_of_order
+
+# At these orders a program has some tens of thousands of lines, which compilers still take.
+HIGHEST_ORDER = {"conserved": 40, "joint": 16, "uniform": 40}
+
+_ARGUMENTS = {"in": "inside", "out": "outside", "V": "volume"}
+_INVERSE_VARIANCE = Name("w")
+# With an indent and a left side this is well within Fortran's 132 columns.
+_WIDTH = 72
+
+
+class Language(NamedTuple):
+    """How to write an element of an array, an integer, and the n-th temporary."""
+
+    element: Callable[[str, Index], str]
+    constant: Callable[[int], str]
+    temporary: Callable[[int], str]
+
+
+class Assignment(NamedTuple):
+    target: str
+    value: str
+    is_temporary: bool
+
+
+class Program(NamedTuple):
+    """The code for each order, from the means. From order 2 it reads `w`, which is 1/`variance`.
+
+    An order needs no input above itself, so a caller may stop after any of them.
+    """
+
+    by_order: list[list[Assignment]]
+    variance: str
+    temporaries: int
+
+
+def build_program(form: Form, order: int, language: Language) -> Program:
+    if limits.whole_number("the order", order, 1) == 1:
+        raise InputError("code starts at order 2; at order 1 there is nothing to correct")
+    limits.enforce(f"the order of the {form.name} code", order, HIGHEST_ORDER[form.name])
+    recording = Recording()
+    results = list(_trace(form, order, recording))
+    writer = _Writer(recording, [x for stage in results for x in stage.values()], language)
+    by_order = [writer.assign(stage) for stage in results]
+    variances = " + ".join(map(writer.spell, form.variances))
+    variance = f"volume*{variances}" if form.is_uniform else variances
+    return Program(by_order, variance, writer.temporaries)
+
+
+def _trace(form: Form, order: int, recording: Recording) -> Iterator[dict[Index, Traced]]:
+    """Each order from a run of its own: in a longer run it would read inputs that then cancel."""
+    w, second = recording.input(_INVERSE_VARIANCE), form.problem(2, recording.input, recording.unit)
+    yield second.means()
+    # In doubles, 1 − w κ₂,in would lose every digit as the outside becomes small.
+    inside, outside = (part.cumulant((0,) * form.quantities, (2,)) for part in second.subsystems())
+    recording.replace(recording.unit - w * inside, w * outside)
+    for n in range(2, order + 1):
+        found = solve_plain(form.problem(n, recording.input, recording.unit), [[w]])
+        yield {index: found[index] for index in indices_of_order(form.quantities, n)}
+
+
+class _Code(NamedTuple):
+    text: str
+    is_sum: bool = False
+
+    @property
+    def as_factor(self) -> str:
+        return f"({self.text})" if self.is_sum else self.text
+
+
+class _Writer:
+    """Writes each step in place, unless it is used twice or its line is full."""
+
+    def __init__(self, recording: Recording, results: list[Traced], language: Language) -> None:
+        self.temporaries = 0
+        self._steps, self._language = recording.steps, language
+        self._uses = Counter(result.step for result in results)
+        for number in reversed(range(len(self._steps))):
+            if self._uses[number] and isinstance(step := self._steps[number], Step):
+                self._uses.update(step.operands)
+        self._code = {
+            number: _Code(self.spell(step))
+            for number, step in enumerate(self._steps)
+            if isinstance(step, Name)
+        }
+        self._lines: list[Assignment] = []
+
+    def spell(self, name: Name) -> str:
+        argument = _ARGUMENTS.get(name.column, name.column)
+        return self._language.element(argument, name.orders) if name.orders else argument
+
+    def assign(self, results: dict[Index, Traced]) -> list[Assignment]:
+        """The lines that give `results`, after those of earlier calls."""
+        self._lines = []
+        for index, result in results.items():
+            for number, step in self._unwritten(result.step):
+                self._write(number, step)
+            top, bottom = int(result.scale.numerator), int(result.scale.denominator)
+            value = self._multiple(top, result.step)
+            if bottom != 1:
+                value = _Code(f"{value.as_factor}/{self._language.constant(bottom)}")
+            self._lines.append(Assignment(self.spell(Name("ce", index)), value.text, False))
+        return self._lines
+
+    def _unwritten(self, last: int) -> list[tuple[int, Step]]:
+        found: dict[int, Step] = {}
+        waiting = [last]
+        while waiting:
+            number = waiting.pop()
+            step = self._steps[number]
+            if isinstance(step, Step) and number not in found and number not in self._code:
+                found[number] = step
+                waiting += step.operands
+        return sorted(found.items())
+
+    def _write(self, number: int, step: Step) -> None:
+        for operand in sorted(step.operands, key=lambda n: -len(self._code[n].text)):
+            too_long = len(self._combine(step).text) > _WIDTH
+            if too_long and any(sign in self._code[operand].text for sign in "+-*"):
+                self._store(operand)
+        self._code[number] = self._combine(step)
+        if self._uses[number] > 1:
+            self._store(number)
+
+    def _store(self, number: int) -> None:
+        self.temporaries += 1
+        variable = self._language.temporary(self.temporaries)
+        self._lines.append(Assignment(variable, self._code[number].text, True))
+        self._code[number] = _Code(variable)
+
+    def _combine(self, step: Step) -> _Code:
+        first, second = step.operands
+        if step.weights is None:
+            return _Code(f"{self._code[first].as_factor}*{self._code[second].as_factor}")
+        a, b = step.weights  # The first is positive.
+        left, right = self._multiple(a, first), self._multiple(abs(b), second)
+        rest = f"+ {right.text}" if b > 0 else f"- {right.as_factor}"
+        return _Code(f"{left.text} {rest}", is_sum=True)
+
+    def _multiple(self, factor: int, number: int) -> _Code:
+        code, constant = self._code[number], self._language.constant(factor)
+        if number == ONE:
+            return _Code(constant)
+        if factor == 1:
+            return code
+        return _Code(f"-{code.as_factor}" if factor == -1 else f"{constant}*{code.as_factor}")

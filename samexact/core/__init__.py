@@ -1,0 +1,1 @@
+"""The correction: its forms, its methods, its derivatives and its inverse."""

@@ -1,0 +1,86 @@
+"""The default method: G_ce(t) = G(t, λ(t)) − λ(t)·Q, from sums over colored partitions."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from operator import attrgetter
+
+from gmpy2 import lcm, mpz
+
+from samexact.algebra.layers import Layer, layers_for
+from samexact.algebra.matrices import Matrix, adjugate, nonzero_determinant
+from samexact.core.problem import Problem, Subsystem
+from samexact.core.saddle import Saddle, linear_map, plain_saddle
+from samexact.indices import Index
+from samexact.numbers import Number, Rational
+
+
+def solve(problem: Problem) -> dict[Index, Number]:
+    """The corrected cumulants from order 2."""
+    return _solve_in_integers(problem) if type(problem.unit) is Rational else solve_plain(problem)
+
+
+def solve_plain(problem: Problem, inverse_covariance: Matrix | None = None) -> dict[Index, Number]:
+    """The recursion in the problem's own arithmetic, with nothing rescaled."""
+    return _cumulants(problem, plain_saddle(problem, _enough_degree(problem), inverse_covariance))
+
+
+def _enough_degree(problem: Problem) -> int:
+    """G is stationary in λ, so an error of degree k + 1 in λ is one of degree 2k + 2 in G."""
+    return problem.order // 2
+
+
+def _cumulants(problem: Problem, saddle: Saddle) -> dict[Index, Number]:
+    cumulants: dict[Index, Number] = {}
+    for order in range(2, problem.order + 1):
+        layer = saddle.derivative((0,) * len(problem.conserved), order)
+        cumulants |= saddle.layers.unpack(layer, order)
+    return cumulants
+
+
+def _solve_in_integers(problem: Problem) -> dict[Index, Number]:
+    """The same recursion, in units that make every number an integer: no gcd until the end.
+
+    Rescaling G and its variables clears the denominators of the input. After that, layer k of λ
+    has the denominator D^(2k − 1), where D is the determinant of the covariance. Measuring t in
+    units of D² and λ in units of D clears that too.
+    """
+    subsystems = problem.subsystems()
+    scales = _scales_by_order(subsystems, problem.order)
+    covariance = [[(entry * scales[2]).numerator for entry in row] for row in problem.covariance()]
+    divisor = int(nonzero_determinant(covariance, problem.singular()))
+    layers = layers_for(len(problem.observed), mpz(1))
+    times_adjugate = linear_map(adjugate(covariance, mpz(1)), layers)
+
+    def undo_covariance(known: Sequence[Layer]) -> list[Layer]:
+        # In these units the inverse of the covariance is its adjugate over D³.
+        return times_adjugate([layer // divisor**3 for layer in known])
+
+    scaled = [_in_integers(subsystem, scales, divisor) for subsystem in subsystems]
+    saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem), divisor**2)
+    units = [scale * mpz(divisor) ** (2 * order) for order, scale in enumerate(scales)]
+    return {n: Rational(value, units[sum(n)]) for n, value in _cumulants(problem, saddle).items()}
+
+
+def _scales_by_order(subsystems: Sequence[Subsystem], highest: int) -> list[mpz]:
+    """Factors a·b^(k − 2) that turn every input of order k into an integer."""
+    denominators: dict[int, set[mpz]] = defaultdict(set)
+    for subsystem in subsystems:
+        for m, by_power in subsystem.terms.items():
+            for order, values in enumerate(by_power, start=sum(m)):
+                denominators[order].update(map(attrgetter("denominator"), values.values()))
+    common, per_order = lcm(*denominators[2]), mpz(1)
+    for order in range(3, highest + 1):
+        left = Rational(common * per_order ** (order - 2), lcm(*denominators[order]))
+        per_order *= left.denominator
+    return [common * per_order ** max(order - 2, 0) for order in range(highest + 1)]
+
+
+def _in_integers(subsystem: Subsystem, scales: Sequence[mpz], unit_of_lambda: int) -> Subsystem:
+    terms = {}
+    for m, by_power in subsystem.terms.items():
+        unit = mpz(unit_of_lambda) ** sum(m)
+        terms[m] = [
+            {n: (value * scale).numerator * unit for n, value in values.items()}
+            for values, scale in zip(by_power, scales[sum(m) :], strict=False)
+        ]
+    return subsystem._replace(terms=terms, shift=subsystem.shift * unit_of_lambda)

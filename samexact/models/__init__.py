@@ -1,0 +1,1 @@
+"""From a physical model to its cumulants."""

@@ -1,0 +1,65 @@
+"""The exact canonical cumulants, as a finite sum over eq:Pcejoint or eq:Wcejoint (Sec. IV A)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from samexact.arguments import answer, height, read_order, shown
+from samexact.cumulants import Cumulants
+from samexact.errors import InputError, located
+from samexact.models.distributions import (
+    Point,
+    cumulants_of_sum,
+    enforce_cost_of_sum,
+    numbers_in,
+    read_weights,
+)
+from samexact.numbers import Number, Rational
+from samexact.numbers.conversion import is_sequence, read_rational
+from samexact.numbers.rounding import exact_text
+
+
+def canonical(
+    inside: Mapping[Any, Any], outside: Mapping[Any, Any], total: Any, order: int
+) -> Cumulants:
+    """The cumulants inside when the charges of the two sides add up to `total`, at any size.
+
+    `inside` and `outside` are as the weights of `finite_distribution`. `total` is a number, or
+    a sequence for several charges; that many leading entries of each key are the charges.
+
+    >>> canonical({0: 1, 1: 2, 2: 1}, {0: 1, 1: 2, 2: 1}, total=2, order=2)
+    Cumulants({1: Fraction(1, 1), 2: Fraction(1, 3)})
+    """
+    with located("total"):
+        totals = tuple(map(read_rational, total if is_sequence(total) else [total]))
+    if not totals:
+        raise InputError("total must give one charge at least")
+    order, within = read_order(order), read_weights(inside, "inside")
+    beyond = read_weights(outside, "outside")
+    partners: dict[Point, list[Number]] = {}
+    for point, weight in beyond.items():
+        charges = _charges(point, len(totals), "outside")
+        left_for_inside = tuple(a - b for a, b in zip(totals, charges, strict=True))
+        partners.setdefault(left_for_inside, []).append(weight)
+    held = {point: _charges(point, len(totals), "inside") for point in within}
+    allowed = {point: weight for point, weight in within.items() if held[point] in partners}
+    if not allowed:
+        raise InputError(
+            f"the total charge {', '.join(shown(exact_text(x)) for x in totals)} is unreachable: "
+            "no value inside and value outside, both with a weight above 0, add up to it"
+        )
+    enforce_cost_of_sum(allowed, order, more_bits=height(beyond.values()))
+    return answer(
+        lambda lift: cumulants_of_sum(
+            {x: lift(w) * sum(map(lift, partners[held[x]])) for x, w in allowed.items()},
+            order,
+            lift,
+        ),
+        [*numbers_in(within), *beyond.values()],
+    )
+
+
+def _charges(point: Point, count: int, name: str) -> tuple[Rational, ...]:
+    if len(point) < count:
+        raise InputError(f"total has {count} charges, and the keys of {name} only {len(point)}")
+    with located(f"the charges of {name}"):
+        return tuple(map(read_rational, point[:count]))

@@ -1,0 +1,61 @@
+"""From a model to cumulants, and how far to trust their correction (Sec. III to V)."""
+
+from samexact.models.canonical import canonical
+from samexact.models.distributions import (
+    binomial,
+    finite_distribution,
+    negative_binomial,
+    poisson,
+    skellam,
+)
+from samexact.models.ideal_gas import ideal_gas
+from samexact.models.independence import binomial_acceptance
+from samexact.models.lhc.cumulants import lhc_corrected, lhc_correlated_input, lhc_input, lhc_ratios
+from samexact.models.lhc.parameters import LHCModel
+from samexact.models.lhc.sampler import lhc_monte_carlo
+from samexact.transforms.combinations import (
+    independent_joint,
+    independent_sum,
+    linear_combination,
+    net,
+    net_correlated,
+    scale,
+)
+from samexact.transforms.conversions import (
+    cumulants_to_factorial,
+    cumulants_to_moments,
+    factorial_to_cumulants,
+    moments_to_cumulants,
+)
+from samexact.transforms.participants import fold_participants
+from samexact.transforms.thinning import thin, thin_joint
+
+__all__ = [
+    "LHCModel",
+    "binomial",
+    "binomial_acceptance",
+    "canonical",
+    "cumulants_to_factorial",
+    "cumulants_to_moments",
+    "factorial_to_cumulants",
+    "finite_distribution",
+    "fold_participants",
+    "ideal_gas",
+    "independent_joint",
+    "independent_sum",
+    "lhc_corrected",
+    "lhc_correlated_input",
+    "lhc_input",
+    "lhc_monte_carlo",
+    "lhc_ratios",
+    "linear_combination",
+    "moments_to_cumulants",
+    "negative_binomial",
+    "net",
+    "net_correlated",
+    "poisson",
+    "scale",
+    "skellam",
+    "thin",
+    "thin_joint",
+]

@@ -1,0 +1,47 @@
+"""No value enters a table unless two methods that share no arithmetic agree on it exactly."""
+
+from samexact.core.cost import estimate
+from samexact.core.methods import solve
+from samexact.errors import SamexactError, located
+from samexact.indices import index_text
+from samexact.numbers import Rational
+from samexact.reference.case import CORRECTIONS, Answer, Case, Values
+from samexact.reference.flags import find_flags
+from samexact.reference.intermediates import DERIVATIONS, enforce_cost
+from samexact.reference.scales import find_scales
+
+
+class DisagreementError(SamexactError):
+    """Two methods gave different values, so one of them has a fault."""
+
+
+def answer(case: Case) -> Answer:
+    """Everything that a table says about `case`."""
+    results, methods = confirmed_results(case)
+    if case.form not in CORRECTIONS:
+        return Answer(results, {}, (), methods)
+    scales = find_scales(case, results)
+    return Answer(results, scales, find_flags(case, results, scales), methods)
+
+
+def confirmed_results(case: Case) -> tuple[Values, tuple[str, ...]]:
+    """The results, and the names of the two methods."""
+    found: dict[str, Values]
+    with located(case.name):
+        if case.form in CORRECTIONS:
+            # Not `paper`: it shares the Bell recurrences with `partitions`.
+            problem = case.problem()
+            estimate(problem).with_method("series").with_jacobian().enforce()
+            found = {method: solve(problem, method) for method in ("partitions", "series")}
+        else:
+            enforce_cost(case)
+            found = {method: derive(case) for method, derive in DERIVATIONS[case.form].items()}
+        first, second = found.values()
+        indices = case.result_indices()
+        for index in indices:
+            if first[index] != second[index]:
+                raise DisagreementError(
+                    f"the methods {' and '.join(found)} disagree at index {index_text(index)}; "
+                    "this is a fault in samexact, please report it"
+                )
+    return {index: Rational(first[index]) for index in indices}, tuple(found)

@@ -1,0 +1,42 @@
+"""A table in another program's terms."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TextIO
+
+from samexact import limits
+from samexact.errors import InputError
+from samexact.reference.case import CORRECTIONS, FORMS, Entry
+from samexact.reference.export_code import c_header, fortran_module
+from samexact.reference.export_csv import write_csv
+from samexact.reference.reading import select
+from samexact.reference.trials import Omission, prepare_trials
+
+_CODE = {"c": c_header, "fortran": fortran_module}
+STYLES = ("csv", *_CODE)
+
+
+def export(
+    path: str | Path | None,
+    style: str,
+    forms: Sequence[str],
+    patterns: Sequence[str],
+    max_order: int | None,
+    stream: TextIO,
+) -> list[Omission]:
+    """Write the selected cases, and return what doubles could not hold."""
+    available = FORMS if style == "csv" else CORRECTIONS
+    if unavailable := [form for form in forms if form not in available]:
+        raise InputError(f"the form {unavailable[0]} is exported as csv only")
+    entries = select(path, forms or available, patterns)
+    if max_order is None:
+        max_order = max(entry.case.order for entry in entries)
+    limits.whole_number("the highest order", max_order, 1)
+    if style == "csv":
+        write_csv((Entry(case.up_to(max_order), answer) for case, answer in entries), stream)
+        return []
+    trials, omissions = prepare_trials(entries, max_order, strict=True, results_in_doubles=True)
+    if not trials:
+        raise InputError(f"none of the selected cases can be written in doubles; {omissions[0]}")
+    stream.writelines(f"{line}\n" for line in _CODE[style](trials, omissions))
+    return omissions

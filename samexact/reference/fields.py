@@ -1,0 +1,68 @@
+"""JSON from a file that may hold anything, taken apart with a clear error for every surprise."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from samexact.errors import InputError, excerpt
+from samexact.io.json_objects import without_repeats
+from samexact.reference.case import FORMS
+
+# The schema quotes these patterns. A name has no character that could end a string or a comment
+# in exported code, or begin a formula in a spreadsheet.
+NAME = f"({'|'.join(FORMS)})/[A-Za-z0-9._=+-]{{1,80}}"
+WORD = "[a-z][a-z0-9-]{0,39}"
+COUNT = "(0|[1-9][0-9]{0,11})"
+INDEX = f"{COUNT}(,{COUNT})*"
+EXACT = "-?[0-9]+(/[0-9]+)?"
+DECIMAL = r"-?[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?"
+SHA256 = "[0-9a-f]{64}"
+
+
+def parse_json(data: bytes) -> Any:
+    try:
+        return json.loads(data.decode("utf-8-sig"), object_pairs_hook=without_repeats)
+    except InputError:
+        raise
+    except UnicodeDecodeError:
+        raise InputError("this is not UTF-8 text") from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is truncated, or is not JSON ({error.msg}: character {error.pos + 1})"
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError("this JSON is nested too deeply, or has a very long number") from None
+
+
+def mapping(value: Any, what: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{what} must be a JSON object, not {excerpt(value)}")
+    return value
+
+
+def with_keys(value: Any, keys: Sequence[str], what: str) -> dict[str, Any]:
+    members = mapping(value, what)
+    if absent := [key for key in keys if key not in members]:
+        raise InputError(f"{what} lacks the key {absent[0]!r}")
+    if len(members) > len(keys):
+        raise InputError(f"{what} has the unknown key {excerpt(min(members.keys() - set(keys)))}")
+    return members
+
+
+def text(value: Any, what: str, pattern: str | None = None) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be a string, not {excerpt(value)}")
+    if pattern and not re.fullmatch(pattern, value):
+        raise InputError(f"{what} is {excerpt(value)}, which does not match {pattern}")
+    return value
+
+
+def texts(value: Any, what: str, pattern: str | None = None) -> tuple[str, ...]:
+    if not isinstance(value, list):
+        raise InputError(f"{what} must be a list, not {excerpt(value)}")
+    return tuple(text(member, f"an entry of {what}", pattern) for member in value)
+
+
+def count(value: Any, what: str) -> int:
+    return int(text(value, what, COUNT))

@@ -1,0 +1,101 @@
+"""The grand-canonical inputs of the reference cases."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from hashlib import sha256
+from itertools import count
+from math import prod
+from typing import Any
+
+from samexact.cumulants import read_cumulants
+from samexact.indices import Index, indices_up_to
+from samexact.models.lhc.calculation import source_cumulants
+from samexact.models.lhc.parameters import LHCModel
+from samexact.numbers import Rational
+from samexact.reference.case import Values
+from samexact.transforms import combinations, thinning
+
+# The mean number, and B, Q and S, of each kind of particle. Antiparticles are listed apart.
+_HADRONS = {
+    "p": (24, 1, 1, 0),
+    "n": (26, 1, 0, 0),
+    "Lambda": (12, 1, 0, -1),
+    "Xi-": (3, 1, -1, -2),
+    "K+": (40, 0, 1, 1),
+    "K0": (38, 0, 0, 1),
+    "pi+": (200, 0, 1, 0),
+}
+_ANTIHADRONS = {"p": 10, "n": 11, "Lambda": 6, "Xi-": 2, "K+": 32, "K0": 31, "pi+": 208}
+
+
+def exact(cumulants: Mapping[Any, Any]) -> dict[Index, Rational]:
+    return read_cumulants(cumulants, "the model")
+
+
+def scaled(values: Values, factor: Any) -> dict[Index, Rational]:
+    return {index: value * factor for index, value in values.items()}
+
+
+def excluded_volume(cells: int, w: Rational, order: int) -> Values:
+    """The derivatives of G = cells·W(bφeᵗ) where W(bφ) = w; `cells` is V/b (Sec. III)."""
+    return source_cumulants(LHCModel(dvdy=cells, b=1, w=w), order)
+
+
+def with_selection(particles: Values, antiparticles: Values | None, q: Rational) -> Values:
+    """The joint cumulants of a net number, and of its part that is selected with probability q."""
+    joint = thinning.thin_joint(particles, q)
+    if antiparticles is not None:
+        joint = combinations.net(joint, thinning.thin_joint(antiparticles, q))
+    return exact(joint)
+
+
+def transposed(values: Values) -> Values:
+    return {index[::-1]: value for index, value in values.items()}
+
+
+def hadron_gas(observables: Iterable[str], charges: str, alpha: Rational, order: int) -> Values:
+    """Ideal hadrons, each accepted with probability `alpha`: observables inside, then totals.
+
+    An observable is B, Q, S, or the net number of one kind of particle.
+    """
+    sources = []
+    for name, (mean, *bqs) in _HADRONS.items():
+        carried = dict(zip("BQS", bqs, strict=True)) | {name: 1}
+        seen, totals = [carried.get(x, 0) for x in observables], [carried[x] for x in charges]
+        for number, sign in ((mean, 1), (_ANTIHADRONS[name], -1)):
+            sources.append((number * alpha, [sign * x for x in seen + totals]))
+            sources.append((number * (1 - alpha), [0] * len(seen) + [sign * x for x in totals]))
+    return {
+        index: sum(mean * prod(map(pow, amounts, index)) for mean, amounts in sources)
+        for index in indices_up_to(len(sources[0][1]), order)
+    }
+
+
+class Generic:
+    """Numbers without a pattern, all of different size, so that swapped indices cannot hide.
+
+    They come from SHA-256, which unlike a library's random numbers will never change.
+    """
+
+    def __init__(self, seed: str) -> None:
+        self._draws = _draws(seed)
+
+    def cumulants(self, size: int, order: int) -> Values:
+        """Variances lie in [8, 16), covariances in ±[1, 2), and all the others in ±[4, 8)."""
+        values = {}
+        for index in indices_up_to(size, order):
+            number = next(self._draws)
+            if sum(index) != 2:
+                values[index] = 4 * number
+            else:
+                values[index] = 8 * abs(number) if 2 in index else number
+        return values
+
+
+def _draws(seed: str) -> Iterator[Rational]:
+    """Numbers in ±[1, 2) of 17 bits. No two are equal, even after scaling by a power of two."""
+    seen = set()
+    for counter in count():
+        bits = sha256(f"{seed} {counter}".encode()).digest()
+        if (mantissa := int.from_bytes(bits[:2], "big")) not in seen:
+            seen.add(mantissa)
+            yield (1 + Rational(mantissa, 2**16)) * (-1) ** bits[2]

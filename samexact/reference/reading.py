@@ -1,0 +1,127 @@
+"""Finding a table's folder, and reading the cases that its manifest vouches for."""
+
+import re
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+from samexact import limits
+from samexact.errors import InputError, excerpt, located
+from samexact.reference.case import FORMS, Entry
+from samexact.reference.fields import parse_json
+from samexact.reference.manifest import (
+    CASE_FILES,
+    MANIFEST_FILE,
+    VERSION,
+    Manifest,
+    digest,
+    parse_manifest,
+    refuse_newer,
+)
+from samexact.reference.records import decode
+
+VERSION_FOLDER = f"v{VERSION}"
+
+
+class Table(NamedTuple):
+    folder: Path
+    manifest: Manifest
+
+    def paths(self) -> list[Path]:
+        return [self.folder / name for name in (MANIFEST_FILE, *self.manifest.files)]
+
+
+def shipped_folder() -> Path:
+    """A wheel has the tables inside the package, and a clone has them beside it."""
+    package = Path(__file__).parent.parent
+    inside = package / "reference_tables"
+    return inside if inside.is_dir() else package.parent / "reference_tables"
+
+
+def open_table(path: str | Path | None = None) -> Table:
+    """The table in `path` or in its folder for our format version. Default: the shipped one."""
+    folder = shipped_folder() if path is None else Path(path)
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder; a table is one, made by `tables build`")
+    if (folder / VERSION_FOLDER).is_dir():
+        folder /= VERSION_FOLDER
+    elif not (folder / MANIFEST_FILE).exists():
+        with located(str(folder)):
+            for other in folder.glob(f"v*/{MANIFEST_FILE}"):
+                if version := re.fullmatch("v([0-9]{1,9})", other.parent.name):
+                    refuse_newer(int(version[1]))
+        raise InputError(f"{folder} holds no table: it has no {VERSION_FOLDER}/{MANIFEST_FILE}")
+    data = read_file(folder / MANIFEST_FILE)
+    with located(str(folder / MANIFEST_FILE)):
+        return Table(folder, parse_manifest(data))
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        if not path.is_file():  # Opening a pipe would wait for ever.
+            raise InputError(f"{path} is absent, or is not a plain file")
+        limits.enforce(f"the size of {path}", path.stat().st_size, limits.FILE_BYTES)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+
+
+def read_lines(table: Table, form: str) -> dict[str, bytes]:
+    """The lines of a form's file, by their place for messages. A truncated file is an error."""
+    path, names = table.folder / CASE_FILES[form], table.manifest.names(form)
+    rows = read_file(path).removeprefix(b"\xef\xbb\xbf").splitlines(keepends=True)
+    lines = {f"{path}, line {n}": row.strip() for n, row in enumerate(rows, 1) if row.strip()}
+    hashes = list(map(digest, lines.values()))
+    listed = [table.manifest.cases[name] for name in names]
+    if hashes and hashes[-1] not in listed and not rows[-1].endswith((b"\n", b"\r")):
+        hashes.pop()
+    if len(hashes) < len(listed) and hashes == listed[: len(hashes)]:
+        raise InputError(
+            f"{path} is truncated: it has {len(hashes)} whole cases of the {len(names)} in the "
+            f"manifest, and lacks {names[len(hashes)]}"
+        )
+    return lines
+
+
+def _read_entries(table: Table, form: str) -> Iterator[Entry]:
+    """Every case of a form. Whatever differs from the manifest is an error."""
+    unseen = dict.fromkeys(table.manifest.names(form))
+    for place, line in read_lines(table, form).items():
+        with located(place):
+            entry = decode(parse_json(line))
+            name = entry.case.name
+            if name not in unseen:
+                raise InputError(f"{name} is here twice, or is not listed for this file")
+            if digest(line) != table.manifest.cases[name]:
+                raise InputError(f"{name} differs from its hash; `tables verify` says how")
+        del unseen[name]
+        yield entry
+    if unseen:
+        raise InputError(f"{table.folder / CASE_FILES[form]} lacks the case {next(iter(unseen))}")
+
+
+def select(
+    path: str | Path | None, forms: Sequence[str] = FORMS, patterns: Sequence[str] = ()
+) -> list[Entry]:
+    """The cases of `forms` whose name, with or without its form, matches one of `patterns`."""
+    table = open_table(path)
+    present = [form for form in table.manifest.forms() if form in forms]
+    if not present:
+        raise InputError(
+            f"{table.folder} has no case of the form {' or '.join(forms)}, "
+            f"only of {', '.join(table.manifest.forms())}"
+        )
+    entries = [entry for form in present for entry in _read_entries(table, form)]
+    for pattern in patterns:
+        if not any(_matches(entry, pattern) for entry in entries):
+            raise InputError(
+                f"no case of the form {' or '.join(present)} matches {excerpt(pattern)}; "
+                "`samexact tables list` shows their names"
+            )
+    return [e for e in entries if not patterns or any(_matches(e, p) for p in patterns)]
+
+
+def _matches(entry: Entry, pattern: str) -> bool:
+    name = entry.case.name
+    return fnmatchcase(name, pattern) or fnmatchcase(name.partition("/")[2], pattern)

@@ -1,0 +1,111 @@
+"""A case as it is put to a program in doubles: inputs that a double holds, and their results."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from samexact.errors import SingularError
+from samexact.indices import Index, indices_up_to
+from samexact.numbers import Rational
+from samexact.numbers.conversion import to_fraction
+from samexact.reference.case import Case, Entry, Values
+from samexact.reference.confirm import confirmed_results
+from samexact.reference.flags import is_hard, is_ill_conditioned
+
+_SMALLEST, _LARGEST = Rational(sys.float_info.min), Rational(sys.float_info.max)
+
+
+class Trial(NamedTuple):
+    """`expected` is exact for the inputs of `case`. Each error is divided by its `yardstick`."""
+
+    case: Case
+    flags: tuple[str, ...]
+    expected: Values
+    yardsticks: Values
+
+    def rows(self) -> list[tuple[Index, list[Rational]]]:
+        """Every input index with its value in each column; 0 for those that no result needs."""
+        indices = indices_up_to(len(self.case.input_index), self.case.order)
+        columns, zero = self.case.inputs.values(), Rational(0)
+        return [(index, [values.get(index, zero) for values in columns]) for index in indices]
+
+
+class Omission(NamedTuple):
+    """A case that stops at `order`, below what was asked. It is left out if that is 0."""
+
+    name: str
+    order: int
+    reason: str
+    needs_strict: bool = False
+
+    def __str__(self) -> str:
+        fate = f"stops at order {self.order}" if self.order else "is left out"
+        return f"{self.name} {fate}: {self.reason}"
+
+
+def prepare_trials(
+    entries: Iterable[Entry], max_order: int, *, strict: bool, results_in_doubles: bool
+) -> tuple[list[Trial], list[Omission]]:
+    """Without `strict`, hard cases are left out and the others stop where they become so."""
+    trials, omissions = [], []
+    for entry in entries:
+        name, flags, asked = entry.case.name, entry.answer.flags, min(max_order, entry.case.order)
+        if is_hard(flags) and not strict:
+            reason = f"it is flagged as {', '.join(flags)}, and runs only with --strict"
+            omissions.append(Omission(name, 0, reason, needs_strict=True))
+            continue
+        obstacles = [x for x in _obstacles(entry, strict, results_in_doubles) if x[0] <= asked]
+        stop, reason = min(obstacles, default=(asked + 1, "it has no means"))
+        try:
+            trial = _in_doubles(entry, stop - 1)
+        except SingularError:
+            trial, reason = None, "its covariance is singular once the inputs are doubles"
+        if trial:
+            trials.append(trial)
+        if obstacles or not trial:
+            omissions.append(Omission(name, trial.case.order if trial else 0, reason))
+    return trials, omissions
+
+
+def nearest_double(value: Rational) -> float:
+    return float(to_fraction(value))
+
+
+def _fits_double(value: Rational) -> bool:
+    """Whether the nearest double keeps 53 bits of the value."""
+    return not value or bool(_SMALLEST <= abs(value) <= _LARGEST)
+
+
+def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable[tuple[int, str]]:
+    """The orders that cannot be asked for, each with the reason."""
+    case, answer = entry
+    for values in case.inputs.values():
+        for index, value in values.items():
+            if not _fits_double(value):
+                yield sum(index), f"an input of order {sum(index)} is out of a double's range"
+    for index, value in answer.results.items():
+        order, scale = sum(index), answer.scales[index]
+        if results_in_doubles and not _fits_double(value or scale):
+            yield order, f"a result of order {order} is out of a double's range"
+        if not strict and is_ill_conditioned(value, scale):
+            yield order, f"a result of order {order} is ill-conditioned"
+
+
+def _in_doubles(entry: Entry, order: int) -> Trial | None:
+    case, (results, scales, flags, _) = entry.case.up_to(order), entry.answer
+    if not (indices := [index for index in results if sum(index) <= order]):
+        return None
+    inputs = {
+        column: {index: Rational(nearest_double(value)) for index, value in values.items()}
+        for column, values in case.inputs.items()
+    }
+    rounded = replace(case, inputs=inputs)
+    found = results if rounded == case else confirmed_results(rounded)[0]
+    return Trial(
+        rounded,
+        flags,
+        {index: found[index] for index in indices},
+        # What rounding the inputs leaves of an exact zero is no measure for an error.
+        {n: abs(found[n]) if found[n] and results[n] else scales[n] for n in indices},
+    )

@@ -1,0 +1,146 @@
+"""What the recursions keep in floating point, measured against the exact values."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from math import ceil, log2
+from typing import Any, NamedTuple
+
+import gmpy2
+
+from samexact import limits
+from samexact.core.jacobian import Jacobian, sensitivities
+from samexact.core.methods import bell_sums, printed
+from samexact.core.problem import Problem
+from samexact.errors import InputError, SingularError, excerpt
+from samexact.indices import Index
+from samexact.numbers import Number, Rational
+
+Exact = Mapping[Index, Rational]
+
+ZERO, OVERFLOW, UNDERFLOW, SINGULAR = "zero", "overflow", "underflow", "singular"
+_IEEE_WIDTHS = {"single": 32, "double": 64, "quadruple": 128}
+
+
+def _plain_partitions(problem: Problem) -> dict[Index, Number]:
+    """Each order from a run that stops there, so that its digits do not depend on the last."""
+    values: dict[Index, Number] = {}
+    for order in range(problem.order | 1, 2, -2):  # Orders 2k and 2k + 1 need the same λ.
+        values |= bell_sums.solve_plain(replace(problem, order=min(order, problem.order)))
+    return values
+
+
+RECURSIONS: dict[str, Callable[[Problem], dict[Index, Number]]] = {
+    "paper": printed.solve,
+    "partitions": _plain_partitions,
+}
+
+
+def read_precision(given: Any) -> str | int:
+    """The name of an IEEE format, or a number of bits."""
+    if isinstance(given, str):
+        name = given.strip().lower()
+        if name in _IEEE_WIDTHS:
+            return name
+        if not (name.isascii() and name.isdigit() and len(name) < 10):
+            raise InputError(
+                f"give single, double, quadruple or a number of bits, not {excerpt(given)}"
+            )
+        given = int(name)
+    return limits.whole_number("the number of bits", given, 2, limits.DIGITS)
+
+
+def bits_of(precision: str | int) -> int:
+    return int(_context(precision).precision)
+
+
+def condition_numbers(
+    problem: Problem, exact: Exact, gradients: Jacobian
+) -> dict[Index, Rational | str]:
+    sums = sensitivities(problem, gradients)
+    return {n: x / abs(exact[n]) if exact[n] else ZERO for n, x in sums.items()}
+
+
+def digits_kept(
+    problem: Problem, exact: Exact, method: str, precision: str | int
+) -> dict[Index, float | str]:
+    """−log₁₀ of each relative error, rounded down to a tenth, or a word where there is none.
+
+    The inputs are rounded to `precision` too, as a program in that arithmetic would read them.
+    """
+    run = _run(problem, method, precision)
+    bits = bits_of(precision)
+    if run.values is None and run.range_fault is None:
+        return dict.fromkeys(exact, SINGULAR)
+    kept = _compare(run.values or {}, exact, bits)
+    if run.range_fault is None:
+        return kept
+    # x/∞ is a finite and wrong 0. Blame the range only where a wider one does better.
+    wider = digits_kept(problem, exact, method, bits) if bits != precision else kept
+    return {
+        n: run.range_fault if digits == OVERFLOW or _lost(digits, wider[n]) else digits
+        for n, digits in kept.items()
+    } | {n: SINGULAR for n, digits in wider.items() if digits == SINGULAR}
+
+
+def _lost(digits: float | str, wider: float | str) -> bool:
+    return isinstance(digits, float) and isinstance(wider, float) and digits < 1 <= wider
+
+
+def bits_needed(problem: Problem, exact: Exact, method: str, digits: int) -> dict[Index, int | str]:
+    """For each result, a precision that was seen to keep `digits` digits, as were all above it.
+
+    The precisions tried grow in steps of an eighth, until two in a row are enough for all.
+    """
+    try:
+        if problem.order > 1 and method == "paper":
+            printed.solve(replace(problem, order=2))
+    except SingularError:  # Rounding can hide that, and then no precision would be enough.
+        return dict.fromkeys(exact, SINGULAR)
+    enough: dict[Index, int] = {}
+    bits, in_a_row = ceil(digits * log2(10)), 0
+    while in_a_row < 2:
+        limits.enforce("the number of bits needed", bits, limits.DIGITS)
+        kept = digits_kept(problem, exact, method, bits)
+        passed = [n for n, x in kept.items() if not isinstance(x, str) and x >= digits]
+        enough = {n: enough.get(n, bits) for n in passed}
+        in_a_row = in_a_row + 1 if all(n in enough or not exact[n] for n in exact) else 0
+        bits += max(bits // 8, 2)
+    return {n: enough.get(n, ZERO) for n in exact}
+
+
+class _Run(NamedTuple):
+    values: dict[Index, Number] | None
+    range_fault: str | None
+
+
+def _context(precision: str | int) -> Any:
+    if isinstance(precision, str):
+        return gmpy2.ieee(_IEEE_WIDTHS[precision])
+    return gmpy2.context(precision=precision)
+
+
+def _run(problem: Problem, method: str, precision: str | int) -> _Run:
+    if not isinstance(method, str) or method not in RECURSIONS:
+        raise InputError(f"the method must be paper or partitions, not {excerpt(method)}")
+    with _context(precision):
+        rounded = problem.convert(gmpy2.mpfr)
+        try:
+            values = rounded.means() | (RECURSIONS[method](rounded) if problem.order > 1 else {})
+        except SingularError:
+            values = None
+        flags = gmpy2.get_context()
+        return _Run(values, OVERFLOW if flags.overflow else UNDERFLOW if flags.underflow else None)
+
+
+def _compare(values: Mapping[Index, Number], exact: Exact, bits: int) -> dict[Index, float | str]:
+    def digits(value: Number, truth: Rational) -> float | str:
+        if not truth:
+            return ZERO
+        if value is None or not value.is_finite():
+            return OVERFLOW
+        # A result that is exact by luck is credited with what the format holds.
+        error = max(abs(Rational(value) / truth - 1), Rational(1, 2**bits))
+        with gmpy2.context(precision=80):
+            return max(int(gmpy2.floor(-10 * gmpy2.log10(error))), 0) / 10
+
+    return {n: digits(values.get(n), truth) for n, truth in exact.items()}

@@ -1,0 +1,6 @@
+"""Reference tables: building and verifying them, and testing other programs against them."""
+
+from samexact.checking.check import assert_correct, check_function
+from samexact.checking.report import Report
+
+__all__ = ["Report", "assert_correct", "check_function"]

@@ -1,6 +1,0 @@
-"""Reference tables: building and verifying them, and testing other programs against them."""
-
-from samexact.tables.check import assert_correct, check_function
-from samexact.tables.report import Report
-
-__all__ = ["Report", "assert_correct", "check_function"]

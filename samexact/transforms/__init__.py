@@ -1,0 +1,1 @@
+"""From cumulants to cumulants: sums, conversions, thinning, participants and tilting."""

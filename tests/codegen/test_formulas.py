@@ -1,0 +1,207 @@
+"""The closed formulas, as SymPy expressions and as text that is read back."""
+
+import math
+import re
+import shutil
+import subprocess
+from fractions import Fraction
+from functools import cache
+
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+from sympy.parsing.mathematica import parse_mathematica
+
+import samexact
+from samexact.codegen import closed_formulas, expansion, formula_symbol
+from samexact.codegen.writing import formula_lines
+from tests.support import binomial_cumulants, random_cumulants
+
+ALPHA, VOLUME = Fraction(2, 7), Fraction(13, 3)
+CASES = [("conserved", 9), ("joint", 6), ("uniform", 13)]
+
+
+@cache
+def written(form, order, notation):
+    return "\n".join(formula_lines(form, order, notation, main=False))
+
+
+def point(form, order, seed):
+    """Values by the names of the text format, and the results of the method without partitions."""
+    size = 2 if form == "joint" else 1
+    first, second = random_cumulants(seed, size, order), random_cumulants(seed + 1, size, order)
+    if form == "uniform":
+        values = {f"chi{n}": x for (n,), x in first.items()}
+        values |= {"alpha": ALPHA, "V": VOLUME}
+        return values, samexact.correct_uniform(first, ALPHA, VOLUME, method="series")
+    values = {
+        text_name(index, side): x
+        for side, column in (("in", first), ("out", second))
+        for index, x in column.items()
+    }
+    return values, samexact.correct(first, second, method="series")
+
+
+def text_name(index, side):
+    return f"kappa{'_'.join(map(str, index)) if isinstance(index, tuple) else index}_{side}"
+
+
+def run(assignments, values):
+    """The results of lines "name = formula", by Python's own rules of precedence."""
+    scope = dict(values)
+    for assignment in assignments:
+        exec(" ".join(assignment.split()).replace("^", "**"), scope)
+    return {name: x for name, x in scope.items() if name.endswith("_ce")}
+
+
+def from_text(source):
+    return source.split("\n\n")[1:]
+
+
+def from_mathematica(source):
+    def rename(match):
+        orders = match[2].replace(",", "_")
+        return f"chi{orders}" if match[1] == "chi" else f"kappa{orders}_{match[1][5:].lower()}"
+
+    statements = re.sub(r"(\w+)\[([\d,]+)\]", rename, source).split("\n\n")[1:]
+    for statement in statements:  # Both languages end a statement with its first complete line.
+        assert len(compile(statement, "", "exec").co_names) > 1
+        assert statement.count(";") == 1
+    return statements
+
+
+def from_latex(source):
+    def rename(match):
+        return f" {text_name(match[1].replace(',', '_'), 'ce' if match[3] == 'ce' else match[2])} "
+
+    source = re.sub(r"(?m)^%.*|\\(begin|end)(group|\{align\*\})|\\allowdisplaybreaks", "", source)
+    kappa = r"\\kappa_\{([\d,]+)[,;]\\mathrm\{(in|out)\}\}\^\{\\mathrm\{(g?ce)\}\}"
+    source = re.sub(kappa, rename, source)
+    source = re.sub(r"\\chi_\{(\d+)\}", r" chi\1 ", source).replace("V T^3", "V")
+    source = re.sub(r"\\\\|&|\\quad|\\,|\\times|\\left|\\right|\\Big[lr]", " ", source)
+    source = re.sub(r"\^\{(\d+)\}", r"^\1", source).replace("}{", ")/(").replace(r"\frac", "")
+    source = source.translate(str.maketrans("{[]}\\", "(()) "))
+    source = re.sub(r"(?<=[\w)])\s+(?=[\w(])(?!\w+_ce)", "*", source)
+    definitions = ["beta = 1 - alpha"] if "beta" in source else []
+    return definitions + re.split(r"\s(?=\w+_ce)", source.strip())
+
+
+READERS = {"text": from_text, "mathematica": from_mathematica, "latex": from_latex}
+
+
+@pytest.mark.parametrize("notation", READERS)
+@pytest.mark.parametrize(("form", "order"), CASES)
+def test_what_is_written_has_the_values_of_the_series_method(form, order, notation):
+    values, expected = point(form, order, seed=order)
+    found = run(READERS[notation](written(form, order, notation)), values)
+    assert list(found.items()) == [(text_name(n, "ce"), x) for n, x in expected.items()]
+
+
+@given(st.sampled_from(["conserved", "joint", "uniform"]), st.integers(1, 5), st.integers(0, 999))
+def test_text_is_right_at_any_point(form, order, seed):
+    values, expected = point(form, order, seed)
+    found = run(from_text(written(form, order, "text")), values)
+    assert list(found.values()) == list(expected.values())
+
+
+@pytest.mark.parametrize(("form", "order"), [("conserved", 7), ("joint", 5), ("uniform", 9)])
+def test_expressions_have_the_values_of_the_series_method(form, order):
+    values, expected = point(form, order, seed=3)
+    at = {sympy.Symbol(name): sympy.Rational(x) for name, x in values.items()}
+    assert {n: x.xreplace(at) for n, x in closed_formulas(form, order).items()} == dict(expected)
+
+
+def test_the_fourth_cumulant_is_that_of_section_2a():
+    a2, a3, a4, b2, b3, b4 = (formula_symbol(side, n) for side in ("in", "out") for n in (2, 3, 4))
+    printed = (
+        a4 * b2**5
+        + b4 * a2**5
+        + b2**4 * (a2 * a4 - 3 * a3**2)
+        + a2**4 * (b2 * b4 - 3 * b3**2)
+        - 6 * a2**2 * b2**2 * a3 * b3
+    ) / (a2 + b2) ** 5
+    assert sympy.cancel(closed_formulas("conserved", 4)[4] - printed) == 0
+
+
+def test_the_uniform_form_reads_as_in_the_paper():
+    assert from_text(written("uniform", 4, "text"))[2:] == [
+        "kappa2_ce = V*alpha*beta*chi2",
+        "kappa3_ce = V*alpha*beta*(1 - 2*alpha)*chi3",
+        "kappa4_ce = V*alpha*beta*((1 - 3*alpha*beta)*chi4 - 3*alpha*beta*chi3^2/chi2)",
+    ]
+
+
+def test_the_joint_form_reads_as_in_the_paper():
+    assert from_text(written("joint", 2, "text"))[2:] == [
+        "kappa2_0_ce = kappa2_0_in*kappa2_0_out/(kappa2_0_in + kappa2_0_out)",
+        "kappa1_1_ce = kappa1_1_in*kappa2_0_out/(kappa2_0_in + kappa2_0_out)",
+        "kappa0_2_ce = kappa0_2_in - kappa1_1_in^2/(kappa2_0_in + kappa2_0_out)",
+    ]
+
+
+def test_poisson_input_gives_the_binomial_distribution_at_order_12():
+    sides = (("in", 30), ("out", 70))
+    values = {text_name(n, side): Fraction(x) for n in range(1, 13) for side, x in sides}
+    found = run(from_text(written("conserved", 12, "text")), values)
+    assert list(found.values()) == list(binomial_cumulants(100, Fraction(3, 10), 12).values())
+
+
+def test_a_parser_of_mathematica_reads_the_same_formulas():
+    *_, last = written("conserved", 5, "mathematica").split("\n\n")
+    left, right = parse_mathematica(last.rstrip(";")).args
+    values, expected = point("conserved", 5, seed=8)
+    at = {
+        sympy.Function(f"kappa{side.title()}")(n): sympy.Rational(values[text_name(n, side)])
+        for side in ("in", "out")
+        for n in range(2, 6)
+    }
+    assert (str(left), right.xreplace(at)) == ("kappaCE(5)", expected[5])
+
+
+@pytest.mark.parametrize("notation", ["text", "mathematica"])
+@pytest.mark.parametrize(("form", "order"), CASES)
+def test_lines_are_wrapped(form, order, notation):
+    assert max(map(len, written(form, order, notation).splitlines())) <= 130
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize(("form", "order"), CASES)
+def test_latex_compiles_and_stays_within_the_margins(form, order, tmp_path):
+    (tmp_path / "formulas.tex").write_text(written(form, order, "latex"))
+    (tmp_path / "main.tex").write_text(
+        r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{formulas}\end{document}"
+    )
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "main.tex"]
+    log = subprocess.run(command, cwd=tmp_path, input="", capture_output=True, text=True)
+    assert log.returncode == 0, log.stdout
+    assert "Overfull" not in log.stdout
+
+
+@pytest.mark.parametrize(
+    ("form", "order", "message"),
+    [
+        ("general", 4, "form must be one of conserved, joint, uniform"),
+        (["joint"], 4, "form must be one of"),
+        ("joint", 0, "order must be a whole number"),
+        ("joint", 2.0, "order must be a whole number"),
+        ("joint", math.inf, "order must be a whole number"),
+    ],
+)
+def test_bad_arguments(form, order, message):
+    with pytest.raises(samexact.InputError, match=message):
+        closed_formulas(form, order)
+
+
+def test_the_limit_on_the_order_can_be_lifted(monkeypatch):
+    monkeypatch.setitem(expansion.HIGHEST_ORDER, "conserved", 2)
+    with pytest.raises(samexact.LimitError, match="is 3, above the limit of 2"):
+        closed_formulas("conserved", 3)
+    with samexact.no_limits():
+        assert list(closed_formulas("conserved", 3)) == [1, 2, 3]
+
+
+@pytest.mark.parametrize(("column", "index"), [("ce", 2), ("in", -1), ("in", "2")])
+def test_no_symbol_for_what_is_no_input(column, index):
+    with pytest.raises(samexact.InputError):
+        formula_symbol(column, index)

@@ -1,0 +1,137 @@
+import csv
+import io
+import shutil
+import subprocess
+from fractions import Fraction
+
+import pytest
+
+import samexact
+from tests.reference.files import build_from, shipped, values
+
+C_READER = r"""
+#include <stdio.h>
+#include "tables.h"
+
+int main(void) {
+    for (int k = 0; k < SAMEXACT_CASE_COUNT; k++) {
+        const samexact_case *c = &samexact_cases[k];
+        printf("case %s %s %d %d %d %d\n", c->name, c->form, c->hard, c->observables, c->charges,
+               c->order);
+        for (int i = 0; i < c->input_count; i++) {
+            printf("input");
+            for (int a = 0; a < c->index_length; a++)
+                printf(" %d", c->input_indices[i * c->index_length + a]);
+            for (int a = 0; a < c->columns; a++) printf(" %.17e", c->inputs[i * c->columns + a]);
+            printf("\n");
+        }
+        for (int i = 0; i < c->result_count; i++) {
+            printf("result");
+            for (int a = 0; a < c->observables; a++)
+                printf(" %d", c->result_indices[i * c->observables + a]);
+            printf(" %.17e %.17e\n", c->results[i], c->yardsticks[i]);
+        }
+    }
+}
+"""
+
+FORTRAN_READER = """
+program reader
+  use samexact_tables
+  implicit none
+  type(samexact_case) :: c
+  integer :: k, i
+  do k = 1, samexact_case_count
+    call samexact_get_case(k, c)
+    print *, 'case ', c%name, ' ', c%form, merge(1, 0, c%hard), c%observables, c%charges, c%order
+    do i = 1, size(c%inputs, 2)
+      print *, 'input', c%input_indices(:, i), c%inputs(:, i)
+    end do
+    do i = 1, size(c%results)
+      print *, 'result', c%result_indices(:, i), c%results(i), c%yardsticks(i)
+    end do
+  end do
+end program reader
+"""
+
+COMPILERS = {
+    "gcc": ("tables.h", "reader.c", C_READER, ["-std=c99", "-pedantic"]),
+    "g++": ("tables.h", "reader.cpp", C_READER, ["-pedantic"]),
+    "gfortran": ("tables.f90", "reader.f90", FORTRAN_READER, ["-std=f2008", "tables.f90"]),
+}
+
+
+def compiled(cli, folder, compiler, *arguments):
+    """What a program built with the export finds in it: heading, inputs and results by case."""
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    export, name, source, options = COMPILERS[compiler]
+    assert cli("tables", "export", *arguments, "--output", folder / export).exit_code == 0
+    (folder / name).write_text(source)
+    command = [compiler, "-Wall", "-Wextra", "-Werror", *options, name, "-o", "reader"]
+    subprocess.run(command, cwd=folder, check=True)
+    output = subprocess.run(folder / "reader", check=True, capture_output=True, text=True).stdout
+    cases = {}
+    for kind, *fields in map(str.split, output.splitlines()):
+        if kind == "case":
+            case = cases[fields[0]] = {"heading": fields[1:], "input": {}, "result": {}}
+        else:
+            index = ",".join(filter(str.isdigit, fields))
+            case[kind][index] = [float(field) for field in fields if not field.isdigit()]
+    return cases
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "gfortran"])
+def test_compiled_exports_hold_the_nearest_doubles(cli, tmp_path, compiler):
+    cases = compiled(cli, tmp_path, compiler)
+    assert cases.keys() == {name for name in shipped() if name.startswith(("con", "joi", "gen"))}
+    assert cases["general/generic-d2-s3"]["heading"] == ["general", "0", "2", "3", "8"]
+    assert cases["joint/overflow"]["heading"] == ["joint", "1", "2", "1", "8"]
+    for name, case in cases.items():
+        record = shipped()[name]
+        columns = [list(values(column).values()) for column in record["inputs"].values()]
+        assert list(case["input"]) == list(next(iter(record["inputs"].values())))
+        assert list(case["input"].values()) == [
+            list(map(float, x)) for x in zip(*columns, strict=True)
+        ]
+        if all(float(x) == x for column in columns for x in column):
+            for index, number in record["results"].items():
+                value = float(Fraction(number["exact"]))
+                assert case["result"][index] == [value, abs(value) or float(number["scale"])]
+    rounded = cases["conserved/binomial-small"]
+    sides = [{int(n): Fraction(x[side]) for n, x in rounded["input"].items()} for side in (0, 1)]
+    assert rounded["result"]["24"][0] == float(samexact.correct(*sides, method="paper")[24])
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+def test_labels_stay_text_and_overflow_is_cut_off(cli, tmp_path, compiler):
+    label = '"*/ \'); exit(3); /* \\ ??/ ""&' + "x" * 200 + '"'
+    rows = "".join(f"{label},{row}\n" for row in ("2,1,3", "3,1e200,1", "4,1,1"))
+    table = build_from(cli, tmp_path / "table", f"T,n,in,out\n{rows}", "--by", "T")
+    ((name, case),) = compiled(cli, tmp_path, compiler, table).items()
+    assert name.startswith("conserved/T=_exit_3_xxx")
+    assert list(case["result"]) == ["2", "3"]
+    done = cli("tables", "export", table, "--format", "c")
+    for stream in (done.stderr, " ".join(done.stdout.replace(" * ", " ").split())):
+        assert "stops at order 3: a result of order 4 is out of a double's range" in stream
+
+
+def test_csv_loses_nothing(cli):
+    rows = list(csv.DictReader(io.StringIO(cli("tables", "export").stdout)))
+    found = {
+        (row["case"], row["column"], row["index"]): [row["exact"], row["decimal"], row["scale"]]
+        for row in rows
+    }
+    assert len(found) == len(rows)
+    assert found == {
+        (name, column, index.replace(",", " ")): [x["exact"], x["decimal"], x.get("scale", "")]
+        for name, case in shipped().items()
+        for column, numbers in (case["inputs"] | {"result": case["results"]}).items()
+        for index, x in numbers.items()
+    }
+
+
+def test_csv_has_no_formula(cli, tmp_path):
+    table = build_from(cli, tmp_path, "T,=A1,in,out\n@SUM(1),2,1,3\n", "--by", "T")
+    _, first, *_ = csv.reader(io.StringIO(cli("tables", "export", table).stdout))
+    assert first == ["conserved/T=_SUM_1_", "", "in", "'=A1", "2", "1", "1", ""]
