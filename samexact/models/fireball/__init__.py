@@ -1,0 +1,5 @@
+"""A fireball of independent cells (Sec. V): from a hypersurface to the input of the correction."""
+
+from samexact.models.fireball.summing import sum_cells
+
+__all__ = ["sum_cells"]
