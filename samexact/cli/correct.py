@@ -1,15 +1,16 @@
 """`samexact correct`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
 
 from samexact.cli.inputs import input_options
+from samexact.cli.plotting import Picture, against_option
 from samexact.cli.sweeping import run_sweep, sweep_options
 from samexact.core.methods import METHODS
-from samexact.errors import InputError
-from samexact.io.sheet import Block, Sheet
+from samexact.io.plots import draw_results
 from samexact.sweeps.correction_rows import Correction, parse_ratio
 from samexact.sweeps.problems import InputOptions
 
@@ -21,13 +22,13 @@ from samexact.sweeps.problems import InputOptions
 )
 @click.option("--finite-size", default=0, metavar="K", help="Add the first K terms in 1/V.")
 @click.option("--ratio", multiple=True, metavar="4/2", help="Print this ratio. Repeatable.")
-@click.option("--against", metavar="LABEL", help="The horizontal axis of --plot: a label or alpha.")
+@against_option
 @sweep_options
 def command(
     options: InputOptions,
     method: str,
     ratio: Sequence[str],
-    against: str | None,
+    picture: Picture | None,
     digits: int,
     **output: Any,
 ) -> None:
@@ -40,12 +41,6 @@ def command(
     samexact correct --example poisson
     samexact correct --example lattice --alpha 0.2 --missing-zero --ratio 4/2
     """
-    if against is not None and output["plot"] is None:
-        raise InputError("--against acts on the picture, so it needs --plot")
-
-    def draw(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> None:
-        from samexact.io.plots import draw_results
-
-        draw_results(figure, sheet, blocks, against)
-
-    run_sweep(options, Correction(method, tuple(map(parse_ratio, ratio)), digits), draw, **output)
+    task = Correction(method, tuple(map(parse_ratio, ratio)), digits)
+    draw = partial(draw_results, against=picture.against if picture else None)
+    run_sweep(options, task, draw, picture=picture, **output)

@@ -18,16 +18,19 @@ from samexact.cli.common import (
     stacked,
 )
 from samexact.cli.inputs import tell_about
+from samexact.cli.plotting import Picture, plot_options
 from samexact.cli.progress import progress
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.figures import figure_file
+from samexact.io.plots import label_place
 from samexact.io.sheet import WRITERS, Block, Sheet
 from samexact.numbers.rounding import exact_text
 from samexact.parallel import ordered_map
 from samexact.sweeps.correction_rows import Correction
 from samexact.sweeps.problems import InputOptions, Sweep, load_sweep
 
-Drawing = Callable[[Any, Sheet, Sequence[Block]], None]
+# Draws on a matplotlib figure, and returns its notes for the user.
+Drawing = Callable[[Any, Sheet, Sequence[Block]], Sequence[str]]
 
 sweep_options = stacked(
     click.option(
@@ -43,7 +46,7 @@ sweep_options = stacked(
     ),
     format_option(WRITERS, {".csv": "csv", ".json": "json", ".tex": "latex"}),
     output_option,
-    click.option("--plot", metavar="PATH", help="Also draw a picture: .png, .pdf or .svg."),
+    plot_options,
     parallel_options,
     no_limits_option,
 )
@@ -56,33 +59,47 @@ def run_sweep(
     *,
     style: str,
     output: str | None,
-    plot: str | None,
+    picture: Picture | None,
     jobs: int,
     scheduler: str | None,
+    symbol: str = "kappa",
 ) -> None:
-    refuse_overwriting([options.file, options.covariance], [output, plot])
-    sweep = load_sweep(options, task.inspect, holds_rows=style == "table" or bool(plot))
-    sheet = _sheet(sweep, task)
-    tell_about(sweep)
-    with ExitStack() as stack:
+    """Solve every problem and write the rows. `symbol` is the results' letter in the picture."""
+    refuse_overwriting(
+        [options.file, options.covariance, picture.appearance.style_sheet if picture else None],
+        [output, picture.path if picture else None],
+    )
+    with ExitStack() as stack, ExitStack() as drawing:
+        if picture:
+            figure = drawing.enter_context(figure_file(picture.path, picture.appearance))
+        sweep = load_sweep(options, task.inspect, holds_rows=style == "table" or bool(picture))
+        sheet = _sheet(sweep, task, symbol)
+        tell_about(sweep)
+        stack.callback(_tell_later_notes, sheet, len(sweep.notes))
+        if picture and picture.against is not None:
+            label_place(sheet, picture.against)  # A wrong name is refused before the work.
         stream = stack.enter_context(text_output(output))
-        figure = stack.enter_context(figure_file(plot)) if plot else None
         computed = stack.enter_context(closing(ordered_map(task, sweep, jobs, scheduler)))
         # Rows that stream to the screen show the progress themselves.
-        show = style == "table" or not stream.isatty()
+        show = style == "table" or bool(picture) or not stream.isatty()
         blocks = _noting(stack.enter_context(progress(computed, len(sweep), show=show)), sheet)
-        if figure is not None:
+        if picture:
             drawn = list(blocks)
-            draw(figure, sheet, drawn)
+            for message in draw(figure, sheet, drawn):
+                note(message)
+            drawing.close()  # Saved now, since a reader that leaves the pipe ends the run.
             blocks = iter(drawn)
         first = next(blocks)  # If the first problem fails, not even a header is written.
         WRITERS[style](sheet, chain([first], blocks), stream)
         stream.flush()
-    for message in sheet.notes[len(sweep.notes) :]:
+
+
+def _tell_later_notes(sheet: Sheet, told: int) -> None:
+    for message in sheet.notes[told:]:
         note(message)
 
 
-def _sheet(sweep: Sweep, task: Correction) -> Sheet:
+def _sheet(sweep: Sweep, task: Correction, symbol: str) -> Sheet:
     settings = {
         **task.settings(sweep),
         "quantities": sweep.dataset.quantities,
@@ -90,15 +107,15 @@ def _sheet(sweep: Sweep, task: Correction) -> Sheet:
         "volume": exact_text(sweep.volume or 1) if sweep.acceptances else None,
     }
     keys, values = task.key_columns(sweep), task.value_columns(sweep)
-    return Sheet(sweep.label_names, keys, values, settings, list(sweep.notes))
+    return Sheet(sweep.label_names, keys, values, settings, list(sweep.notes), symbol)
 
 
 def _noting(blocks: Iterable[Block], sheet: Sheet) -> Iterator[Block]:
     """Pass the blocks on, and at the end add each of their notes to the sheet once."""
     counts, first = Counter[str](), dict[str, Block]()
     for block in blocks:
-        counts.update(block.notes)
         for message in block.notes:
+            counts[message] += 1
             first.setdefault(message, block)
         yield block
     for message, count in counts.items():

@@ -5,7 +5,7 @@ import unicodedata
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+|/\d+)?")
 # The Greek letters that LaTeX has a command for. Unicode spells one of them "lamda".
-_GREEK = {
+GREEK = {
     letter: name.lower() if letter.islower() else name.title()
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
     for name in [unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")]
@@ -18,7 +18,7 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{letter: rf"\ensuremath{{\{name}}}" for letter, name in _GREEK.items()},
+    **{letter: rf"\ensuremath{{\{name}}}" for letter, name in GREEK.items()},
     "−": "$-$",
     # At the start of a row, these would be read as arguments of the \\ before it.
     **{character: f"{{{character}}}" for character in "[]*"},

@@ -2,75 +2,106 @@
 
 from collections.abc import Sequence
 from math import ceil, isfinite, log10, nan
-from typing import Any
+from typing import Any, cast
 
 from samexact import limits
 from samexact.errors import InputError, SamexactError, excerpt
+from samexact.io.appearance import LARGEST_POSITION
 from samexact.io.escaping import for_plot
-from samexact.io.sheet import Block, Sheet
+from samexact.io.notation import cumulant_name, label_name, short_labels
+from samexact.io.sheet import Block, Row, Sheet
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 
 _MOST_PANELS = 36
 _LONGEST_LEGEND = 12
+_MOST_BANDS = 6
 
 
 def draw_results(
     figure: Any, sheet: Sheet, blocks: Sequence[Block], against: str | None = None
-) -> None:
-    """One panel per result, against a label; or, for a single problem, all against the order."""
+) -> list[str]:
+    """One panel per result, against a label; or, for a single problem, all against the order.
+
+    Returns notes for the user.
+    """
     varying = _varying_labels(blocks)
     if against is None and not varying:
         _draw_one_problem(figure, sheet, blocks[0])
-        return
+        return []
     axis = _choose_axis(sheet, blocks, varying, against)
     numeric, others = _is_numeric(blocks, axis), _curve_labels(blocks, varying, axis)
-    panels: dict[str, dict[str, list[tuple[Any, float, float]]]] = {}
+    legend = _legend_entries(sheet, blocks, others)
+    panels: dict[Row, dict[Row, list[tuple[Any, float, float]]]] = {}
     for block in blocks:
         x = _position(parse_number(block.labels[axis])) if numeric else for_plot(block.labels[axis])
-        curve = _legend(sheet, block, others)
+        curve = tuple(block.labels[place] for place in others)
         for row in block.rows:
-            points = panels.setdefault(_symbol(sheet, row), {}).setdefault(curve, [])
+            points = panels.setdefault(row[: len(sheet.keys)], {}).setdefault(curve, [])
             points.append((x, *_value_and_error(sheet, row)))
     limits.enforce("the number of panels (choose some with `ratio`)", len(panels), _MOST_PANELS)
     across = min(len(panels), 2 if len(panels) == 4 else 3)
     down = ceil(len(panels) / across)
     figure.set_size_inches(4.2 * across + 0.8, 3.1 * down + 0.3)
-    for number, (symbol, curves) in enumerate(panels.items(), start=1):
+    colors = dict(zip(legend, _colors(len(legend)), strict=True))
+    for number, (key, curves) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(down, across, number)
-        for (curve, points), color in zip(curves.items(), _colors(len(curves)), strict=True):
-            _draw_curve(axes, sorted(points) if numeric else points, color, curve)
-        axes.set(xlabel=_label_name(sheet, axis), ylabel=symbol)
-        axes.grid(alpha=0.3)
+        for curve, points in curves.items():
+            _draw_curve(axes, sorted(points) if numeric else points, colors[curve], legend[curve])
+        axes.set(xlabel=label_name(sheet.labels[axis]), ylabel=_result_name(sheet, key))
     _add_legend(figure)
-    if len(sheet.keys) > 1:
-        figure.suptitle(for_plot(f"indices: {', '.join(sheet.keys)}"), fontsize="medium")
+    return _crowding(sheet, others, list(legend))
+
+
+def _crowding(sheet: Sheet, places: Sequence[int], curves: Sequence[Row]) -> list[str]:
+    """A hint, if there are more curves than the eye can follow."""
+    has_bands = "error" in sheet.values
+    if len(curves) <= (_MOST_BANDS if has_bands else _LONGEST_LEGEND):
+        return []
+    names = " and ".join(sheet.labels[place] for place in places)
+    what = "bands, which may hide each other" if has_bands else "curves, too many for its legend"
+    cure = (
+        "fewer values of `alpha`" if names == "alpha" else f"a few values of {names} with `where`"
+    )
+    return [f"the picture has {len(curves)} {what}; choose {cure}"]
 
 
 def _draw_curve(axes: Any, points: Sequence[Any], color: Any, name: str) -> None:
     x, y, errors = zip(*points, strict=True)
-    axes.plot(x, y, color=color, label=name, marker="o" if len(x) <= 25 else "", markersize=3)
-    if any(map(isfinite, errors)):
+    axes.plot(x, y, color=color, label=name, marker="o" if len(x) <= 25 else "")
+    if not any(map(isfinite, errors)):
+        return
+    if sum(map(isfinite, errors)) == 1:  # A band over one point has no width.
+        axes.errorbar(x, y, errors, fmt="none", color=color)
+    else:
         low, high = ([v + sign * e for v, e in zip(y, errors, strict=True)] for sign in (-1, 1))
         axes.fill_between(x, low, high, color=color, alpha=0.25, linewidth=0)
 
 
 def _draw_one_problem(figure: Any, sheet: Sheet, block: Block) -> None:
     values, errors = zip(*(_value_and_error(sheet, row) for row in block.rows), strict=True)
-    names = [",".join(row[: len(sheet.keys)]) for row in block.rows]
+    keys = [row[: len(sheet.keys)] for row in block.rows]
+    are_ratios = "/" in keys[0][0]
+    names = [_result_name(sheet, key) if are_ratios else ",".join(key) for key in keys]
     axes = figure.add_subplot()
     sizes = [abs(value) for value in values if value and isfinite(value)]
     if sizes and max(sizes) > 1000 * min(sizes):
         low, high = log10(min(sizes)), log10(max(sizes))
         axes.set_yscale("symlog", linthresh=10 ** ceil(low), linscale=max(1, (high - low) / 8))
-    axes.errorbar(range(len(names)), values, errors, fmt="o", capsize=3)
+    axes.errorbar(range(len(names)), values, errors, fmt="o", capsize=3, markersize=5)
     step = ceil(len(names) / 20)
     axes.set_xticks(range(0, len(names), step), names[::step], rotation=90 * (len(sheet.keys) > 1))
-    axes.set(xlabel=for_plot(",".join(sheet.keys)), ylabel="corrected value")
-    axes.grid(alpha=0.3)
+    if are_ratios:
+        axes.set(ylabel="ratio")
+    elif len(sheet.keys) == 1:
+        axes.set(xlabel="order $n$", ylabel=f"$\\{sheet.symbol}_n$")
+    else:
+        axes.set(
+            xlabel=for_plot(f"orders in {', '.join(sheet.keys)}"), ylabel=f"$\\{sheet.symbol}$"
+        )
 
 
-def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> None:
+def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> list[str]:
     """The worst result of each order: its condition, the digits kept and the bits needed."""
     measured = sheet.values[sheet.values.index("condition") + 1 :]
     bits = [name for name in measured if name.endswith("bits_needed")]
@@ -89,16 +120,15 @@ def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> None:
                 [worst(values) for values in by_order.values()],
                 "--o" if name.startswith("paper") else "-s",
                 color=f"C{position // 2}",
-                markersize=3,
                 label=name.removesuffix("_bits_needed").replace("_", ", "),
             )
         axes.set(xlabel="order", ylabel=title)
         axes.xaxis.get_major_locator().set_params(integer=True)
-        axes.grid(alpha=0.3)
         if len(names) > 1:
-            axes.legend(fontsize="small", ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+            axes.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
     if len(blocks) > 1:
         figure.suptitle(f"the worst of {len(blocks)} problems")
+    return []
 
 
 def _by_order(sheet: Sheet, blocks: Sequence[Block], name: str) -> dict[int, list[float]]:
@@ -139,11 +169,12 @@ def _choose_axis(
 ) -> int:
     """The label asked for, or else the numeric one that takes the most values."""
     if against is not None:
-        return _label_place(sheet, against)
+        return label_place(sheet, against)
     return max(varying, key=lambda p: (_is_numeric(blocks, p), len({b.labels[p] for b in blocks})))
 
 
-def _label_place(sheet: Sheet, name: str) -> int:
+def label_place(sheet: Sheet, name: str) -> int:
+    """The position among the labels of the one that `against` names."""
     if name not in sheet.labels:
         labels = ", ".join(sheet.labels) or "none"
         raise InputError(f"`against` names {excerpt(name)}, but the labels are: {labels}")
@@ -160,30 +191,39 @@ def _is_numeric(blocks: Sequence[Block], place: int) -> bool:
 
 
 def _position(value: Rational) -> float:
-    if abs(value) > 1e290:
+    if abs(value) > LARGEST_POSITION:
         raise InputError("a value is too large to draw; plot ratios, or lower `order`")
     return float(value)
 
 
 def _value_and_error(sheet: Sheet, row: Sequence[str]) -> tuple[float, float]:
     cells = dict(zip(sheet.values, row[len(sheet.keys) :], strict=True))
-    value, error = (cells.get(name) for name in ("exact", "error"))
-    return _position(Rational(value)) if value else nan, _position(
-        Rational(error)
-    ) if error else nan
+    texts = (cells.get(name) for name in ("exact", "error"))
+    value, error = (_position(Rational(text)) if text else nan for text in texts)
+    return value, error
 
 
-def _symbol(sheet: Sheet, row: Sequence[str]) -> str:
-    sides = ",".join(row[: len(sheet.keys)]).split("/")
-    return "$" + "/".join(rf"\kappa_{{{side}}}" for side in sides) + "$"
+def _result_name(sheet: Sheet, key: Row) -> str:
+    """The label of the row whose key columns hold `key`: one order per quantity, or a ratio."""
+    if len(key) == 1:
+        quantities = cast(Sequence[str], sheet.settings.get("quantities", ()))
+        return cumulant_name(sheet.symbol, key[0], quantities)
+    named = "".join(name + n for name, n in zip(sheet.keys, key, strict=True) if n != "0")
+    return cumulant_name(sheet.symbol, named, sheet.keys)
 
 
-def _label_name(sheet: Sheet, place: int) -> str:
-    return "α" if sheet.labels[place] == "alpha" else for_plot(sheet.labels[place])
-
-
-def _legend(sheet: Sheet, block: Block, places: Sequence[int]) -> str:
-    return ", ".join(f"{_label_name(sheet, p)} = {for_plot(block.labels[p])}" for p in places)
+def _legend_entries(sheet: Sheet, blocks: Sequence[Block], places: Sequence[int]) -> dict[Row, str]:
+    """The text, such as "T = 135", of each curve, by its labels at `places`."""
+    names = {place: label_name(sheet.labels[place]) for place in places}
+    short = {place: short_labels(block.labels[place] for block in blocks) for place in places}
+    curves = dict.fromkeys(tuple(block.labels[place] for place in places) for block in blocks)
+    return {
+        curve: ", ".join(
+            f"{names[place]} = {for_plot(short[place][label])}"
+            for place, label in zip(places, curve, strict=True)
+        )
+        for curve in curves
+    }
 
 
 def _colors(count: int) -> list[Any]:
@@ -200,4 +240,4 @@ def _add_legend(figure: Any) -> None:
     if len(figure.axes[0].get_lines()) > 1 and lines:
         shown = [*lines[: -1 : ceil(len(lines) / _LONGEST_LEGEND)], lines[-1]]
         names = [line.get_label() for line in shown]
-        figure.legend(shown, names, loc="outside right upper", fontsize="small")
+        figure.legend(shown, names, loc="outside right center")

@@ -24,13 +24,17 @@ class Block(NamedTuple):
 
 @dataclass
 class Sheet:
-    """The columns, and what a reader of the results should know. Notes may grow while writing."""
+    """The columns, and what a reader of the results should know. Notes may grow while writing.
+
+    `symbol` is the Greek letter of the results on a plot, spelled out: "kappa" or "chi".
+    """
 
     labels: Sequence[str]
     keys: Sequence[str]
     values: Sequence[str]
     settings: Mapping[str, object] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    symbol: str = "kappa"
 
     @property
     def columns(self) -> list[str]:

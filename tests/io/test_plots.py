@@ -30,7 +30,7 @@ def test_curves_and_bands_are_the_results():
     draw_results(figure := Figure(layout="constrained"), sheet, blocks)
     (axes,) = figure.axes
     first, second = axes.get_lines()
-    assert (axes.get_xlabel(), first.get_label()) == ("T", "α = 0.1")
+    assert (axes.get_xlabel(), first.get_label()) == ("$T$", r"$\alpha$ = 0.1")
     assert first.get_xydata().tolist() == [[4, 0.25], [30, 0.5], [100, 1]]
     assert isnan(second.get_ydata()[0])
     assert {y for _, y in axes.collections[0].get_paths()[0].vertices} == {
@@ -42,7 +42,7 @@ def test_curves_and_bands_are_the_results():
         1.5,
     }
     draw_results(figure := Figure(layout="constrained"), sheet, blocks, against="alpha")
-    assert (figure.axes[0].get_xlabel(), len(figure.axes[0].get_lines())) == ("α", 3)
+    assert (figure.axes[0].get_xlabel(), len(figure.axes[0].get_lines())) == (r"$\alpha$", 3)
 
 
 def test_the_legend_names_only_curves_that_are_drawn_and_always_the_last():
@@ -54,7 +54,7 @@ def test_the_legend_names_only_curves_that_are_drawn_and_always_the_last():
     ]
     draw_results(figure := Figure(layout="constrained"), sheet, blocks)
     names = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert (names[0], names[-1]) == ("α = 1", "α = 19")
+    assert (names[0], names[-1]) == (r"$\alpha$ = 1", r"$\alpha$ = 19")
 
 
 def test_stability_shows_the_worst_of_each_order():

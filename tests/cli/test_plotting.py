@@ -1,0 +1,129 @@
+"""The options that shape a picture."""
+
+import os
+import subprocess
+
+import pytest
+from matplotlib.figure import Figure
+
+from tests.support import SAMEXACT
+
+LATTICE = ["--example", "lattice", "--missing-zero", "--order", "6", "--alpha", "0.1,0.2"]
+RATIOS = ["correct", *LATTICE, "--ratio", "4/2", "--ratio", "6/2"]
+
+
+@pytest.fixture
+def drawn(cli, monkeypatch, tmp_path):
+    """Run a command, and return its figure and what it said."""
+
+    def run(*arguments, stdin=None):
+        figures = []
+
+        def keep(figure, *_, **__):
+            figure.canvas.draw()
+            figures.append(figure)
+
+        monkeypatch.setattr(Figure, "savefig", keep)
+        result = cli(*arguments, "--plot", tmp_path / "plot.png", stdin=stdin)
+        assert result.exit_code == 0, result.stderr
+        return figures[-1], result.stderr
+
+    return run
+
+
+@pytest.mark.parametrize("command", [RATIOS, ["stability", *LATTICE]])
+def test_one_choice_serves_all_panels_and_several_go_in_order(drawn, command):
+    texts = ["--title", r"$\mu_B = 0$", "--xlabel", "x", "--ylabel", "a", "--ylabel", "b"]
+    figure, _ = drawn(*command, *texts, "--xlim", "-1/2:200", "--ylim", "-1,2", "--ylim", "-9:")
+    assert figure.get_suptitle() == r"$\mu_B = 0$"
+    assert [(x.get_xlabel(), x.get_ylabel()) for x in figure.axes] == [("x", "a"), ("x", "b")]
+    assert [x.get_xlim() for x in figure.axes] == [(-0.5, 200)] * 2
+    assert (figure.axes[0].get_ylim(), figure.axes[1].get_ylim()[0]) == ((-1, 2), -9)
+
+
+def test_a_style_sheet_overrides_the_defaults(drawn, tmp_path):
+    (path := tmp_path / "paper.mplstyle").write_text("figure.figsize: 7, 3\nlines.markersize: 9\n")
+    figure, _ = drawn(*RATIOS, "--style", path)
+    assert figure.get_size_inches().tolist() == [7, 3]
+    assert figure.axes[0].get_lines()[0].get_markersize() == 9
+    assert drawn(*RATIOS, "--style", "dark_background")[0].get_facecolor() == (0, 0, 0, 1)
+
+
+@pytest.mark.filterwarnings("default::samexact.SamexactWarning")
+@pytest.mark.parametrize(
+    ("style", "options", "warning"),
+    [
+        ("text.usetex: True", [], "text.usetex is ignored"),
+        ("font.family: Absent Sans", [], "'Absent Sans' not found"),
+        ("", ["--ylim", "0:1"] * 3, "--ylim is given 3 times, for 2 panel(s)"),
+        ("", ["--ylim", "1000:"], "lie outside --xlim or --ylim"),
+    ],
+)
+def test_a_choice_that_cannot_be_met_gets_one_warning(drawn, tmp_path, style, options, warning):
+    (path := tmp_path / "paper.mplstyle").write_text(style)
+    assert drawn(*RATIOS, "--style", path, *options)[1].count(warning) == 1
+
+
+@pytest.mark.parametrize("command", ["correct", "stability"])
+@pytest.mark.parametrize("flag", ["--title", "--xlabel", "--ylabel", "--xlim", "--ylim", "--style"])
+def test_each_option_needs_a_plot(cli, command, flag):
+    result = cli(command, "--example", "poisson", flag, "0:1")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert f"{flag} acts on the picture, so it needs --plot" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "message"),
+    [
+        ("--xlim", "1", "--xlim: a range is written 0:0.5"),
+        ("--xlim", ":", "--xlim: a range is written 0:0.5"),
+        ("--ylim", "1:1", "--ylim: the first end of '1:1' must lie below"),
+        ("--ylim", "0:nan", "--ylim: 'nan'"),
+        ("--ylim", "0:1e400", "too large to draw"),
+        ("--title", r"$\nosuch$", r"Unknown symbol: \nosuch"),
+        ("--xlabel", "$x^$", "--xlabel: cannot typeset the mathematics in '$x^$'"),
+        ("--ylabel", "a\x1b", "has a control character"),
+        ("--style", "absent.mplstyle", "neither a file nor one of matplotlib's styles"),
+        ("--style", b"font.sise: 9", "Bad key font.sise"),
+        ("--style", b"\nfont.size: big", "line 2"),
+        ("--style", b"font.size 9", "Missing colon"),
+        ("--style", b"\xff\xfe", "not text in UTF-8"),
+        ("--style", b"savefig.dpi: 1e5", "pixels"),
+        ("--style", b"grid.alpha: 7", "matplotlib cannot draw with it"),
+    ],
+)
+def test_a_bad_choice_is_refused_before_the_input_is_read(cli, tmp_path, flag, value, message):
+    if isinstance(value, bytes):
+        (tmp_path / "style").write_bytes(value)
+        value = tmp_path / "style"
+    result = cli("correct", "absent.csv", "--plot", tmp_path / "plot.png", flag, value)
+    assert (result.exit_code, len(result.stderr.splitlines())) == (2, 1)
+    assert message in result.stderr
+    assert {path.name for path in tmp_path.iterdir()} <= {"style"}
+
+
+@pytest.mark.parametrize("count", [3, 100])
+def test_many_bands_get_a_hint(drawn, count):
+    rows = "".join(f"{135.00399959677637 + n},1,0.1\n" for n in range(count))
+    options = ["--alpha", "0.1,0.2", "--against", "alpha"]
+    figure, said = drawn("correct", "-", *options, stdin=f"T,chi2,chi2_error\n{rows}")
+    assert figure.legends[0].get_texts()[0].get_text() == "$T$ = 135"
+    hint = "100 bands, which may hide each other; choose a few values of T with "
+    assert (hint in said, "where" in said) == (count == 100,) * 2
+
+
+@pytest.mark.parametrize(
+    ("command", "backend"),
+    [("correct", "module://absent.backend_inline"), ("stability", "absent")],
+)
+def test_neither_a_closed_pipe_nor_an_absent_backend_costs_the_plot(tmp_path, command, backend):
+    unread, pipe = os.pipe()
+    os.close(unread)
+    done = subprocess.run(
+        [*SAMEXACT, command, *LATTICE, "--plot", tmp_path / "plot.png"],
+        stdout=pipe,
+        env=os.environ | {"MPLBACKEND": backend},
+    )
+    os.close(pipe)
+    assert done.returncode == 0
+    assert (tmp_path / "plot.png").read_bytes().endswith(b"IEND\xaeB`\x82")
