@@ -1,0 +1,1 @@
+"""The hadron resonance gas, with decays and proved digits."""
