@@ -1,14 +1,16 @@
 """Text to exact numbers."""
 
 import re
+from collections.abc import Sequence
 
-from gmpy2 import mpz
+from gmpy2 import is_square, isqrt, mpz
 
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.numbers import Rational
 
 Measurement = tuple[Rational, Rational | None]
+ErrorSizes = tuple[Rational, Rational]  # Upward and downward; neither is negative.
 
 _PLAIN = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eEdD]([+-]?[0-9]++))?")
 
@@ -20,6 +22,16 @@ _FORTRAN = r"([+-]?[0-9]?\.[0-9]++)([+-][1-9][0-9]{2})"  # It drops the E of exp
 # A power that has lost both its caret and its sign, as in 1.2×103, is left to be refused.
 _TYPESET = r"(?:[×x*·⋅]|\\times|\\cdot) ?10(?:\^|\*\*|(?=-))([+-]?[0-9]++|\{[+-]?[0-9]++\})"
 _IN_BRACKETS = rf"([+-]?{_MANTISSA})([eEdD][+-]?[0-9]++)? ?\(({_MANTISSA})\) ?(.*)"
+_SHORT = r"-?[0-9]{1,40}+(?:\.[0-9]{1,40}+)?+(?:[eE][+-]?[0-9]{1,2}+)?+"
+_SIZE = rf"{_MANTISSA}(?:[eEdD][+-]?[0-9]++)?(?: ?%)?"
+# ± 0.1, or the two sides of +0.1 -0.2, +0.1/-0.2 or ^{+0.1}_{-0.2}, in either sequence.
+_ERROR_TERM = (
+    rf" ?± ?({_SIZE})"
+    rf"|(?: ?[_^]\{{?| )([+-])({_SIZE})\}}?[,/]? ?[_^]?\{{?(?!\2)[+-]({_SIZE})\}}?"
+)
+_ERROR_TAG = r"(?i) ?_?[({]?(?:\\(?:mathrm|text|rm) ?\{?)?(?<!D)(?:stat|syst?)\b\.?\}?[)}]?"
+_ROOT_DIGITS = 40
+_MOST_ERRORS = 1000
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _LOOKALIKES = str.maketrans("−–‒‐‑﹣－＋．０１２３４５６７８９", "-------+.0123456789")
 _TEN = mpz(10)
@@ -33,19 +45,53 @@ def parse_number(text: str) -> Rational:
     return value
 
 
+def parse_short_decimals(texts: Sequence[str]) -> list[Rational] | None:
+    """Many numbers at once, if each is a short plain decimal such as -1.5e-3. Otherwise None."""
+    joined = "\n".join(texts) + "\n"
+    if joined.count("\n") != len(texts) or not re.fullmatch(rf"(?:{_SHORT}\n)++", joined):
+        return None
+    return list(map(Rational, texts))
+
+
 def parse_measurement(text: str) -> Measurement:
-    """A value, and its error if it is written like `0.3736(126)` or `1.5 ± 0.1`."""
+    """A value, and its error if it has one. Several errors are combined by `in_quadrature`."""
+    value, sizes = parse_with_errors(text)
+    return value, in_quadrature(sizes)[0] if sizes else None
+
+
+def parse_with_errors(text: str) -> tuple[Rational, list[ErrorSizes]]:
+    """A value and each of its errors, from `0.3736(126)`, `1.5 ± 0.1 ± 2%` or `1.5 +0.1 -0.2`."""
     if plain := _PLAIN.fullmatch(text):
-        return _decimal(plain), None
+        return _decimal(plain), []
     tidy = _tidy(text)
     if "(" not in tidy and (exact := _number(tidy)) is not None:
-        return exact, None
-    value, error = (_number(part) for part in _value_and_error(tidy))
+        return exact, []
+    value, error = map(_number, _value_and_error(tidy))
     if value is None or error is None:
+        if several := _several_errors(tidy):
+            return several
         raise _refusal(text)
     if error < 0:
         raise InputError(f"{excerpt(text)} has a negative error")
-    return value, error
+    return value, [(error, error)]
+
+
+def parse_error(text: str, value: Rational) -> Rational:
+    """An error of `value` that stands by itself: a number, or a percentage such as `2%`."""
+    if text.endswith("%"):
+        return parse_number(text[:-1]) * abs(value) / 100
+    return parse_number(text)
+
+
+def in_quadrature(sizes: Sequence[ErrorSizes]) -> tuple[Rational, Rational]:
+    """The total error and its square. An asymmetric error counts with the mean of its sizes.
+
+    The square is exact. So is the error if it is rational; otherwise it has 40 digits or more.
+    """
+    square = sum((((up + down) / 2) ** 2 for up, down in sizes), Rational())
+    product = square.numerator * square.denominator  # √(p/q) = √(pq)/q
+    scale = 1 if is_square(product) else _TEN**_ROOT_DIGITS
+    return Rational(isqrt(product * scale**2), square.denominator * scale), square
 
 
 def _tidy(text: str) -> str:
@@ -117,6 +163,37 @@ def _value_and_error(text: str) -> tuple[str, str]:
     return value.strip(), error.strip()
 
 
+def _several_errors(text: str) -> tuple[Rational, list[ErrorSizes]] | None:
+    text = re.sub(_ERROR_TAG, "", text.strip("$"))
+    text = text.replace("+/-", "±").replace("+-", "±").replace(r"\pm", "±").replace("PCT", "%")
+    if "(DSYS=" in text and text.endswith(")"):  # HEPData's old (DSYS=0.2:lumi,DSYS=+0.2,-0.1).
+        text, _, listed = text[:-1].partition("(DSYS=")
+        for part in listed.split("DSYS="):
+            size = part.partition(":")[0].strip(", ")
+            text = text.rstrip() + (f" {size}" if "," in size else f" ± {size.lstrip('±+')}")
+    if brackets := re.fullmatch(rf"([+-]?{_MANTISSA})((?: ?\({_MANTISSA}\))++) ?(.*)", text):
+        errors = re.findall(_MANTISSA, brackets[2])
+        pairs = [_value_and_error(f"{brackets[1]}({error}){brackets[3]}") for error in errors]
+        head, sides = pairs[0][0], [(error, error) for _, error in pairs]
+    else:
+        power = ""
+        if common := re.fullmatch(r"\( ?([^()eEdD%]*[0-9.}]) ?\) ?(.*)", text):
+            text, power = common.groups()
+        head = re.split(r" ?(?:±|[_^]\{?[+-])| [+-]", text, maxsplit=1)[0]
+        rest = text[len(head) :]
+        if not rest or re.sub(_ERROR_TERM, "", rest):
+            return None
+        sides = [
+            (_scaled(head, both or up, power)[1], _scaled(head, both or down, power)[1])
+            for both, _, up, down in re.findall(_ERROR_TERM, rest)
+        ]
+        head += power
+    if not all(map(all, sides)) or (value := _number(head)) is None:
+        return None
+    limits.enforce("the number of errors of one value", len(sides), _MOST_ERRORS)
+    return value, [(parse_error(up, value), parse_error(down, value)) for up, down in sides]
+
+
 def _scaled(value: str, error: str, power: str) -> tuple[str, str]:
     """Both with the same power of ten. Anything else after them must not pass for digits."""
     if power and not re.fullmatch(rf"(?:[eEdD]|\*\^)[+-]?[0-9]++|{_TYPESET}", power):
@@ -126,9 +203,7 @@ def _scaled(value: str, error: str, power: str) -> tuple[str, str]:
 
 def _refusal(text: str) -> InputError:
     hint = ""
-    if ")(" in text:
-        hint = "; combine its errors into one"
-    elif re.fullmatch(r"[+-]?[0-9]++,[0-9]++", text):
+    if re.fullmatch(r"[+-]?[0-9]++,[0-9]++", text):
         hint = "; write it with a decimal point"
     elif text.strip("+-").lower() in ("nan", "inf", "infinity"):
         return InputError(f"{excerpt(text)} is not a finite number")

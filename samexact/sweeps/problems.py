@@ -9,11 +9,11 @@ from samexact.algebra.matrices import nonzero_determinant
 from samexact.core.cost import estimate
 from samexact.core.plausibility import physics_warnings
 from samexact.core.problem import InputKey, Problem, pose, with_acceptance
-from samexact.core.propagation import Covariance, independent
+from samexact.core.propagation import Covariance
 from samexact.errors import InputError, excerpt, located
 from samexact.examples import example_path
 from samexact.io.dataset import Dataset, Record
-from samexact.io.reading import read_covariance, read_dataset
+from samexact.io.reading import read_covariance, read_dataset, warnings_kept
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.ranges import Labelled, parse_values
 
@@ -53,7 +53,7 @@ class Sweep:
 
     def __init__(self, dataset: Dataset, options: InputOptions) -> None:
         self.dataset, self.options = dataset, options
-        self.notes: list[str] = []
+        self.notes = list(dataset.notes)
         self.warnings = list(dataset.warnings)
         with located(dataset.source):
             self.conserved = _conserved_places(dataset.quantities, options.conserved)
@@ -102,9 +102,13 @@ class Sweep:
         read_as_zero: dict[InputKey, str] = {}
         given: set[InputKey] = set()
         doubts: list[str] = []
-        result_bytes = 0.0
+        told, result_bytes = 0, 0.0
         for record in self.dataset.records:
             place = self._place(record.labels)
+            found = physics_warnings(record.inputs, self.dataset.quantities, self.conserved)
+            doubts += [f"{place}: {doubt}" for doubt in found]
+            self.warnings += doubts[told:_MOST_WARNINGS]  # At once, in case the record is refused.
+            told = len(doubts)
             with located(place):
                 problem = self._pose(record)
                 result_bytes += inspect(problem, self.has_errors) * (len(self.acceptances) or 1)
@@ -116,14 +120,12 @@ class Sweep:
             for key in problem.read_as_zero:
                 read_as_zero.setdefault(key, place)
             given.update((name, index) for name, x in record.inputs.items() for index in x)
-            found = physics_warnings(record.inputs, problem.names, self.conserved)
-            doubts += [f"{place}: {doubt}" for doubt in found]
         doubts += [
             f"{place}: {problem.describe([key])} is read as zero, though other problems give it"
             for key, place in read_as_zero.items()
             if key in given
         ]
-        self.warnings += doubts[:_MOST_WARNINGS]
+        self.warnings += doubts[told:_MOST_WARNINGS]
         if doubts[_MOST_WARNINGS:]:
             self.warnings.append(f"and {len(doubts) - _MOST_WARNINGS} more warnings like these")
         if read_as_zero:
@@ -145,7 +147,8 @@ class Sweep:
 
     def _covariance(self, record: Record) -> Covariance | None:
         if self._covariances is None:
-            return independent(record.errors) if self.dataset.has_errors else None
+            variances = record.variances().items()
+            return {(key, key): x for key, x in variances} if self.dataset.has_errors else None
         covariance = self._covariances.get(record.labels, self._covariances.get(()))
         if covariance is None:
             raise InputError(f"{self.options.covariance} has no covariances for this problem")
@@ -169,8 +172,12 @@ def load_sweep(
     if (options.file is None) == (options.example is None):
         raise InputError("give one input: a FILE, - for standard input, or `example` NAME")
     path = example_path(options.example) if options.example is not None else options.file
-    sweep = Sweep(read_dataset(str(path), by=options.by, columns=options.columns), options)
-    sweep.check(inspect, holds_rows)
+    dataset = read_dataset(str(path), by=options.by, columns=options.columns)
+    with warnings_kept() as gathered:
+        gathered += dataset.warnings
+        sweep = Sweep(dataset, options)
+        sweep.warnings = gathered
+        sweep.check(inspect, holds_rows)
     return sweep
 
 

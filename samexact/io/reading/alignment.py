@@ -1,11 +1,11 @@
 """Where blanks separate the cells, only their alignment can show that one is empty."""
 
-from samexact.io.reading.lines import Line
-from samexact.io.reading.splitting import Word, words
-from samexact.io.reading.table import Table
+from samexact.io.reading.lines import TextLine
+from samexact.io.reading.splitting import PlacedWord, words
+from samexact.io.reading.table import CellTable
 
 
-def realign(table: Table, header: Line, lines: list[Line]) -> None:
+def realign(table: CellTable, header: TextLine, lines: list[TextLine]) -> None:
     """Put each cell below its heading, provided that every cell of the file has just one."""
     if all(len(row.cells) == len(table.names) for row in table.rows):
         return
@@ -28,7 +28,12 @@ def realign(table: Table, header: Line, lines: list[Line]) -> None:
             old.cells[:] = new
 
 
-def _below(headings: list[Word], cells: list[Word]) -> list[str] | None:
+def is_aligned(headings: list[PlacedWord], line: TextLine) -> bool:
+    """Whether each cell of the line stands below a heading of its own."""
+    return _below(headings, words(line.text)) is not None
+
+
+def _below(headings: list[PlacedWord], cells: list[PlacedWord]) -> list[str] | None:
     row, place = [""] * len(headings), 0
     for cell in cells:
         while place < len(headings) and headings[place].end <= cell.start:

@@ -5,36 +5,39 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from samexact.algebra.positivity import is_semidefinite
 from samexact.core.problem import InputKey
 from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt, located
-from samexact.io.dataset import Dataset
-from samexact.io.reading.files import read_table, source_name
-from samexact.io.reading.input_names import COVARIANCE_HEADER, PairColumns, input_text
-from samexact.io.reading.table import Row, Table, first_of, listing
-from samexact.io.reading.values import Slot, ValueReader
+from samexact.io.dataset import RATIO, Dataset
+from samexact.io.reading.assembly import input_text
+from samexact.io.reading.error_columns import ValueSlot
+from samexact.io.reading.files import DataSource, read_table, source_name, warnings_kept
+from samexact.io.reading.input_names import COVARIANCE_HEADER, PairColumns
+from samexact.io.reading.table import CellRow, CellTable, first_of, listing
+from samexact.io.reading.values import ValueReader
+from samexact.io.reading.written_precision import widened, written_precision
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 
-Labels = tuple[str, ...]
-Matrix = dict[tuple[InputKey, InputKey], Rational]
+LabelCells = tuple[str, ...]
+PairCovariances = dict[tuple[InputKey, InputKey], Rational]
 
 
-def read_covariance(path: str | Path, dataset: Dataset) -> dict[Labels, Matrix]:
+def read_covariance(source: DataSource, dataset: Dataset) -> dict[LabelCells, PairCovariances]:
     """The covariances of each record by its labels, or else those of every record under `()`.
 
-    Each unordered pair appears once, and a pair that is not listed is uncorrelated.
+    Each unordered pair appears once, and a pair that is not listed is uncorrelated. An input is
+    keyed by (column, index), and a ratio by ("ratio", top index + bottom index).
     """
-    source = source_name(path)
-    with located(source):
-        table = read_table(path, COVARIANCE_HEADER)
+    name = source_name(source)
+    with located(name), warnings_kept(name) as gathered:
+        table = read_table(source, COVARIANCE_HEADER, (), gathered)
         columns = PairColumns(table, dataset)
         groups = _Groups(dataset, [table.names[place] for place in columns.unused])
         matrices = _matrices(table, columns, groups)
-    for message in (*table.warnings, *_doubts(matrices, groups)):
-        warnings.warn(f"{source}: {message}", SamexactWarning, stacklevel=2)
+    for message in (*table.warnings, *_doubts(matrices, groups, table.column(columns.value))):
+        warnings.warn(f"{name}: {message}", SamexactWarning, stacklevel=2)
     if not columns.unused:
         return matrices
     return {own: matrix for group, matrix in matrices.items() for own in groups.members[group]}
@@ -45,17 +48,17 @@ class _Groups:
 
     def __init__(self, dataset: Dataset, label_names: Sequence[str]) -> None:
         positions = [_label_position(dataset, name) for name in label_names]
-        self.members: dict[Labels, list[Labels]] = defaultdict(list)
-        self.inputs: dict[Labels, set[InputKey]] = defaultdict(set)
+        self.members: dict[LabelCells, list[LabelCells]] = defaultdict(list)
+        self.inputs: dict[LabelCells, set[InputKey]] = defaultdict(set)
         for record in dataset.records:
             group = tuple(record.labels[position] for position in positions)
             self.members[group].append(record.labels)
-            self.inputs[group].update((c, i) for c, values in record.inputs.items() for i in values)
-        self._by_value: dict[tuple[object, ...], list[Labels]] = defaultdict(list)
+            self.inputs[group].update(record.input_keys())
+        self._by_value: dict[tuple[object, ...], list[LabelCells]] = defaultdict(list)
         for group in self.members:
             self._by_value[tuple(map(_label_value, group))].append(group)
 
-    def find(self, labels: Labels) -> Labels:
+    def find(self, labels: LabelCells) -> LabelCells:
         if labels in self.members:
             return labels
         alike = self._by_value.get(tuple(map(_label_value, labels)), [])
@@ -67,7 +70,7 @@ class _Groups:
 
 def _label_position(dataset: Dataset, name: str) -> int:
     with suppress(InputError):
-        return Table(list(dataset.label_names), []).position(name)
+        return CellTable(list(dataset.label_names), []).position(name)
     known = listing(dataset.label_names) or "none"
     raise InputError(f"column {excerpt(name)} is not a label of the input, which has {known}")
 
@@ -80,32 +83,40 @@ def _label_value(label: str) -> object:
     return " ".join(label.split())
 
 
-def _matrices(table: Table, columns: PairColumns, groups: _Groups) -> dict[Labels, Matrix]:
-    reader = ValueReader(table, [Slot(columns.value)])
-    matrices: dict[Labels, Matrix] = defaultdict(dict)
-    origins: dict[tuple[Labels, tuple[InputKey, InputKey]], Row] = {}
-    for row in table.rows:
+def _matrices(
+    table: CellTable, columns: PairColumns, groups: _Groups
+) -> dict[LabelCells, PairCovariances]:
+    slot = ValueSlot(columns.value)
+    values, errors, _ = ValueReader(table, [slot]).read(slot)
+    matrices: dict[LabelCells, PairCovariances] = defaultdict(dict)
+    origins: dict[tuple[LabelCells, tuple[InputKey, InputKey]], CellRow] = {}
+    for n, row in enumerate(table.rows):
         pair = columns.pair(row)
-        found = reader.read(row, Slot(columns.value))
         with located(table.place(row)):
-            if not found or found[1] is not None:
+            if n not in values or n in errors:
                 raise InputError("the covariance must be one number, without an error")
-            if pair[0] == pair[1] and found[0] < 0:
+            if pair[0] == pair[1] and values[n] < 0:
                 raise InputError(f"the variance of {input_text(pair[0])} is negative")
             group = groups.find(tuple(row.cells[place] for place in columns.unused))
             if unknown := [key for key in pair if key not in groups.inputs[group]]:
                 raise InputError(f"the input does not give {input_text(unknown[0])}")
             first = origins.setdefault((group, pair), row)
-            if matrices[group].setdefault(pair, found[0]) != found[0]:
+            if matrices[group].setdefault(pair, values[n]) != values[n]:
                 raise InputError(f"{table.place(first)} gives this pair another covariance")
     return dict(matrices)
 
 
-def _doubts(matrices: dict[Labels, Matrix], groups: _Groups) -> Iterator[str]:
-    def where(labels: Labels) -> str:
+def _doubts(
+    matrices: dict[LabelCells, PairCovariances], groups: _Groups, cells: list[str]
+) -> Iterator[str]:
+    def where(labels: LabelCells) -> str:
         return f" at {excerpt(', '.join(labels))}" if labels else ""
 
     verdicts = {group: is_semidefinite(matrix) for group, matrix in matrices.items()}
+    if False in verdicts.values():  # Rounding can give a singular matrix a negative eigenvalue.
+        precision = written_precision(cells)
+        for group in [group for group in verdicts if verdicts[group] is False]:
+            verdicts[group] = is_semidefinite(widened(matrices[group], precision))
     if failed := [where(group) for group in verdicts if verdicts[group] is False]:
         yield f"the covariance matrix is not positive semidefinite{first_of(failed)}"
     if None in verdicts.values():
@@ -113,8 +124,10 @@ def _doubts(matrices: dict[Labels, Matrix], groups: _Groups) -> Iterator[str]:
     exact = [
         input_text(key) + where(group)
         for group, matrix in matrices.items()
+        # A file may give both cumulants and their ratios, and covariances for either.
+        for kinds in [{key[0] == RATIO for pair in matrix for key in pair}]
         for key in sorted(groups.inputs[group])
-        if sum(key[1]) > 1 and (key, key) not in matrix
+        if sum(key[1]) > 1 and (key, key) not in matrix and (key[0] == RATIO) in kinds
     ]
     if exact:
         yield f"inputs without a variance count as exact: {first_of(exact)}"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from samexact.errors import InputError, located
-from samexact.io.reading.lines import Line, without_remark
+from samexact.io.reading.lines import TextLine, without_remark
 from samexact.io.reading.splitting import BLANKS, fits, looks_numeric, split, trimmed
 from samexact.io.reading.table import HeaderRule
 
@@ -13,13 +13,13 @@ _PROSE = frozenset(["and", "are", "for", "from", "is", "of", "the", "versus", "v
 _MOST_TITLES = 1000
 
 
-class Header(NamedTuple):
-    line: Line
+class HeaderLine(NamedTuple):
+    line: TextLine
     names: list[str]
     separator: str
 
 
-def as_header(line: Line, rule: HeaderRule, separators: Sequence[str]) -> Header | None:
+def as_header(line: TextLine, rule: HeaderRule, separators: Sequence[str]) -> HeaderLine | None:
     """The line as a header, with the separator that shows the most names that `rule` knows."""
     whole = line.text
     if lead := re.match(r"(?i)\s*+(?:columns?|fields|format|header) ?:", whole):
@@ -36,7 +36,7 @@ def as_header(line: Line, rule: HeaderRule, separators: Sequence[str]) -> Header
         if separator == BLANKS and any(name.endswith((",", ";")) for name in names):
             continue
         if rule.accepts(names) and not any(map(_is_bare_number, names)):
-            readings.append(Header(line._replace(text=text), names, separator))
+            readings.append(HeaderLine(line._replace(text=text), names, separator))
     return max(readings, key=lambda header: len(known_names(header, rule)), default=None)
 
 
@@ -44,13 +44,15 @@ def _is_bare_number(name: str) -> bool:
     return bool(re.fullmatch(r"[-+−]?[0-9][-+0-9.,eEdD()]*+", name))
 
 
-def known_names(header: Header, rule: HeaderRule) -> list[tuple[int, str]]:
+def known_names(header: HeaderLine, rule: HeaderRule) -> list[tuple[int, str]]:
     return [(place, name.lower()) for place, name in enumerate(header.names) if rule.knows(name)]
 
 
-def find_header(lines: Iterable[Line], rule: HeaderRule, separators: Sequence[str]) -> Header:
+def find_header(
+    lines: Iterable[TextLine], rule: HeaderRule, separators: Sequence[str]
+) -> HeaderLine:
     """The header that the first row of numbers fits. Its separator is that of the rows."""
-    candidates: list[Header] = []
+    candidates: list[HeaderLine] = []
     titles = 0
     for line in lines:
         if header := as_header(line, rule, separators):
@@ -70,10 +72,11 @@ def find_header(lines: Iterable[Line], rule: HeaderRule, separators: Sequence[st
     raise InputError(f"no header names the columns: {rule.advice}")
 
 
-def _contenders(candidates: list[Header], fitting: list[Header]) -> list[Header]:
-    """A line that is not a comment contends even if the row does not fit it, which may be bad.
+def _contenders(candidates: list[HeaderLine], fitting: list[HeaderLine]) -> list[HeaderLine]:
+    """The lines that may be the header: those that the first row fits, less early comments.
 
-    The comments above it describe the file, and do not contend.
+    A header that is not in a comment stays even if the row does not fit it, since the fault may be
+    the row's. Comments above such a header only describe the file.
     """
     proper = [header for header in fitting if not header.line.is_comment]
     proper = proper or [header for header in candidates if not header.line.is_comment][-1:]
@@ -81,7 +84,7 @@ def _contenders(candidates: list[Header], fitting: list[Header]) -> list[Header]
     return [*proper, *(header for header in fitting if header.line.number > last)]
 
 
-def _best(candidates: list[Header], rule: HeaderRule) -> Header:
+def _best(candidates: list[HeaderLine], rule: HeaderRule) -> HeaderLine:
     known = [known_names(header, rule) for header in candidates]
     most = max(map(len, known))
     *others, best = [n for n, names in enumerate(known) if len(names) == most]
@@ -94,7 +97,7 @@ def _best(candidates: list[Header], rule: HeaderRule) -> Header:
     return candidates[best]
 
 
-def row_separator(line: Line, header: Header, separators: Sequence[str]) -> str | None:
+def row_separator(line: TextLine, header: HeaderLine, separators: Sequence[str]) -> str | None:
     """The separator with which `line` is a row of numbers under `header`, if there is one.
 
     It need not be the header's own: numpy.savetxt writes whatever header it is given.

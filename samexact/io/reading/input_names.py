@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from samexact.core.problem import InputKey
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import index_text
-from samexact.io.dataset import Dataset
-from samexact.io.reading.names import long_column, wide_name
-from samexact.io.reading.table import HeaderRule, Row, Table, require_distinct
+from samexact.io.dataset import RATIO, Dataset
+from samexact.io.reading.measurements import ratio_sides
+from samexact.io.reading.names import long_column, measured_name, wide_name
+from samexact.io.reading.table import CellRow, CellTable, HeaderRule, require_distinct
 from samexact.io.reading.values import whole_value
 
 _VALUE_NAMES = ("covariance", "cov")
@@ -26,18 +27,15 @@ def _names_values(names: Sequence[str]) -> bool:
 COVARIANCE_HEADER = HeaderRule(_is_keyword, _names_values, "expected first, second and covariance")
 
 
-def input_text(key: InputKey) -> str:
-    return f"order {index_text(key[1])} of {key[0]}"
-
-
 class PairColumns:
     """Either `first` and `second`, or for each quantity n the two index columns n1 and n2.
 
     `value` is the position of the covariance, and `unused` those of the labels.
     """
 
-    def __init__(self, table: Table, dataset: Dataset) -> None:
+    def __init__(self, table: CellTable, dataset: Dataset) -> None:
         self._table, self._dataset = table, dataset
+        self._measured = "ce" in dataset.value_columns
         self._known: dict[tuple[str, ...], InputKey] = {}
         require_distinct([name for name in table.names if name])
         self.value = next(p for name in _VALUE_NAMES if (p := self._find(name)) is not None)
@@ -67,7 +65,7 @@ class PairColumns:
             f"no columns name the pairs: expected first and second, or {excerpt(numbered, 80)}"
         )
 
-    def pair(self, row: Row) -> tuple[InputKey, InputKey]:
+    def pair(self, row: CellRow) -> tuple[InputKey, InputKey]:
         """The two inputs of a row, in a sequence that does not depend on how it lists them."""
         keys = []
         for half in self._halves:
@@ -83,15 +81,21 @@ class PairColumns:
         if key := key or self._by_orders(cells):
             return key
         columns, quantities = self._dataset.value_columns, self._dataset.quantities
+        names = "C4 or C4/C2" if self._measured else "chi4B or k2_in"
         example = f"{columns[0]}[{index_text((2,) + (0,) * (len(quantities) - 1))}]"
         raise InputError(
             f"{excerpt(' '.join(cells))} names no input of {self._dataset.source}; "
-            f"write a name like chi4B or k2_in, or a value column and an index like {example}"
+            f"write a name like {names}, or a value column and an index like {example}"
         )
 
     def _by_name(self, cell: str) -> InputKey | None:
-        name, quantities = wide_name(cell), self._dataset.quantities
-        if not name:
+        quantities = self._dataset.quantities
+        if self._measured and (sides := ratio_sides(cell, quantities)):
+            if not set().union(*sides) <= set(quantities):
+                return None
+            return RATIO, tuple(side.get(q, 0) for side in sides for q in quantities)
+        name = (measured_name if self._measured else wide_name)(cell)
+        if not name or name.divisor:
             return None
         orders = dict(name.orders)
         if "" in orders and len(quantities) == 1:
@@ -105,8 +109,8 @@ class PairColumns:
         parts, columns = list(cells), self._dataset.value_columns
         if len(cells) == 1:
             parts = re.findall(r"[^\s,;\[\]()]+", cells[0][:200])
-        if parts and (found := long_column(parts[0])) and not found[1]:
-            column, parts = found[0], parts[1:]
+        if parts and (found := long_column(parts[0], self._measured)):
+            column, parts = found, parts[1:]
         elif len(columns) == 1:
             column = columns[0]
         else:

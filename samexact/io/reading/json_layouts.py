@@ -8,27 +8,44 @@ from typing import Any
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.io.json_objects import without_repeats
+from samexact.io.reading.hepdata.document import document_table, is_hepdata
 from samexact.io.reading.names import CUMULANT_HEADER, long_column
 from samexact.io.reading.splitting import looks_numeric
-from samexact.io.reading.table import MOST_CELLS, Row, Table, enforce_size
+from samexact.io.reading.table import MOST_CELLS, CellRow, CellTable, HeaderRule, enforce_size
 
-Grid = tuple[list[Any], list[Any]]  # The names of the columns, and the rows.
+JsonGrid = tuple[list[Any], list[Any]]  # The names of the columns, and the rows.
 
 
-def json_table(text: str, columns: Sequence[str]) -> Table:
+def json_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable:
     limits.enforce("the number of JSON values", sum(map(text.count, ",[{")), MOST_CELLS)
-    names, rows = _grid(_load(text), list(columns))
+    document = _load(text)
+    if is_hepdata(document):
+        return document_table([document], rule, columns)
+    names, rows = _grid(document, list(columns))
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError("the JSON does not name its columns; name them with `columns`")
     enforce_size(len(rows), len(names))
-    table = Table([name.strip() for name in names], [], row_word="entry")
+    table = CellTable([name.strip() for name in names], [], row_word="entry")
     for number, values in enumerate(rows, 1):
         if not isinstance(values, list) or len(values) != len(names):
             raise InputError(f"entry {number} must be a list of {len(names)} cells")
         cells = [_cell(value, name, number) for value, name in zip(values, names, strict=True)]
         if any(cells):
-            table.rows.append(Row(number, cells))
+            table.rows.append(CellRow(number, cells))
+    if isinstance(document, dict) and document.get("format") == "samexact-results":
+        _adopt_settings(table, document)
     return table
+
+
+def _adopt_settings(table: CellTable, results: dict[str, Any]) -> None:
+    """What the JSON of `correct` says beside its rows."""
+    quantities = results.get("quantities")
+    if isinstance(quantities, list) and all(isinstance(name, str) for name in quantities):
+        table.quantities = tuple(dict.fromkeys(quantities))
+    if (volume := results.get("volume")) not in (None, "1"):
+        table.notes.append(f"these results were computed with `volume={excerpt(volume)}`")
+    if results.get("finite_size") not in (None, "0"):
+        table.warnings.append("these results hold finite-size terms")
 
 
 def _load(text: str) -> Any:
@@ -58,7 +75,7 @@ def _cell(value: Any, name: str, number: int) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _grid(document: Any, columns: list[str]) -> Grid:
+def _grid(document: Any, columns: list[str]) -> JsonGrid:
     """From any of the layouts that docs/input.md lists. `columns` replaces the file's names."""
     if isinstance(document, dict):
         names, rows = _from_object(document, columns)
@@ -78,7 +95,7 @@ def _keys(objects: Iterable[dict[str, Any]]) -> list[str]:
     return list(dict.fromkeys(key for one in objects for key in one))
 
 
-def _from_object(document: dict[str, Any], columns: list[str]) -> Grid:
+def _from_object(document: dict[str, Any], columns: list[str]) -> JsonGrid:
     """Beside lists and objects, single values describe the file and are passed over."""
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
         return document["columns"], document["data"]
@@ -107,7 +124,7 @@ def _from_object(document: dict[str, Any], columns: list[str]) -> Grid:
     return list(document), [list(document.values())]
 
 
-def _by_index(columns: dict[str, dict[str, Any]], quantities: Any) -> Grid:
+def _by_index(columns: dict[str, dict[str, Any]], quantities: Any) -> JsonGrid:
     """From {"in": {"2,0": 30}}, the arguments of `samexact.correct` as JSON has them."""
     if not isinstance(quantities, list):
         raise InputError('"quantities" must be a list of names')

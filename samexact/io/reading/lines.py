@@ -13,7 +13,7 @@ _DECORATION = ' \t\xa0\f,;|:+-=_*`"─'
 _REMARK = rf"\s(?:(?!{_BROKEN})#(?!##)|!\s|//\s)"
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """In a comment, blanks take the place of the mark, so that columns stay aligned."""
 
     number: int
@@ -22,7 +22,7 @@ class Line(NamedTuple):
     offset: int = 0
 
 
-def content_lines(text: str) -> Iterator[Line]:
+def content_lines(text: str) -> Iterator[TextLine]:
     """All lines but the empty rows and the rules drawn across a table."""
     number, position = 1, 0
     for found in re.finditer(r"[^\n]+", text):
@@ -30,9 +30,9 @@ def content_lines(text: str) -> Iterator[Line]:
         line, position = found[0], found.end()
         if mark := _COMMENT_MARK.match(line):
             rest = line[mark.end() :].removesuffix("*)")
-            yield Line(number, " " * mark.end() + rest, True, found.start())
+            yield TextLine(number, " " * mark.end() + rest, True, found.start())
         elif line.strip(_DECORATION) and not line.isspace():
-            yield Line(number, line, False, found.start())
+            yield TextLine(number, line, False, found.start())
 
 
 def without_remark(line: str, separator: str, width: int = 0) -> str:

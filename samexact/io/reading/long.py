@@ -1,151 +1,122 @@
 """The long form: one row per cumulant."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
-from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, index_text
-from samexact.io.dataset import Dataset, Record
+from samexact.io.dataset import RATIO, Dataset, Record
+from samexact.io.reading.assembly import assemble, input_text
+from samexact.io.reading.axes import OrderColumns, by_advice
+from samexact.io.reading.error_columns import ValueSlot, attach_errors
+from samexact.io.reading.measurements import ratio_indices
 from samexact.io.reading.names import error_subject, long_column
-from samexact.io.reading.table import EMPTY, Row, Table, listing, require_distinct
-from samexact.io.reading.values import Slot, ValueReader, settle_errors, whole_value
+from samexact.io.reading.table import CellRow, CellTable, listing, require_distinct
+from samexact.io.reading.values import ValueReader
 
-_FORMS = (("in", "out"), ("chi",), ("kappa",))
+_FORMS = (("in", "out"), ("chi",), ("kappa",), ("ce",), ("ce", "out"))
 
 
-def read_long(table: Table, labels: Sequence[int], source: str) -> Dataset:
-    slots, axes = _layout(table, labels)
-    indices = _indices(table, axes)
-    _require_quantities(table, axes, set(indices))
+def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) -> Dataset:
+    slots = _value_slots(table, by, measured)
+    taken = {*by, *(place for slot in slots.values() for place in slot.places)}
+    others = [place for place, name in enumerate(table.names) if name and place not in taken]
+    require_distinct([table.names[place] for place in (*others, *by)])
+    ratio = next((n for n in others if measured and table.names[n].lower() == RATIO), None)
+    form, remarks = list(slots), []
+    if ratio is None:
+        orders = OrderColumns(table, others)
+        quantities, indices = tuple(table.names[n] for n in orders.axes), orders.indices
+        labels, remarks = [*by, *orders.labels], orders.remarks
+    elif "out" in slots:
+        raise InputError("a file of ratios cannot have a column out")
+    else:
+        quantities, indices = ratio_indices(table, ratio)
+        labels = [*by, *(place for place in others if place != ratio)]
+        form, slots = ["ce", RATIO], {RATIO: slots["ce"]}
+    owners, records, first_rows = _problems(table, labels, form)
     reader = ValueReader(table, slots.values())
-    records: dict[tuple[str, ...], Record] = {}
-    for row, index in zip(table.rows, indices, strict=True):
-        key = _group(row, labels)
-        if key not in records:
-            typed = tuple(row.cells[place] for place in labels)
-            records[key] = Record(typed, {c: {} for c in slots}, {c: {} for c in slots})
-        record = records[key]
-        for column, slot in slots.items():
-            if not (found := reader.read(row, slot)):
-                continue
-            values, errors = record.inputs[column], record.errors[column]
-            if index in values and found != (values[index], errors.get(index)):
-                raise _repetition(table, row, slot, labels, indices, index)
+    for column, slot in slots.items():
+        values, errors, squares = reader.read(slot)
+        for n, value in values.items():
+            record, index = owners[n], indices[n]
+            own, own_errors = record.inputs[column], record.errors[column]
+            if index in own and (value, errors.get(n)) != (own[index], own_errors.get(index)):
+                first = next(m for m in values if owners[m] is record and indices[m] == index)
+                raise _repetition(table, (first, n), slot, (column, index), remarks)
             if not any(index):
-                if found[0]:  # A sign that the rows were counted from zero.
-                    raise InputError(
-                        f"{table.place(row)} has order 0, but the orders start at 1, the mean"
-                    )
+                if value:  # A sign that the rows were counted from zero.
+                    place = table.place(table.rows[n])
+                    raise InputError(f"{place} has order 0, but the orders start at 1, the mean")
                 continue
-            values[index] = found[0]
-            if found[1] is not None:
-                errors[index] = found[1]
-    problems = list(records.values())
-    has_errors = settle_errors(problems, table.warnings)
-    quantities, label_names = (tuple(table.names[n] for n in group) for group in (axes, labels))
-    return Dataset(
-        source, tuple(slots), quantities, label_names, problems, has_errors, tuple(table.warnings)
-    )
+            own[index] = value
+            if n in errors:
+                own_errors[index] = errors[n]
+                if n in squares:
+                    record.exact_squares[column, index] = squares[n]
+    label_names = tuple(table.names[place] for place in labels)
+    return assemble(table, source, quantities, label_names, records, first_rows)
 
 
-def _group(row: Row, labels: Sequence[int]) -> tuple[str, ...]:
-    """Labels that differ only in their kind of blank look alike, and are the same."""
-    return tuple([" ".join(row.cells[place].split()) for place in labels])
-
-
-def _layout(table: Table, labels: Sequence[int]) -> tuple[dict[str, Slot], list[int]]:
-    """The value columns by name, and the positions of the index columns."""
-    roles: dict[tuple[str, bool], int] = {}
-    axes, before = [], None
-    for place, name in enumerate(table.names):
-        role = long_column(name) if place not in labels else None
-        if not role and place not in labels and (subject := error_subject(name)) is not None:
-            if subject or not before or before[1]:
-                raise InputError(
-                    f"column {excerpt(name)} is not the error of a value column; "
-                    "call it in_error, out_error, chi_error or kappa_error"
-                )
-            role = before[0], True
-        if role in roles:
-            both = listing([table.names[roles[role]], name])
-            raise InputError(f"two columns hold the same thing: {both}")
-        if role:
-            roles[role] = place
-        elif name and place not in labels:
-            axes.append(place)
-        before = role
-    form = next((f for f in _FORMS if set(f) == {column for column, _ in roles}), None)
-    if not form or any((column, False) not in roles for column in form):
-        raise InputError(
-            "the value columns must be both in and out, or chi, or kappa, not "
-            f"{listing([table.names[place] for place in roles.values()])}; name a label with `by`"
-        )
-    if not axes:
-        raise InputError("no column gives the order of each row; add or name one, such as n")
-    limits.enforce("the number of quantities", len(axes), limits.QUANTITIES)
-    require_distinct([table.names[place] for place in (*axes, *labels)])
-    return {column: Slot(roles[column, False], roles.get((column, True))) for column in form}, axes
-
-
-def _indices(table: Table, axes: list[int]) -> list[Index]:
-    known: dict[tuple[str, ...], Index] = {}  # A sweep repeats its indices, so they are shared.
-    indices = []
+def _problems(
+    table: CellTable, labels: Sequence[int], form: Sequence[str]
+) -> tuple[list[Record], list[Record], list[CellRow]]:
+    """The record of each row, the distinct records, still empty, and the first row of each."""
+    as_typed: dict[tuple[str, ...], Record] = {}
+    records: dict[tuple[str, ...], Record] = {}
+    owners, first_rows = [], []
     for row in table.rows:
-        cells = tuple([row.cells[place] for place in axes])
-        if cells not in known:
-            known[cells] = tuple(_order(table, row, place) for place in axes)
-        indices.append(known[cells])
-    return indices
+        typed = tuple([row.cells[place] for place in labels])
+        if typed not in as_typed:
+            # Labels that differ only in their kind of blank look alike, and are the same.
+            key = tuple([" ".join(cell.split()) for cell in typed])
+            if key not in records:
+                records[key] = Record(typed, {c: {} for c in form}, {c: {} for c in form})
+                first_rows.append(row)
+            as_typed[typed] = records[key]
+        owners.append(as_typed[typed])
+    return owners, list(records.values()), first_rows
 
 
-def _order(table: Table, row: Row, place: int) -> int:
-    order = whole_value(row.cells[place])
-    if order is None:
+def _value_slots(table: CellTable, by: Sequence[int], measured: bool) -> dict[str, ValueSlot]:
+    places: dict[str, int] = {}
+    is_result = measured and "exact" in table.names  # Its labels may have any name.
+    labels = {*by, *(table.likely_labels if is_result else ())}
+    for place, name in enumerate(table.names):
+        column = None if place in labels else long_column(name, measured)
+        if column and places.setdefault(column, place) != place:
+            both = listing([table.names[places[column]], name])
+            raise InputError(f"two columns hold the same thing: {both}")
+    rule = "be ce, with or without out" if measured else "be both in and out, or chi, or kappa"
+    form = next((form for form in _FORMS if set(form) == places.keys()), None)
+    if not form:
         raise InputError(
-            f"{table.place(row, place)}: {excerpt(row.cells[place])} is not an order, which is "
-            f"a whole number; if the column is a label, {_by_advice(table, [place])}"
+            f"the value columns must {rule}, not "
+            f"{listing([table.names[place] for place in places.values()])}; name a label with `by`"
         )
-    return order
 
+    def find_value(name: str) -> int | None:
+        return places.get(long_column(name, measured) or "")
 
-def _require_quantities(table: Table, axes: list[int], indices: Collection[Index]) -> None:
-    """Refuse to take a label that holds whole numbers, such as T = 150, for an index.
-
-    A quantity has a mean or a variance of its own: a row in which the other indices are zero.
-    A label has none, since that row would be of order 0.
-    """
-    if len(axes) == 1:
-        return
-    own = {index.index(max(index)) for index in indices if 0 < max(index) == sum(index) <= 2}
-    suspects = [n for n in range(len(axes)) if n not in own]
-    if not suspects:
-        return
-    # Beside a label that is never zero no column has such a row, so look at the values too.
-    seen = {n: {index[n] for index in indices} for n in suspects}
-    odd = [n for n in suspects if 2 not in seen[n] or len(seen[n]) == 1 or max(seen[n]) > 40]
-    places = [axes[n] for n in odd or suspects]
-    which = places if odd else places[:1]
-    raise InputError(
-        f"no row holds a mean or a variance of {listing([table.names[n] for n in places])} alone, "
-        f"as one would for a quantity; if a column is a label, {_by_advice(table, which)}"
-    )
-
-
-def _by_advice(table: Table, places: list[int]) -> str:
-    return f"name it with `by`, as in `by={excerpt(','.join(table.names[n] for n in places))}`"
+    slots = attach_errors(table, places.values(), labels, find_value, measured)
+    taken = {*labels, *(place for slot in slots.values() for place in slot.places)}
+    for place, name in enumerate(table.names):
+        if place not in taken and error_subject(name) is not None:
+            raise InputError(
+                f"column {excerpt(name)} is not the error of a value column, which must {rule}; "
+                f"call it {' or '.join(f'{column}_error' for column in form)}"
+            )
+    return {column: slots[places[column]] for column in form}
 
 
 def _repetition(
-    table: Table, row: Row, slot: Slot, labels: Sequence[int], indices: list[Index], index: Index
+    table: CellTable,
+    rows: tuple[int, int],
+    slot: ValueSlot,
+    key: tuple[str, Index],
+    remarks: Sequence[int],
 ) -> InputError:
-    first = next(
-        other
-        for other, its_index in zip(table.rows, indices, strict=True)
-        if its_index == index
-        and other.cells[slot.value] not in EMPTY
-        and _group(other, labels) == _group(row, labels)
-    )
-    return InputError(
-        f"{table.place(first)} and {table.place(row)} both give order {index_text(index)} of "
-        f"column {excerpt(table.names[slot.value])}, and they differ"
-    )
+    both = " and ".join(table.place(table.rows[n]) for n in rows)
+    what = input_text(key) if key[0] == RATIO else f"order {index_text(key[1])}"
+    advice = f"; if the text is a label, {by_advice(table, remarks)}" if remarks else ""
+    name = excerpt(table.names[slot.value])
+    return InputError(f"{both} both give {what} of column {name}, and they differ{advice}")

@@ -1,27 +1,30 @@
 """Whether a comma in a file's numbers marks the decimals or groups the thousands."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from samexact.errors import InputError, excerpt
-from samexact.io.reading.table import Row, Table
+from samexact.io.reading.table import CellRow, CellTable
 
 _GAPS = "'’ \xa0\u2009\u202f"  # These can only group.
-# A run of digits and marks, such as either number in 1.234,5 ± 0,5.
-_FIGURES = rf"[0-9.,]++(?:[{_GAPS}](?=[0-9]{{3}}(?![0-9]))[0-9.,]++)*+"
+# A run of digits and marks, such as either number in 1.234,5 ± 0,5. The comma of +0.2,-0.1 is none.
+_RUN = r"(?:[0-9.]|,(?! ?(?:[-+][0-9.]|DSYS)))++"
+_FIGURES = rf"(?=[.,]?[0-9]){_RUN}(?:[{_GAPS}](?=[0-9]{{3}}(?![0-9])){_RUN})*+"
 _POWER = "[eEdD*^×x·⋅]"  # Neither a mantissa nor an exponent has thousands.
 _MARK_NAMES = {".": "point", ",": "comma"}
 
-Sighting = tuple[Row, int]
+Sighting = tuple[CellRow, int]
 
 
-def choose_notation(table: Table, columns: Sequence[int]) -> Callable[[str], str] | None:
+def choose_notation(
+    table: CellTable, columns: Mapping[int, list[str]]
+) -> Callable[[str], str] | None:
     """The function that rewrites a cell with a decimal point and no grouping, if one is needed.
 
     One file has one notation. Only cells that can be read in just one way are evidence for it.
     """
-    cells = "|".join(row.cells[column] for row in table.rows for column in columns)
+    cells = "|".join(map("|".join, columns.values()))
     has_marks = any(mark in cells for mark in f",{_GAPS}") or re.search(r"\.[0-9]{3}\.", cells)
     # Semicolons come from the locales in which 1.234 is a whole number.
     if not has_marks and table.separator != ";":
@@ -60,7 +63,10 @@ def _plain_cell(cell: str, mark: str) -> str:
 
 
 def _decimal_mark(
-    table: Table, decimal: dict[str, Sighting], doubtful: dict[str, Sighting], grouping: set[str]
+    table: CellTable,
+    decimal: dict[str, Sighting],
+    doubtful: dict[str, Sighting],
+    grouping: set[str],
 ) -> str:
     def show(sighting: Sighting) -> str:
         row, column = sighting

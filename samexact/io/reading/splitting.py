@@ -20,7 +20,7 @@ _WORD = rf"""(?x) {_QUOTED}(?!\S) | \S++ (?:
 )*+"""
 
 
-class Word(NamedTuple):
+class PlacedWord(NamedTuple):
     text: str
     start: int
     end: int
@@ -43,13 +43,13 @@ def split(line: str, separator: str) -> list[str]:
     return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in found]
 
 
-def words(line: str) -> list[Word]:
+def words(line: str) -> list[PlacedWord]:
     """The cells of a line that blanks separate, each with its place."""
     if " " in line or "\t" in line:
         # Beside ordinary blanks, a narrow or no-break one before three digits groups them.
         line = re.sub(r"(?<=[0-9])[\xa0\u2009\u202f](?=[0-9]{3}(?![0-9]))", "'", line)
     return [
-        Word(word[0] if word[1] is None else word[1].replace('""', '"').strip(), *word.span())
+        PlacedWord(word[0] if word[1] is None else word[1].replace('""', '"').strip(), *word.span())
         for word in re.finditer(_WORD, line.expandtabs())
     ]
 

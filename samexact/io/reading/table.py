@@ -16,7 +16,7 @@ MOST_COLUMNS = 20_000
 MOST_CELLS = 2_000_000
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     number: int
     cells: list[str]
 
@@ -27,20 +27,31 @@ class HeaderRule(NamedTuple):
     knows: Callable[[str], bool]
     accepts: Callable[[Sequence[str]], bool]
     advice: str
+    allows_error_rows: bool = False
 
 
 @dataclass
-class Table:
-    """Every row has one cell for each name. A column that is to be ignored has an empty name."""
+class CellTable:
+    """Every row has one cell for each name. A column that is to be ignored has an empty name.
+
+    `likely_labels` are the columns that need no `by` to be labels, such as a DataFrame's index.
+    `quantities` are their names, if the file gives them apart from its columns.
+    """
 
     names: list[str]
-    rows: list[Row]
+    rows: list[CellRow]
     separator: str = ""
     row_word: str = "line"
     has_row_names: bool = False
+    likely_labels: Sequence[int] = ()
+    quantities: tuple[str, ...] = ()
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
-    def place(self, row: Row, column: int | None = None) -> str:
+    def column(self, place: int) -> list[str]:
+        return [row.cells[place] for row in self.rows]
+
+    def place(self, row: CellRow, column: int | None = None) -> str:
         where = f"{self.row_word} {row.number}"
         return where if column is None else f"{where}, column {excerpt(self.names[column])}"
 

@@ -7,9 +7,16 @@ from itertools import islice
 from samexact import limits
 from samexact.errors import InputError, excerpt, located
 from samexact.io.reading.alignment import realign
-from samexact.io.reading.header import Header, as_header, find_header, known_names, row_separator
-from samexact.io.reading.lines import Line, content_lines, without_remark
-from samexact.io.reading.names import long_column
+from samexact.io.reading.header import (
+    HeaderLine,
+    as_header,
+    find_header,
+    known_names,
+    row_separator,
+)
+from samexact.io.reading.headings import BLANKS_ADVICE, check_headings, heading_with_blanks
+from samexact.io.reading.lines import TextLine, content_lines, without_remark
+from samexact.io.reading.names import error_subject, long_column
 from samexact.io.reading.splitting import (
     BLANKS,
     SEPARATORS,
@@ -19,10 +26,19 @@ from samexact.io.reading.splitting import (
     split,
     trimmed,
 )
-from samexact.io.reading.table import MOST_CELLS, MOST_ROWS, HeaderRule, Row, Table, enforce_size
+from samexact.io.reading.table import (
+    MOST_CELLS,
+    MOST_ROWS,
+    CellRow,
+    CellTable,
+    HeaderRule,
+    enforce_size,
+)
 
 
-def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
+def text_table(
+    text: str, rule: HeaderRule, columns: Sequence[str], warnings: list[str]
+) -> CellTable:
     limits.enforce("the number of lines", text.count("\n"), MOST_ROWS)
     separators: Sequence[str] = SEPARATORS
     if declared := re.match(r'(?i)\s*+"?sep=([^\n\w"])"?[^\n\w]*+$', text, re.MULTILINE):
@@ -32,7 +48,7 @@ def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
         header = _given_header(text, list(columns), separators)
     else:
         header = find_header(content_lines(text), rule, separators)
-    table = Table([], [], header.separator)
+    table = CellTable([], [], header.separator, warnings=warnings)
     lines, most_rows = [], MOST_CELLS // len(header.names)
     for line in _data_lines(text, header, rule, separators):
         lines.append(line)
@@ -41,18 +57,20 @@ def text_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> Table:
     if header.separator == "\t" and _tabs_only_align(header, lines):
         header = header._replace(names=[name for name in header.names if name], separator=BLANKS)
     table.names, table.separator = header.names, header.separator
-    kept = _add_rows(table, lines, may_have_titles=bool(columns))
+    kept = _add_rows(table, lines, replaces_header=bool(columns))
     if header.separator == BLANKS:
         realign(table, header.line, kept)
     for row, line in zip(table.rows, kept, strict=True):
         if len(row.cells) != len(table.names):
-            _fit(row, line, table)
+            _fit(row, line, table, header.line)
+    if header.separator == BLANKS and kept:
+        check_headings(table, header.line, kept[0], rule)
     return table
 
 
-def _given_header(text: str, names: list[str], separators: Sequence[str]) -> Header:
+def _given_header(text: str, names: list[str], separators: Sequence[str]) -> HeaderLine:
     """A header in place of the file's own, if it has one, and of any titles."""
-    header = Header(Line(0, ""), names, BLANKS)
+    header = HeaderLine(TextLine(0, ""), names, BLANKS)
     lines = [line for line in islice(content_lines(text), 10_000) if not line.is_comment]
     for line in lines:
         if separator := row_separator(line, header, separators):
@@ -68,8 +86,8 @@ def _given_header(text: str, names: list[str], separators: Sequence[str]) -> Hea
 
 
 def _data_lines(
-    text: str, header: Header, rule: HeaderRule, separators: Sequence[str]
-) -> Iterator[Line]:
+    text: str, header: HeaderLine, rule: HeaderRule, separators: Sequence[str]
+) -> Iterator[TextLine]:
     """The lines below the header, less comments, and with quoted line ends joined up."""
     separator, width, resume = header.separator, len(header.names), 0
     for line in content_lines(text):
@@ -90,7 +108,7 @@ def _data_lines(
         yield line if content is line.text else line._replace(text=content)
 
 
-def _refuse_other_header(other: Header | None, header: Header, rule: HeaderRule) -> None:
+def _refuse_other_header(other: HeaderLine | None, header: HeaderLine, rule: HeaderRule) -> None:
     """Files that were joined end to end need not agree on the order of their columns."""
     if other and len(other.names) == len(header.names):
         theirs, ours = known_names(other, rule), known_names(header, rule)
@@ -103,12 +121,12 @@ def _refuse_other_header(other: Header | None, header: Header, rule: HeaderRule)
             )
 
 
-def _is_row_of_numbers(line: Line, header: Header) -> bool:
+def _is_row_of_numbers(line: TextLine, header: HeaderLine) -> bool:
     cells = [] if line.is_comment else trimmed(split(line.text, header.separator))
     return len(cells) == len(header.names) > 1 and all(map(looks_numeric, cells))
 
 
-def _whole_row(text: str, first: Line) -> str:
+def _whole_row(text: str, first: TextLine) -> str:
     """Up to the first line end that is not within quotes."""
     row = re.compile(r'(?:"[^"]*+"|[^"\n]++)*+(?!")').match(text, first.offset)
     if not row:
@@ -116,7 +134,7 @@ def _whole_row(text: str, first: Line) -> str:
     return row[0]
 
 
-def _tabs_only_align(header: Header, lines: list[Line]) -> bool:
+def _tabs_only_align(header: HeaderLine, lines: list[TextLine]) -> bool:
     """Whether tabs were typed, alone or among blanks, just to make the columns line up."""
     width, named = len(header.names), sum(map(bool, header.names))
     if all(header.names[1:]) and all(fits(line.text.split("\t"), width) for line in lines):
@@ -124,7 +142,7 @@ def _tabs_only_align(header: Header, lines: list[Line]) -> bool:
     return all(len(split(line.text, BLANKS)) == named for line in lines)
 
 
-def _add_rows(table: Table, lines: list[Line], *, may_have_titles: bool) -> list[Line]:
+def _add_rows(table: CellTable, lines: list[TextLine], *, replaces_header: bool) -> list[TextLine]:
     """Split the lines into the rows of `table`, and return those that hold data."""
     kept, notes = [], []
     heading = [name.lower() for name in table.names]
@@ -137,11 +155,14 @@ def _add_rows(table: Table, lines: list[Line], *, may_have_titles: bool) -> list
         if not looks_numeric(cells[0]):
             if [cell.lower() for cell in trimmed(cells)] == heading or not any(cells):
                 continue
-            is_title = may_have_titles and not table.rows and len(cells) != len(heading)
-            if is_title or _is_note(cells, table):
+            may_be_title = replaces_header and not table.rows
+            is_note = _is_note(cells, table)
+            if may_be_title and is_note:  # The file's own header, or a title above it.
+                continue
+            if is_note or (may_be_title and len(cells) != len(heading)):
                 notes.append(line)
                 continue
-        table.rows.append(Row(line.number, cells))
+        table.rows.append(CellRow(line.number, cells))
         kept.append(line)
     if notes:
         more = f", like {len(notes) - 1} more after it" if notes[1:] else ""
@@ -151,7 +172,7 @@ def _add_rows(table: Table, lines: list[Line], *, may_have_titles: bool) -> list
     return kept
 
 
-def _is_note(cells: list[str], table: Table) -> bool:
+def _is_note(cells: list[str], table: CellTable) -> bool:
     """Whether a line is a caption, a footnote or a row of units, rather than data."""
     if any(looks_numeric(cell) or cell.strip("+-").lower() in ("nan", "inf") for cell in cells):
         return False
@@ -160,7 +181,7 @@ def _is_note(cells: list[str], table: Table) -> bool:
     return len(trimmed(cells)) != len(table.names)
 
 
-def _fit(row: Row, line: Line, table: Table) -> None:
+def _fit(row: CellRow, line: TextLine, table: CellTable, header: TextLine) -> None:
     """Drop trailing empty cells, or add those of `out`, which is often left off.
 
     In any other row of the wrong length, nothing tells which cell is the odd one.
@@ -169,13 +190,20 @@ def _fit(row: Row, line: Line, table: Table) -> None:
     if fits(row.cells, width):
         del row.cells[width:]
         return
-    lacking = {long_column(name) for name in table.names[count:]}
+    lacking = {long_column(error_subject(name) or name) for name in table.names[count:]}
     hides_a_cell = table.separator == BLANKS and "\t\t" in line.text
-    if lacking and lacking <= {("out", False), ("out", True)} and not hides_a_cell:
+    if lacking == {"out"} and not hides_a_cell:
         row.cells.extend([""] * (width - count))
         return
-    if count < width:
-        hint = "write - for an empty cell" if table.separator == BLANKS else "is the line cut off?"
+    if count < width and table.separator != BLANKS:
+        hint = "is the line cut off?"
+    elif count < width and (heading := heading_with_blanks(header)):
+        hint = (
+            f"if {excerpt(heading)} is one heading, {BLANKS_ADVICE}; "
+            "or else write - for an empty cell"
+        )
+    elif count < width:
+        hint = f"write - for an empty cell; if a heading has several words, {BLANKS_ADVICE}"
     elif table.separator == ",":
         hint = "every column needs a name, and a number with a comma in it needs quotes"
     else:

@@ -1,71 +1,145 @@
-"""Cells to exact values, each with its error."""
+"""Columns of cells to exact values, each with its error."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
 
 from samexact import limits
 from samexact.errors import InputError, SamexactError, excerpt, located
-from samexact.io.dataset import Record
+from samexact.io.reading.error_columns import ErrorSource, ValueSlot
 from samexact.io.reading.notation import choose_notation
-from samexact.io.reading.table import EMPTY, Row, Table
-from samexact.numbers.parsing import Measurement, parse_measurement, parse_number
+from samexact.io.reading.table import EMPTY, CellTable
+from samexact.numbers import Rational
+from samexact.numbers.parsing import (
+    ErrorSizes,
+    in_quadrature,
+    parse_error,
+    parse_number,
+    parse_short_decimals,
+    parse_with_errors,
+)
+
+_Parsed = TypeVar("_Parsed")
 
 
-class Slot(NamedTuple):
-    """The positions of a column of values and of the column of their errors."""
+class ColumnNumbers(NamedTuple):
+    """Each is keyed by the position of the row, and leaves out the empty cells."""
 
-    value: int
-    error: int | None = None
+    values: dict[int, Rational]
+    errors: dict[int, Rational]
+    exact_squares: dict[int, Rational]  # Of the errors that are rounded roots.
 
 
 class ValueReader:
-    """Reads the cells in `slots`, in the notation that they settle between them."""
+    """Reads the columns in `slots`, which share one decimal mark."""
 
-    def __init__(self, table: Table, slots: Iterable[Slot]) -> None:
+    def __init__(self, table: CellTable, slots: Iterable[ValueSlot]) -> None:
         self._table = table
-        columns = [column for slot in slots for column in slot if column is not None]
-        self._rewrite = choose_notation(table, columns)
         self._bits = 0
+        self._has_noted_asymmetry = False
+        cells = self._cells = {n: table.column(n) for slot in slots for n in slot.places}
+        if rewrite := choose_notation(table, cells):
+            for place, column in cells.items():
+                column[:] = [self._parse(rewrite, n, place) for n in range(len(column))]
+        self._plain = {place: parse_short_decimals(column) for place, column in cells.items()}
         # A number past a limit on the last line should not have to wait for all the others.
         may_be_too_large = re.compile(r"[eEdD^][+-]?[0-9]{5}").search
-        for column in columns:
-            for row in table.rows:
-                if len(cell := row.cells[column]) > limits.DIGITS or may_be_too_large(cell):
-                    self._cell(row, column)
+        for place, column in cells.items():
+            for n, cell in enumerate(column if self._plain[place] is None else ()):
+                if len(cell) > limits.DIGITS or may_be_too_large(cell):
+                    self._parse(self._measurement, n, place)
         self._bits = 0
 
-    def read(self, row: Row, slot: Slot) -> Measurement | None:
-        """The value and its error, or None if the cell is empty."""
-        found = self._cell(row, slot.value)
-        if slot.error is None or not (beside := self._cell(row, slot.error)):
-            return found
-        if not found:
+    def read(self, slot: ValueSlot) -> ColumnNumbers:
+        sizes: dict[int, list[ErrorSizes]] = {}
+        if (plain := self._plain[slot.value]) is None:
+            values = {}
+            for n, cell in enumerate(self._cells[slot.value]):
+                if cell not in EMPTY:
+                    values[n], own = self._parse(self._measurement, n, slot.value)
+                    if own:
+                        sizes[n] = own
+        else:
+            values = dict(enumerate(plain))
+            if len(places := slot.places) == 2:  # The usual case needs no work for each cell.
+                errors = self._plain[places[1]]
+                if errors and min(errors) >= 0:
+                    return ColumnNumbers(values, dict(enumerate(errors)), {})
+        in_cells = set(sizes)
+        for source in slot.errors:
+            for n in range(len(self._table.rows)):
+                if size := self._error(source, n, values.get(n), n in in_cells):
+                    sizes.setdefault(n, []).append(size)
+        return self._combined(values, sizes, slot.value)
+
+    def _error(
+        self, source: ErrorSource, n: int, value: Rational | None, has_own_error: bool
+    ) -> ErrorSizes | None:
+        def size(cell: str) -> Rational:
+            return self._counted(parse_error(cell, value or Rational()))
+
+        filled = [place for place in source.places if self._cells[place][n] not in EMPTY]
+        if not filled:
+            return None
+        sizes = [self._parse(size, n, place) for place in filled]
+        has_sides = len(source.places) == 2
+        if value is None:
+            if has_sides and not any(sizes):  # HEPData writes zeros beside a missing value.
+                return None
             fault = "is the error of a value that is absent"
-        elif found[1] is not None or beside[1] is not None:
-            fault = "gives the value a second error"
-        elif beside[0] < 0:
+        elif has_own_error and not source.kind.startswith("sys"):
+            fault = "gives the value a second error; if it is the systematic one, call it sys_error"
+        elif has_sides:
+            return abs(sizes[0]), abs(sum(sizes[1:], Rational()))
+        elif sizes[0] < 0:
             fault = "is negative, which an error cannot be"
         else:
-            return found[0], beside[0]
-        place = self._table.place(row, slot.error)
-        raise InputError(f"{place}: {excerpt(row.cells[slot.error])} {fault}")
+            return sizes[0], sizes[0]
+        row = self._table.rows[n]
+        place = self._table.place(row, filled[0])
+        raise InputError(f"{place}: {excerpt(row.cells[filled[0]])} {fault}")
 
-    def _cell(self, row: Row, column: int) -> Measurement | None:
-        cell = row.cells[column]
-        if cell in EMPTY:
-            return None
+    def _combined(
+        self, values: dict[int, Rational], sizes: dict[int, list[ErrorSizes]], place: int
+    ) -> ColumnNumbers:
+        numbers = ColumnNumbers(values, {}, {})
+        for n, own in sizes.items():
+            if len(own) == 1 and own[0][0] is own[0][1]:
+                numbers.errors[n] = own[0][0]
+                continue
+            numbers.errors[n], square = in_quadrature(own)
+            if numbers.errors[n] ** 2 != square:
+                numbers.exact_squares[n] = square
+            if not self._has_noted_asymmetry and any(up != down for up, down in own):
+                self._has_noted_asymmetry = True
+                self._table.notes.append(
+                    "an asymmetric error counts with the mean of its two sizes, as in "
+                    + self._table.place(self._table.rows[n], place)
+                )
+        return numbers
+
+    def _parse(self, parse: Callable[[str], _Parsed], n: int, place: int) -> _Parsed:
         try:
-            value, error = parse_measurement(self._rewrite(cell) if self._rewrite else cell)
-            for number in (value, error) if error else (value,):
-                self._bits += number.numerator.bit_length() + number.denominator.bit_length()
-            if self._bits > 8 * limits.FILE_BYTES:  # 1e9999 is short only in the file.
-                what = "the number of bytes that the exact values so far take"
-                limits.enforce(what, self._bits // 8, limits.FILE_BYTES)
+            return parse(self._cells[place][n])
         except SamexactError:
-            with located(self._table.place(row, column)):
+            with located(self._table.place(self._table.rows[n], place)):
                 raise
-        return value, error
+
+    def _measurement(self, cell: str) -> tuple[Rational, list[ErrorSizes]]:
+        value, sizes = parse_with_errors(cell)
+        for up, down in sizes:
+            self._counted(up)
+            if down is not up:
+                self._counted(down)
+        return self._counted(value), sizes
+
+    def _counted(self, number: Rational) -> Rational:
+        """Limit the memory of the exact values: 1e9999 is short only in the file."""
+        self._bits += number.numerator.bit_length() + number.denominator.bit_length()
+        if self._bits > 8 * limits.FILE_BYTES:
+            what = "the number of bytes that the exact values so far take"
+            limits.enforce(what, self._bits // 8, limits.FILE_BYTES)
+        return number
 
 
 def whole_value(cell: str) -> int | None:
@@ -77,28 +151,3 @@ def whole_value(cell: str) -> int | None:
     except SamexactError:
         return None
     return int(value) if value.denominator == 1 and 0 <= value < 10**9 else None
-
-
-def settle_errors(records: Sequence[Record], warnings: list[str]) -> bool:
-    """Return whether any input has an error, and warn if others, which count as exact, do not."""
-    if not any(errors for record in records for errors in record.errors.values()):
-        for record in records:
-            record.errors.clear()
-        return False
-    lacking = [
-        (record, column, index)
-        for record in records
-        for column, values in record.inputs.items()
-        if len(values) != len(record.errors[column])
-        for index in values
-        if sum(index) > 1 and index not in record.errors[column]
-    ]
-    if lacking:
-        record, column, index = lacking[0]
-        where = f" at {excerpt(', '.join(record.labels))}" if record.labels else ""
-        more = f" and {len(lacking) - 1} more" if lacking[1:] else ""
-        warnings.append(
-            "the file gives errors for only some inputs, and the rest count as exact: "
-            f"order {','.join(map(str, index))} of {column}{where}{more}"
-        )
-    return True

@@ -1,57 +1,91 @@
 """The wide form: one row per problem."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from samexact import limits
-from samexact.core.problem import InputKey
 from samexact.errors import InputError, excerpt
-from samexact.io.dataset import Columns, Dataset, Record
-from samexact.io.reading.names import WideName, error_subject, resembles_cumulant, wide_name
-from samexact.io.reading.table import Table, listing, require_distinct
-from samexact.io.reading.values import Slot, ValueReader, settle_errors
+from samexact.indices import Index
+from samexact.io.dataset import RATIO, Dataset, Record
+from samexact.io.reading.assembly import assemble
+from samexact.io.reading.error_columns import ValueSlot, attach_errors, same_thing
+from samexact.io.reading.names import (
+    WideName,
+    divides_by_temperature,
+    error_subject,
+    measured_name,
+    resembles_cumulant,
+    wide_name,
+)
+from samexact.io.reading.table import CellTable, listing, require_distinct
+from samexact.io.reading.values import ValueReader
 
 
-def read_wide(table: Table, by: Sequence[int], source: str) -> Dataset:
-    cumulants = {
-        place: found
-        for place, name in enumerate(table.names)
-        if place not in by and (found := wide_name(name))
-    }
-    form, quantities = _form(table, cumulants), _quantities(table, cumulants)
+def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) -> Dataset:
+    cumulants = _cumulants(table, by, measured_name if measured else wide_name)
+    if not cumulants:
+        raise InputError("no column is left for the values once `by` has taken its labels")
+    form = (_measured_form if measured else _form)(table, cumulants)
+    quantities = _quantities(table, cumulants)
     _refuse_unnamed_pairs(table, cumulants)
-    slots = _slots(table, by, cumulants, quantities)
-    taken = {place for slot in slots.values() for place in slot}
+    slots = _slots(table, by, cumulants, quantities, measured)
+    taken = {place for slot in slots.values() for place in slot.places}
     places = [place for place, name in enumerate(table.names) if name and place not in taken]
+    _name_errors_of_labels(table, [n for n in places if n not in by], len(taken) > len(slots))
+    examples = "C4, C11Bp or C4/C2" if measured else "chi4B, chi11BS or k2_in"
     table.warnings += [
         f"column {excerpt(table.names[place])} looks like a cumulant or an error, but was taken "
-        "as a label; cumulants are named like chi4B, chi11BS or k2_in, errors like chi4B_error"
+        f"as a label; cumulants are named like {examples}, errors like "
+        f"{examples.partition(',')[0]}_error"
         for place in places
         if place not in by and resembles_cumulant(table.names[place])
     ]
     label_names, labels = _labels(table, places)
+    records = [Record(own, {c: {} for c in form}, {c: {} for c in form}) for own in labels]
     reader = ValueReader(table, slots.values())
-    records = []
-    for row, own_labels in zip(table.rows, labels, strict=True):
-        inputs: Columns = {column: {} for column in form}
-        errors: Columns = {column: {} for column in form}
-        for (column, index), slot in slots.items():
-            if cell := reader.read(row, slot):
-                inputs[column][index], error = cell
-                if error is not None:
-                    errors[column][index] = error
-        records.append(Record(own_labels, inputs, errors))
-    has_errors = settle_errors(records, table.warnings)
+    for (column, index), slot in slots.items():
+        values, errors, squares = reader.read(slot)
+        for n, value in values.items():
+            records[n].inputs[column][index] = value
+        for n, error in errors.items():
+            records[n].errors[column][index] = error
+        for n, square in squares.items():
+            records[n].exact_squares[column, index] = square
     names = tuple(quantity or "n" for quantity in quantities)
-    return Dataset(source, form, names, label_names, records, has_errors, tuple(table.warnings))
+    return assemble(table, source, names, label_names, records, table.rows)
 
 
-def _form(table: Table, cumulants: dict[int, WideName]) -> tuple[str, ...]:
+def _cumulants(
+    table: CellTable, by: Sequence[int], read_name: Callable[[str], WideName | None]
+) -> dict[int, WideName]:
+    """The columns of values. Beside a column chi2, one called chi2/T^2 is a label."""
+    found = {
+        place: name
+        for place, heading in enumerate(table.names)
+        if place not in by and (name := read_name(heading))
+    }
+    divided = {place for place in found if divides_by_temperature(table.names[place])}
+    plain = {name for place, name in found.items() if place not in divided}
+    return {n: name for n, name in found.items() if n not in divided or name not in plain}
+
+
+def _measured_form(table: CellTable, cumulants: dict[int, WideName]) -> tuple[str, ...]:
+    symbols = {x.symbol: table.names[n] for n, x in cumulants.items() if x.column != "out"}
+    if symbols.keys() >= {"c", "k"}:
+        raise InputError(
+            f"columns {listing([symbols['c'], symbols['k']])} differ in their symbol, so one may "
+            "be a factorial cumulant; keep one kind, or name the others as labels with `by`"
+        )
+    if not symbols:
+        raise InputError("the columns give the outside alone; add the measured cumulants")
+    columns = {name.column for name in cumulants.values()}
+    return ("ce", *(column for column in ("out", RATIO) if column in columns))
+
+
+def _form(table: CellTable, cumulants: dict[int, WideName]) -> tuple[str, ...]:
     examples = {
         ("in", "out") if name.column in ("in", "out") else (name.column,): table.names[place]
         for place, name in cumulants.items()
     }
-    if not examples:
-        raise InputError("no column is left for the values once `by` has taken its labels")
     if len(examples) > 1:
         raise InputError(
             f"columns {listing(list(examples.values()))} belong to different kinds of problem; "
@@ -60,11 +94,11 @@ def _form(table: Table, cumulants: dict[int, WideName]) -> tuple[str, ...]:
     return next(iter(examples))
 
 
-def _quantities(table: Table, cumulants: dict[int, WideName]) -> list[str]:
+def _quantities(table: CellTable, cumulants: dict[int, WideName]) -> list[str]:
     """In the sequence in which the header first names them."""
     examples: dict[str, str] = {}
     for place, name in cumulants.items():
-        for quantity, _ in name.orders:
+        for quantity, _ in name.orders + name.divisor:
             examples.setdefault(quantity, table.names[place])
     if "" in examples and len(examples) > 1:
         raise InputError(
@@ -75,7 +109,7 @@ def _quantities(table: Table, cumulants: dict[int, WideName]) -> list[str]:
     return list(examples)
 
 
-def _refuse_unnamed_pairs(table: Table, cumulants: dict[int, WideName]) -> None:
+def _refuse_unnamed_pairs(table: CellTable, cumulants: dict[int, WideName]) -> None:
     """Without the orders below them, chi11 and chi42 are hardly of order 11 and 42."""
     orders = {name.orders[0][1]: n for n, name in cumulants.items() if len(name.orders) == 1}
     for order in sorted(orders):
@@ -87,47 +121,52 @@ def _refuse_unnamed_pairs(table: Table, cumulants: dict[int, WideName]) -> None:
 
 
 def _slots(
-    table: Table, by: Sequence[int], cumulants: dict[int, WideName], quantities: list[str]
-) -> dict[InputKey, Slot]:
-    def key(name: WideName) -> InputKey:
-        orders = dict(name.orders)
-        return name.column, tuple(orders.pop(q, 0) for q in quantities) + tuple(orders.values())
+    table: CellTable,
+    by: Sequence[int],
+    cumulants: dict[int, WideName],
+    quantities: list[str],
+    measured: bool,
+) -> dict[tuple[str, Index], ValueSlot]:
+    def key(name: WideName) -> tuple[str, Index]:
+        sides = [dict(orders) for orders in (name.orders, name.divisor) if orders]
+        return name.column, tuple(side.get(q, 0) for side in sides for q in quantities)
 
-    def twice(first: int, second: int) -> InputError:
-        both = listing([table.names[first], table.names[second]])
-        return InputError(f"columns {first + 1} and {second + 1} hold the same thing: {both}")
+    def find_value(heading: str) -> int | None:
+        name = (measured_name if measured else wide_name)(heading)
+        if not name or any(q not in quantities for q, _ in name.orders + name.divisor):
+            return None
+        place = places.get(key(name))
+        if place is None or divides_by_temperature(heading) > divides_by_temperature(
+            table.names[place]
+        ):
+            return None
+        return place
 
-    slots: dict[InputKey, Slot] = {}
+    places: dict[tuple[str, Index], int] = {}
     for place, name in cumulants.items():
-        if (first := slots.setdefault(key(name), Slot(place)).value) != place:
-            raise twice(first, place)
-    owners, strays = dict(cumulants), []
-    for place, heading in enumerate(table.names):
-        if place in by or place in cumulants or (subject := error_subject(heading)) is None:
-            continue
-        owner = wide_name(subject) if subject else owners.get(place - 1)
-        if owner and key(owner) in slots:
-            if (other := slots[key(owner)].error) is not None:
-                raise twice(other, place)
-            slots[key(owner)] = slots[key(owner)]._replace(error=place)
-            owners[place] = owner
-        elif not subject:
-            strays.append(place)
-    if strays and all(slot.error is None for slot in slots.values()):
+        if (first := places.setdefault(key(name), place)) != place:
+            raise same_thing(table, first, place)
+    slots = attach_errors(table, cumulants, by, find_value, measured)
+    return {own: slots[place] for own, place in places.items()}
+
+
+def _name_errors_of_labels(table: CellTable, labels: Sequence[int], has_errors: bool) -> None:
+    """A bare `error` after the label T becomes T_error, since labels need distinct names."""
+    strays = [place for place in labels if error_subject(table.names[place]) == ""]
+    if strays and not has_errors:
         table.warnings.append(
             f"column {strays[0] + 1}, {excerpt(table.names[strays[0]])}, follows no cumulant and "
             "was taken as a label; an error belongs to the column before it"
         )
-    for place in filter(None, strays):  # The error of a label needs a name of its own.
+    for place in filter(None, strays):
         table.names[place] = f"{table.names[place - 1][:80]}_{table.names[place]}"
-    return slots
 
 
-def _labels(table: Table, places: list[int]) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+def _labels(table: CellTable, places: list[int]) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
     """The names of the labels, and those of each row. Rows without any are numbered."""
     names = tuple(table.names[place] for place in places)
     require_distinct(names)
-    labels = [tuple([row.cells[place] for place in places]) for row in table.rows]
+    labels = list(zip(*map(table.column, places), strict=True)) or [()] * len(table.rows)
     if len(set(labels)) == len(labels):
         return names, labels
     if not names:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from samexact.errors import InputError, excerpt, located
 from samexact.io.reading.decoding import decode
-from samexact.io.reading.files import _read_bytes
+from samexact.io.reading.files import read_bytes
 from samexact.models.hadron_gas.species import BOLTZMANN, BOSE, FERMI, Species
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
@@ -27,7 +27,7 @@ class DataLine(NamedTuple):
 
 def data_lines(path: str | Path) -> list[DataLine]:
     """The lines that hold more than a comment."""
-    lines = enumerate(decode(_read_bytes(path)).split("\n"), 1)
+    lines = enumerate(decode(read_bytes(path)).split("\n"), 1)
     return [DataLine(n, fields) for n, text in lines if (fields := text.partition("#")[0].split())]
 
 

@@ -89,3 +89,19 @@ def test_positivity_is_judged_exactly(covariances):
 def test_an_input_left_without_a_variance_is_pointed_out(covariances):
     with pytest.warns(SamexactWarning, match="count as exact: order 4 of chi"):
         covariances("i,j,cov\n2,2,4")
+
+
+@pytest.mark.parametrize("style", ["r", ".18e", ".6g", ".4f"])
+def test_rounding_does_not_make_a_singular_matrix_suspect(covariances, style):
+    def table(x, y, correlation):
+        numbers = x * x, y * y, x * y * correlation
+        cells = [repr(number) if style == "r" else format(number, style) for number in numbers]
+        return "i,j,cov\n2,2,{}\n4,4,{}\n2,4,{}".format(*cells)
+
+    indefinite = 0
+    for x, y in [(1 / n, n / 7) for n in range(3, 23)]:
+        matrix = covariances(table(x, y, 1))[()]
+        indefinite += matrix[CHI2, CHI4] ** 2 > matrix[CHI2, CHI2] * matrix[CHI4, CHI4]
+    assert indefinite
+    with pytest.warns(SamexactWarning, match="not positive semidefinite"):
+        covariances(table(1 / 3, 3 / 7, 1.01))

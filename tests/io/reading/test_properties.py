@@ -7,6 +7,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -107,6 +108,7 @@ PIECES = [*',;\t |\n\n\n"#-.()±[]{}:', "n", "in", "out", "chi", "chi2", "error"
 STARTS = ["", "n,in,out\n", "T chi2 error\n", ";chi2\n", "B\tp\tchi\n", '[{"chi2":', '{"chi":']
 
 
+@pytest.mark.filterwarnings("ignore::samexact.SamexactWarning")
 @settings(max_examples=500)
 @given(st.sampled_from(STARTS), st.lists(st.sampled_from(PIECES)).map("".join) | st.binary())
 def test_anything_gives_a_result_or_our_error(read, start, rest):

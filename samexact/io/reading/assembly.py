@@ -1,0 +1,68 @@
+"""The last step of both forms: from records to a dataset."""
+
+from collections.abc import Sequence
+
+from samexact.errors import InputError, excerpt
+from samexact.indices import Index, index_text
+from samexact.io.dataset import RATIO, Dataset, Record
+from samexact.io.reading.table import CellRow, CellTable, first_of
+
+
+def input_text(key: tuple[str, Index]) -> str:
+    column, index = key
+    if column == RATIO:
+        return "the ratio " + "/".join(map(index_text, _halves(index)))
+    return f"order {index_text(index)} of {column}"
+
+
+def _halves(joined: Index) -> tuple[Index, Index]:
+    return joined[: len(joined) // 2], joined[len(joined) // 2 :]
+
+
+def assemble(
+    table: CellTable,
+    source: str,
+    quantities: tuple[str, ...],
+    label_names: tuple[str, ...],
+    records: Sequence[Record],
+    first_rows: Sequence[CellRow],
+) -> Dataset:
+    """`records` come with their ratios in a column of that name, and each with its first row."""
+    kept = [record for record in records if any(record.inputs.values())]
+    if not kept:
+        raise InputError("no row holds a value")
+    if len(kept) < len(records):
+        pairs = zip(records, first_rows, strict=True)
+        empty = [table.place(row) for record, row in pairs if not any(record.inputs.values())]
+        table.warnings.append(f"a problem without values was skipped: {first_of(empty)}")
+    has_errors = any(any(record.errors.values()) for record in kept)
+    if has_errors:
+        _warn_of_exact_inputs(table, kept)
+    for record in kept:
+        if RATIO in record.inputs:
+            record.ratios.update((_halves(n), x) for n, x in record.inputs.pop(RATIO).items())
+            record.ratio_errors.update((_halves(n), x) for n, x in record.errors.pop(RATIO).items())
+        if not has_errors:
+            record.errors.clear()
+    remarks = tuple(table.warnings), tuple(table.notes)
+    form = tuple(kept[0].inputs)
+    return Dataset(source, form, quantities, label_names, kept, has_errors, *remarks)
+
+
+def _warn_of_exact_inputs(table: CellTable, records: Sequence[Record]) -> None:
+    lacking = [
+        (record, column, index)
+        for record in records
+        for column, values in record.inputs.items()
+        if len(values) != len(record.errors[column])
+        for index in values
+        if sum(index) > 1 and index not in record.errors[column]
+    ]
+    if lacking:
+        record, column, index = lacking[0]
+        where = f" at {excerpt(', '.join(record.labels))}" if record.labels else ""
+        more = f" and {len(lacking) - 1} more" if lacking[1:] else ""
+        table.warnings.append(
+            "the file gives errors for only some inputs, and the rest count as exact: "
+            f"{input_text((column, index))}{where}{more}"
+        )

@@ -1,0 +1,1 @@
+"""The tables of HEPData: hepdata-submission.readthedocs.io, "Data Files"."""

@@ -1,0 +1,147 @@
+"""What only files of measured cumulants have: ratios, errors in rows, and results of `correct`."""
+
+import re
+from collections.abc import Sequence
+
+from samexact import limits
+from samexact.errors import InputError, excerpt
+from samexact.indices import Index
+from samexact.io.dataset import is_alpha
+from samexact.io.reading.error_columns import attach_errors
+from samexact.io.reading.names import error_subject, long_column, measured_name
+from samexact.io.reading.table import EMPTY, CellRow, CellTable, HeaderRule
+
+_ORDERS = "[0-9]{1,4}(?:,[0-9]{1,4})*+"
+_NAMED_ORDER = r"([^\W0-9]++)([0-9]{1,4})"
+_ERROR_ROW = r"(?i)(?:stat|syst?)\.?(?:[ _]?err(?:or)?\.?)?|err(?:or)?"
+
+
+def _names_value(name: str) -> bool:
+    return long_column(name, measured=True) == "ce" or bool(measured_name(name))
+
+
+def _is_keyword(name: str) -> bool:
+    is_long = bool(long_column(name, measured=True))
+    return is_long or _names_value(name) or error_subject(name) is not None
+
+
+MEASUREMENT_HEADER = HeaderRule(
+    _is_keyword,
+    lambda names: any(map(_names_value, names)),
+    "expected ce, or names like C2, K2, kappa2 and C4/C2, or the output of `correct`. "
+    "`columns` names them, as in `columns='energy,C2,error,C4,error'`",
+    allows_error_rows=True,
+)
+
+
+def adopt_results(table: CellTable) -> None:
+    """`correct` writes its labels, then the orders or the ratio, then exact, decimal and error."""
+    if "exact" not in table.names:
+        return
+    exact = table.names.index("exact")
+    table.likely_labels = list(range(exact))
+    for place in range(exact + 1, len(table.names)):
+        table.names[place] = "exact_error" if table.names[place] == "error" else ""
+    for row in table.rows:  # The apostrophe kept a spreadsheet from running the label.
+        row.cells[:exact] = [re.sub(r"^'(?=[-=+@])", "", cell) for cell in row.cells[:exact]]
+
+
+def join_alpha_error(table: CellTable) -> None:
+    """Move the errors of the acceptance from columns of their own into the label: 0.2 ± 0.02."""
+    alpha = next((place for place, name in enumerate(table.names) if is_alpha(name)), None)
+    if alpha is None:
+        return
+    slots = attach_errors(table, [alpha], (), lambda name: alpha if is_alpha(name) else None, True)
+    for source in slots[alpha].errors:
+        for place in source.places:
+            table.names[place] = ""
+        for row in table.rows:
+            cells = [row.cells[place] for place in source.places]
+            if EMPTY.issuperset(cells):
+                continue
+            sizes = ["0" if cell in EMPTY else cell.lstrip("+-−") for cell in cells]
+            if len(set(sizes)) == 2:
+                row.cells[alpha] += f" +{sizes[0]} -{sizes[1]}"
+            else:
+                row.cells[alpha] += f" ± {sizes[0] if sizes[1:] else cells[0]}"
+
+
+def fold_error_rows(table: CellTable) -> None:
+    """Where a column reads value, stat, sys down the rows, move the errors into the values."""
+    kinds = (n for n, cell in enumerate(table.rows[0].cells) if cell.lower() == "value")
+    kind = next(kinds, None)
+    if kind is None or not any(re.fullmatch(_ERROR_ROW, cell) for cell in table.column(kind)):
+        return
+    values = [n for n, name in enumerate(table.names) if _names_value(name) or is_alpha(name)]
+    labels = [place for place in range(kind) if place not in values]
+    folded: list[CellRow] = []
+    seen: set[str] = set()
+    for row in table.rows:
+        word = row.cells[kind].lower()
+        if word == "value":
+            folded.append(row)
+            seen.clear()
+            continue
+        owner = folded[-1].cells
+        if not re.fullmatch(_ERROR_ROW, word):
+            raise InputError(
+                f"{table.place(row)}: expected value, stat or sys, not {excerpt(word)}"
+            )
+        if word in seen or any(row.cells[n] not in ("", owner[n]) for n in labels):
+            raise InputError(f"{table.place(row)} holds errors, but follows no row of their values")
+        seen.add(word)
+        for place in values:
+            if place > kind and row.cells[place] not in EMPTY:
+                owner[place] += f" ± {row.cells[place]}"
+    table.rows, table.names[kind] = folded, "_"
+    if kind and not table.names[0]:
+        table.names[0] = "row"
+
+
+def ratio_indices(table: CellTable, place: int) -> tuple[tuple[str, ...], list[Index]]:
+    """The quantities of a column of ratios, and for each row its top and bottom index, joined."""
+    sides: dict[str, list[dict[str, int]]] = {}
+    for row in table.rows:
+        if (cell := row.cells[place]) not in sides:
+            if not (found := ratio_sides(cell, table.quantities)):
+                raise InputError(
+                    f"{table.place(row, place)}: {excerpt(cell)} is not a ratio like 4/2, "
+                    "0,4/0,2 or p4/p2"
+                )
+            sides[cell] = found
+    named = dict.fromkeys(name for both in sides.values() for side in both for name in side)
+    limits.enforce("the number of quantities", len(named), limits.QUANTITIES)
+    quantities = table.quantities if named.keys() <= set(table.quantities) else tuple(named)
+    if len({bool(re.match("[0-9]", cell)) for cell in sides}) > 1 and not table.quantities:
+        raise InputError("some ratios name their quantities and others do not; write all alike")
+    if len({cell.count(",") for cell in sides if re.match("[0-9]", cell)}) > 1:
+        raise InputError("the ratios differ in their number of quantities")
+    joined = {
+        cell: tuple(side.get(quantity, 0) for side in both for quantity in quantities)
+        for cell, both in sides.items()
+    }
+    return quantities, [joined[cell] for cell in table.column(place)]
+
+
+def ratio_sides(text: str, quantities: Sequence[str]) -> list[dict[str, int]] | None:
+    """The orders above and below the line, by quantity, of 4/2, 0,4/0,2, B1p1/B2 or C4/C2."""
+    text = text[:200].replace(" ", "")
+    name = measured_name(text)
+    if name and name.divisor and name.symbol.upper() not in quantities:
+        sole = quantities[0] if len(quantities) == 1 else "n"
+        sides = [{q or sole: n for q, n in orders} for orders in (name.orders, name.divisor)]
+    elif re.fullmatch(f"{_ORDERS}/{_ORDERS}", text):
+        top, bottom = (list(map(int, side.split(","))) for side in text.split("/"))
+        if len(top) != len(bottom):
+            return None
+        if len(quantities) != len(top):
+            quantities = [f"n{n + 1}" for n in range(len(top))] if top[1:] else ["n"]
+        sides = [dict(zip(quantities, side, strict=True)) for side in (top, bottom)]
+    elif re.fullmatch(f"(?:{_NAMED_ORDER})++/(?:{_NAMED_ORDER})++", text):
+        pairs = [re.findall(_NAMED_ORDER, side) for side in text.split("/")]
+        sides = [{quantity: int(order) for quantity, order in side} for side in pairs]
+        if list(map(len, sides)) != list(map(len, pairs)):
+            return None
+    else:
+        return None
+    return sides if all(any(side.values()) for side in sides) else None
