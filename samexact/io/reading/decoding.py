@@ -40,7 +40,7 @@ def decode(content: bytes) -> str:
 
 
 def _characters(content: bytes) -> str:
-    if encoding := _evident_encoding(content):
+    if encoding := evident_encoding(content):
         try:
             return content.decode(encoding)
         except UnicodeDecodeError as error:
@@ -55,7 +55,8 @@ def _characters(content: bytes) -> str:
         return content.decode("cp1253" if greek else "cp1252", errors="replace")
 
 
-def _evident_encoding(content: bytes) -> str | None:
+def evident_encoding(content: bytes) -> str | None:
+    """The encoding that the first bytes show, if they do."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
