@@ -1,18 +1,20 @@
 """The command line: one module per command, and no mathematics."""
 
-import os
-import signal
 import sys
 import warnings
-from io import TextIOWrapper
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
+from click.exceptions import Exit
 
 from samexact import __version__
-from samexact.cli.common import STATUS, note, silence
+from samexact.cli.common import STATUS, flush_or_silence, note
 from samexact.cli.groups import LazyGroup
+from samexact.cli.process import BAD_INPUT, INTERRUPTED, run_as_process
 from samexact.errors import SamexactError
+from samexact.io.atomic import is_closed_pipe
 
 _COMMANDS = ("correct", "uncorrect", "stability", "formula", "model", "tables", "check")
 
@@ -20,26 +22,36 @@ _COMMANDS = ("correct", "uncorrect", "stability", "formula", "model", "tables", 
 class _Program(LazyGroup):
     """Turns errors into messages."""
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _errors_as_messages(ctx):  # --help and --version print here.
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: note(str(message), "warning")
-                try:
-                    super().invoke(ctx)
-                finally:
-                    sys.stdout.flush()
-        except BrokenPipeError:  # The reader has seen enough.
-            silence(sys.stdout)
-        except (SamexactError, OSError) as error:
-            note(str(error), "error")
-            ctx.exit(2)
-        except MemoryError:
-            note("out of memory; lower the order", "error")
-            ctx.exit(2)
-        except KeyboardInterrupt:
-            note("interrupted", "error")
-            ctx.exit(130)
+        with _errors_as_messages(ctx), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(str(message), "warning")
+            super().invoke(ctx)
+            sys.stdout.flush()
         ctx.exit(ctx.meta.get(STATUS, 0))
+
+
+@contextmanager
+def _errors_as_messages(context: click.Context) -> Iterator[None]:
+    try:
+        yield
+    except click.ClickException as error:
+        with suppress(OSError):
+            error.show()
+        raise Exit(BAD_INPUT) from None
+    except (SamexactError, OSError, MemoryError) as error:
+        if is_closed_pipe(error):  # The reader has seen enough.
+            raise Exit(context.meta.get(STATUS, 0)) from None
+        flush_or_silence(sys.stdout)  # The rows so far come before the message.
+        is_memory = isinstance(error, MemoryError)
+        note("out of memory; lower the order" if is_memory else str(error), "error")
+        raise Exit(BAD_INPUT) from None
+    except (KeyboardInterrupt, click.Abort):
+        note("interrupted", "error")
+        raise Exit(INTERRUPTED) from None
 
 
 @click.group(
@@ -54,13 +66,4 @@ def program() -> None:
 
 
 def main() -> None:
-    # A batch system's SIGTERM, or a dropped login, should clean up as Ctrl-C does.
-    for name in ("SIGTERM", "SIGHUP"):
-        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:  # Closed by the caller.
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    program(prog_name="samexact")
+    run_as_process(program)

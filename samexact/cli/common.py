@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, TextIO, TypeVar
 
 import click
@@ -22,13 +23,17 @@ def note(message: str, kind: str = "note") -> None:
     message = with_flags(message)
     try:
         click.echo(f"{click.style(f'{kind}:', fg=color, bold=True)} {printable(message)}", err=True)
-    except BrokenPipeError:  # The results may still have a reader.
-        silence(sys.stderr)
+    except OSError:  # A closed pipe or a full disk here must not cost the results.
+        flush_or_silence(sys.stderr)
 
 
-def silence(stream: TextIO) -> None:
-    """Keep a stream whose reader has left from failing again, as at the last flush."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+def flush_or_silence(stream: TextIO) -> None:
+    """Flush `stream`. If that fails, discard what it holds and all that it is given later."""
+    try:
+        stream.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def set_verdict(*, passed: bool) -> None:

@@ -1,5 +1,6 @@
 """Writing that either finishes or leaves the earlier file as it was."""
 
+import errno
 import os
 import stat
 import sys
@@ -12,20 +13,29 @@ from typing import BinaryIO, TextIO
 from samexact.errors import InputError
 
 
+def is_closed_pipe(error: BaseException) -> bool:
+    """Whether a write failed because the reader of a pipe has left."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None  # With a name, it is the name that Windows refuses.
+    return isinstance(error, BrokenPipeError)
+
+
 @contextmanager
 def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """A stream whose bytes take the place of `path` only if the block ends without an error."""
+    special = os.path.exists(path) and not os.path.isfile(path)
+    special = special or str(path).startswith(("/dev/std", "/dev/fd/")) or str(path).endswith("/")
     try:
-        special = os.path.exists(path) and not os.path.isfile(path)
-        if special or str(path).startswith(("/dev/std", "/dev/fd/")) or str(path).endswith("/"):
+        if special:
             with open(path, "ab") as stream:  # A device or a pipe must not be replaced.
                 yield stream
         else:
             with _draft_of(Path(os.path.realpath(path))) as stream:
                 yield stream
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        # On Windows, EINVAL from a plain file is a failure, and must not pass for a closed pipe.
+        if isinstance(error, BrokenPipeError) or (special and is_closed_pipe(error)):
+            raise
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
 
@@ -60,6 +70,7 @@ def text_output(path: str | Path | None) -> Iterator[TextIO]:
 
 
 def refuse_overwriting(read: Iterable[str | Path | None], written: Iterable[str | None]) -> None:
+    """Raise `InputError` if a path in `written` is also read, or is written twice."""
     taken = {os.path.realpath(path) for path in read if path and path != "-"}
     for path in written:
         if path and path != "-":

@@ -1,14 +1,20 @@
 """The program as a real process: pipes, signals, terminals and imports."""
 
+import errno
+import io
 import os
 import pty
 import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
+from samexact import InputError
+from samexact.io.atomic import replacing
+from samexact.io.sheet import WRITERS
 from tests.support import SAMEXACT
 
 NOTE = b"note: read as zero: order 3 of chi, order 5 of chi, order 7 of chi"
@@ -86,3 +92,89 @@ def test_an_absent_extra_is_named(cli, monkeypatch, tmp_path):
     for options, extra in [(["--jobs", "2"], "dask"), (["--plot", tmp_path / "a.png"], "plot")]:
         result = cli("correct", "--example", "poisson", *options)
         assert (result.exit_code, f"pip install '.[{extra}]'" in result.stderr) == (2, True)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+@pytest.mark.parametrize(
+    ("full", "arguments", "status"),
+    [
+        ("stdout", "--help", 2),
+        ("stdout", "correct --example poisson", 2),
+        ("stderr", "correct --example lattice --alpha 0.2 --missing-zero", 0),
+        ("stderr", "correct absent.csv", 2),
+        ("stderr", "correct --absent", 2),
+    ],
+)
+def test_a_full_disk_is_never_status_1(full, arguments, status):
+    with open("/dev/full", "wb") as disk:
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, full: disk}
+        done = subprocess.run([*SAMEXACT, *arguments.split()], **streams)
+    assert done.returncode == status
+    if full == "stdout":
+        assert done.stderr == b"error: [Errno 28] No space left on device\n"
+    else:
+        assert bool(done.stdout) == (status == 0)
+
+
+def run_after(preparation, *arguments):
+    """Run the program in a process that first runs the code `preparation`."""
+    code = f"import signal, sys\n{preparation}\nfrom samexact.__main__ import main\nmain()"
+    return subprocess.run(
+        [sys.executable, "-c", code, "correct", "--example", "poisson", *arguments],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+def when(event, condition, action):
+    """Code that takes `action` at an audit event, which puts a signal at an exact moment."""
+    return f"sys.addaudithook(lambda e, x: e == {event!r} and {condition} and {action})"
+
+
+CTRL_C = "signal.raise_signal(signal.SIGINT)"
+
+
+@pytest.mark.parametrize(
+    ("module", "status", "said"),
+    [("click", -signal.SIGINT, ""), ("samexact.cli.sweeping", 130, "error: interrupted\n")],
+)
+def test_ctrl_c_at_start_up_leaves_no_traceback(module, status, said):
+    done = run_after(when("import", f"x[0] == {module!r}", CTRL_C))
+    assert (done.returncode, done.stderr) == (status, said)
+
+
+def test_a_second_signal_does_not_cut_the_clean_up_short(tmp_path):
+    first = when("os.rename", "'.part' in str(x[0])", CTRL_C)
+    second = when("os.remove", "'.part' in str(x[0])", "signal.raise_signal(signal.SIGTERM)")
+    done = run_after(f"{first}\n{second}", "--output", tmp_path / "results.csv")
+    assert (done.returncode, done.stderr) == (130, "error: interrupted\n")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_bug_is_not_taken_for_a_failed_check():
+    done = run_after(when("import", "x[0] == 'samexact.cli.sweeping'", "1 / 0"))
+    assert (done.returncode, len(done.stderr.splitlines())) == (70, 1)
+    assert "samexact has a bug: ZeroDivisionError" in done.stderr
+
+
+@pytest.mark.parametrize("to_file", [False, True])
+@pytest.mark.parametrize(("platform", "status"), [("win32", 0), ("linux", 2)])
+def test_windows_reports_a_closed_pipe_as_einval(cli, monkeypatch, to_file, platform, status):
+    def write(*_):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setitem(WRITERS, "csv", write)
+    monkeypatch.setattr(
+        "samexact.io.atomic.sys", SimpleNamespace(platform=platform, stdout=io.StringIO())
+    )
+    output = os.devnull if to_file else "-"
+    assert (
+        cli("correct", "--example", "poisson", "--format", "csv", "-o", output).exit_code == status
+    )
+
+
+def test_einval_from_a_regular_file_is_an_error_on_windows_too(monkeypatch, tmp_path):
+    monkeypatch.setattr("samexact.io.atomic.sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(InputError, match="cannot write"), replacing(tmp_path / "results.csv"):
+        raise OSError(errno.EINVAL, "Invalid argument")
