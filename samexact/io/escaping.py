@@ -10,19 +10,8 @@ GREEK = {
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
     for name in [unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")]
 }
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{letter: rf"\ensuremath{{\{name}}}" for letter, name in GREEK.items()},
-    "−": "$-$",
-    # At the start of a row, these would be read as arguments of the \\ before it.
-    **{character: f"{{{character}}}" for character in "[]*"},
-}
+# Spreadsheets in much of Europe split a line at semicolons.
+_NEEDS_QUOTES = re.compile('[,;"]')
 
 
 def printable(text: str) -> str:
@@ -38,8 +27,10 @@ def for_spreadsheet(text: str) -> str:
     return f"'{printable(text)}" if runs else printable(text)
 
 
-def for_latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in printable(text))
+def for_csv(text: str) -> str:
+    """As one cell of a CSV file, which a spreadsheet neither runs nor splits."""
+    text = for_spreadsheet(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def for_plot(text: str) -> str:

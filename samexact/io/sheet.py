@@ -1,17 +1,20 @@
-"""Rows of results as a table, CSV, JSON or LaTeX. docs/correct.md describes each."""
+"""Rows of results as a table, CSV, JSON or LaTeX."""
 
-import csv
 import json
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple, TextIO
 
-from samexact.io.escaping import for_latex, for_spreadsheet, printable
+from samexact.io.escaping import for_csv, printable
+from samexact.io.latex import for_latex, has_code_points
 
 Row = tuple[str, ...]
 
 JSON_FORMAT_VERSION = "1"
 _LONGEST_EXACT = 32
+_FLUSH_SECONDS = 0.1
 
 
 class Block(NamedTuple):
@@ -38,7 +41,7 @@ class Sheet:
 
     @property
     def columns(self) -> list[str]:
-        """Distinct names. Ours are fixed, so it is a user's name that gives way, by a final _."""
+        """The column names. A user's label that clashes with one of ours gets a final _."""
         names: list[str] = []
         for name in reversed([*self.labels, *self.keys, *self.values]):
             while name in names:
@@ -48,12 +51,20 @@ class Sheet:
 
 
 def _write_csv(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(for_spreadsheet, sheet.columns))
-    for block in blocks:
-        labels = tuple(map(for_spreadsheet, block.labels))
-        writer.writerows(labels + row for row in block.rows)
-        stream.flush()
+    # Not csv.writer, which cannot be told to quote a semicolon, and would search every digit of
+    # the values for a comma. Values are numbers or single words, and need no quotes.
+    cell, keys = lru_cache(maxsize=4096)(for_csv), len(sheet.keys)
+    key_cells = lru_cache(maxsize=4096)(lambda key: "".join([f"{for_csv(x)}," for x in key]))
+    stream.write(",".join(map(for_csv, sheet.columns)) + "\n")
+    flushed_at = float("-inf")
+    for labels, rows, _ in blocks:
+        start = "".join([f"{cell(label)}," for label in labels])
+        lines = [f"{start}{key_cells(row[:keys])}{','.join(row[keys:])}\n" for row in rows]
+        stream.write("".join(lines))
+        # Often enough for someone who watches, without a system call for each quick problem.
+        if (now := time.monotonic()) > flushed_at + _FLUSH_SECONDS:
+            stream.flush()
+            flushed_at = now
 
 
 def _write_json(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
@@ -122,17 +133,22 @@ def _align_points(cells: Sequence[str]) -> list[str]:
 
 
 def _write_latex(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(cells) + " \\\\\n"
+    lacks_letters = False
+
+    def line(texts: Iterable[str], numbers: Iterable[str] = ()) -> str:
+        nonlocal lacks_letters
+        cells = " & ".join([*map(for_latex, texts), *map(_latex_number, numbers)])
+        lacks_letters |= has_code_points(cells)
+        return cells + " \\\\\n"
 
     columns, keys = sheet.columns, len(sheet.keys)
     stream.write(f"\\begin{{tabular}}{{{'r' * len(columns)}}}\n\\hline\n")
-    stream.write(line(map(for_latex, columns)) + "\\hline\n")
+    stream.write(line(columns) + "\\hline\n")
     for block in _with_short_fractions(sheet, blocks):
-        labels = list(map(for_latex, block.labels))
-        for row in block.rows:
-            stream.write(line([*labels, *row[:keys], *map(_latex_number, row[keys:])]))
+        stream.writelines(line([*block.labels, *row[:keys]], row[keys:]) for row in block.rows)
     stream.write("\\hline\n\\end{tabular}\n")
+    if lacks_letters:
+        sheet.notes.append("characters that LaTeX's fonts lack are given by their code points")
 
 
 def _latex_number(cell: str) -> str:

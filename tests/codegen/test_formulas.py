@@ -1,6 +1,7 @@
 """The closed formulas, as SymPy expressions and as text that is read back."""
 
 import math
+import os
 import re
 import shutil
 import subprocess
@@ -165,7 +166,9 @@ def test_lines_are_wrapped(form, order, notation):
     assert max(map(len, written(form, order, notation).splitlines())) <= 130
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.skipif(
+    not shutil.which("pdflatex") and "CI" not in os.environ, reason="pdflatex is not installed"
+)
 @pytest.mark.parametrize(("form", "order"), CASES)
 def test_latex_compiles_and_stays_within_the_margins(form, order, tmp_path):
     (tmp_path / "formulas.tex").write_text(written(form, order, "latex"))

@@ -30,6 +30,15 @@ def test_a_negative_number_stays_a_number(with_label, label):
     assert with_label(label, "--format", "csv").split("\n")[1].startswith(f"{label},")
 
 
+@pytest.mark.parametrize("label", ["a;=1+2", "a,=1+2", 'a";=1+2', 'say "a"'])
+def test_no_separator_splits_a_label_in_csv(with_label, label):
+    text = with_label(label, "--format", "csv")
+    header, first, _ = csv.reader(io.StringIO(text))
+    assert (header[0], first) == (f"x{label}", [label, "2", "1/2", "0.5"])
+    for cells in csv.reader(io.StringIO(text), delimiter=";"):
+        assert len(cells) == 1
+
+
 def test_no_command_in_latex(with_label):
     line = with_label(r"[\input{x}&$_^%~", "--format", "latex").split("\n")[4]
     escaped = r"{[}\textbackslash{}input\{x\}\&\$\_\textasciicircum{}\%\textasciitilde{} & 2"
