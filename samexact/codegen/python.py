@@ -33,12 +33,16 @@ def _pick(given, name, keys):
     return {key: given[key] for key in keys}
 
 
+def _unbounded(x):
+    """NumPy's integers overflow, even as the parts of a Fraction. Python's do not."""
+    if isinstance(x, Fraction):
+        return Fraction(int(x.numerator), int(x.denominator))
+    return int(x) if isinstance(x, Integral) else x
+
+
 def _in_one_type(*groups):
     """Bring all values to their common type. For integers that is Fraction, never float."""
-    groups = [
-        {key: int(x) if isinstance(x, Integral) else x for key, x in group.items()}
-        for group in groups
-    ]
+    groups = [{key: _unbounded(x) for key, x in group.items()} for group in groups]
     zero = sum(0 * x for group in groups for x in group.values())
     zero = Fraction(0) if isinstance(zero, Rational) else zero / 1
     return [{key: zero + x for key, x in group.items()} for group in groups]

@@ -90,11 +90,18 @@ def test_uniform_python_is_exact(alpha, volume, seed):
     assert generated("uniform", 10)(chi, alpha, volume) == dict(expected)
 
 
-@pytest.mark.parametrize("kind", [int, np.int32, sympy.Integer])
+@pytest.mark.parametrize("kind", [int, np.int32, sympy.Integer, lambda n: Fraction(np.int64(n))])
 def test_integers_give_fractions(kind):
     found = generated("conserved", 24)(poisson(kind(30), 24), poisson(kind(70), 24))
     assert found == binomial_cumulants(100, Fraction(3, 10), 24)
     assert set(map(type, found.values())) == {Fraction}
+
+
+def test_fractions_of_numpy_integers_do_not_overflow():
+    inside, outside, one = (Fraction(np.int64(n)) for n in (311, 698, 1))
+    expected = binomial_cumulants(1009, Fraction(311, 1009), 6)
+    assert generated("conserved", 6)(poisson(inside, 6), poisson(outside, 6)) == expected
+    assert generated("uniform", 6)(poisson(one, 6), inside / 1009, inside + outside) == expected
 
 
 @pytest.mark.parametrize("kind", [mpmath.mpf, Decimal])
