@@ -19,7 +19,7 @@ from samexact.extras import require_extra
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Long enough to hide the millisecond that Dask spends on a task, short enough to share out evenly.
+# Dask spends a millisecond on each task. A batch must take far longer, yet keep the load even.
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 256
 _CONNECT_SECONDS = 5
@@ -88,7 +88,7 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
 
 @contextmanager
 def _deaf_to_interrupts() -> Iterator[None]:
-    """Workers started here inherit this, so Ctrl-C reaches us alone and they stop in good order."""
+    """Ignore Ctrl-C while workers start. They inherit that, so we alone get it, and stop them."""
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
@@ -136,7 +136,7 @@ def _cluster_faults() -> Iterator[None]:
 
 
 def _run_batch(version: str, work: bytes) -> bytes:
-    """The results up to the first error of ours, so that a run ends where a serial one would."""
+    """Return the results before the first error, and that error, as a serial run gives them."""
     if version != __version__:
         raise SamexactError(f"a worker has samexact {__version__}, and this machine has {version}")
     function, batch, lifted = pickle.loads(work)

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support import SAMEXACT
+from tests.support import ROOT, SAMEXACT
 
 SWEEP = ["correct", "--example", "lattice", "--missing-zero", "--format", "csv"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -91,3 +91,12 @@ def test_a_scheduler_that_cannot_be_reached(address):
     assert (status, output) == (2, b"")
     assert f"error: cannot reach a Dask scheduler at '{address}'" in errors.decode()
     assert b"Traceback" not in errors
+
+
+def test_the_docs_keep_every_dashboard_on_loopback():
+    page = next(ROOT.glob("docs/**/sweeps.md")).read_text(encoding="utf-8")
+    commands = [line for line in page.splitlines() if line.startswith("dask ")]
+    assert [" --dashboard-address 127.0.0.1:" in line for line in commands] == [True, True]
+    slurm = page[page.index("with SLURMCluster(") :]
+    assert '"dashboard_address": "127.0.0.1:' in slurm
+    assert '"--dashboard-address", "127.0.0.1:' in slurm
