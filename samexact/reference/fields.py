@@ -9,6 +9,8 @@ from samexact.errors import InputError, excerpt
 from samexact.io.json_objects import without_repeats
 from samexact.reference.case import FORMS
 
+Members = dict[str, Any]  # A JSON object whose values are still to be checked.
+
 # The schema quotes these patterns. A name has no character that could end a string or a comment
 # in exported code, or begin a formula in a spreadsheet.
 NAME = f"({'|'.join(FORMS)})/[A-Za-z0-9._=+-]{{1,80}}"
@@ -20,7 +22,8 @@ DECIMAL = r"-?[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?"
 SHA256 = "[0-9a-f]{64}"
 
 
-def parse_json(data: bytes) -> Any:
+def parse_json(data: bytes) -> object:
+    """The JSON value in `data`. A repeated key is an error."""
     try:
         return json.loads(data.decode("utf-8-sig"), object_pairs_hook=without_repeats)
     except InputError:
@@ -35,13 +38,15 @@ def parse_json(data: bytes) -> Any:
         raise InputError("this JSON is nested too deeply, or has a very long number") from None
 
 
-def mapping(value: Any, what: str) -> dict[str, Any]:
+def mapping(value: object, what: str) -> Members:
+    """`value`, if it is a JSON object. Here and below, `what` names it in the error."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a JSON object, not {excerpt(value)}")
     return value
 
 
-def with_keys(value: Any, keys: Sequence[str], what: str) -> dict[str, Any]:
+def with_keys(value: object, keys: Sequence[str], what: str) -> Members:
+    """`value`, if it is a JSON object with exactly these keys."""
     members = mapping(value, what)
     if absent := [key for key in keys if key not in members]:
         raise InputError(f"{what} lacks the key {absent[0]!r}")
@@ -50,7 +55,8 @@ def with_keys(value: Any, keys: Sequence[str], what: str) -> dict[str, Any]:
     return members
 
 
-def text(value: Any, what: str, pattern: str | None = None) -> str:
+def text(value: object, what: str, pattern: str | None = None) -> str:
+    """`value`, if it is a string that matches `pattern`."""
     if not isinstance(value, str):
         raise InputError(f"{what} must be a string, not {excerpt(value)}")
     if pattern and not re.fullmatch(pattern, value):
@@ -58,11 +64,13 @@ def text(value: Any, what: str, pattern: str | None = None) -> str:
     return value
 
 
-def texts(value: Any, what: str, pattern: str | None = None) -> tuple[str, ...]:
+def texts(value: object, what: str, pattern: str | None = None) -> tuple[str, ...]:
+    """The entries of a list of strings that match `pattern`."""
     if not isinstance(value, list):
         raise InputError(f"{what} must be a list, not {excerpt(value)}")
     return tuple(text(member, f"an entry of {what}", pattern) for member in value)
 
 
-def count(value: Any, what: str) -> int:
+def count(value: object, what: str) -> int:
+    """A whole number that is written as a string."""
     return int(text(value, what, COUNT))

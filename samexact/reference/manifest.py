@@ -2,8 +2,9 @@
 
 import json
 import re
+from collections.abc import Mapping
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from samexact.errors import InputError, excerpt, located
 from samexact.reference import fields
@@ -18,6 +19,8 @@ CASE_FILES = {form: f"{form}.jsonl" for form in FORMS}
 # Published cases never change. More of them would make a collection with the next number.
 REFERENCE = "reference-1"
 CUSTOM = "custom"
+# The SHA-256 of each published manifest. Through the hashes in it, that fixes every byte.
+PUBLISHED_HASHES = {REFERENCE: "001f731cd67676a3255ec49cfc2674a5275147362bcb89ae03b79c7708cf849e"}
 
 
 class Manifest(NamedTuple):
@@ -28,24 +31,30 @@ class Manifest(NamedTuple):
     cases: dict[str, str]
 
     def names(self, form: str) -> list[str]:
+        """The names of the cases of `form`, in the sequence of their file."""
         return [name for name in self.cases if name.startswith(f"{form}/")]
 
     def forms(self) -> list[str]:
+        """The forms that have cases."""
         return [form for form in FORMS if CASE_FILES[form] in self.files]
 
     def as_bytes(self) -> bytes:
+        """The content of the manifest's file."""
         return as_document({"format": FORMAT, "version": str(VERSION), **self._asdict()})
 
 
-def as_document(members: dict[str, Any]) -> bytes:
+def as_document(members: Mapping[str, object]) -> bytes:
+    """The bytes of a JSON file that holds `members`."""
     return json.dumps(members, indent=1).encode() + b"\n"
 
 
 def digest(data: bytes) -> str:
+    """The SHA-256 hash of `data`, in hexadecimal."""
     return sha256(data).hexdigest()
 
 
 def parse_manifest(data: bytes) -> Manifest:
+    """Read a manifest's file. Raises `InputError` if it is damaged or of a newer version."""
     members = fields.mapping(fields.parse_json(data), "the manifest")
     if members.get("format") != FORMAT:
         raise InputError(f"this is not a manifest of ours: its format must be {FORMAT!r}")
@@ -64,6 +73,7 @@ def parse_manifest(data: bytes) -> Manifest:
 
 
 def refuse_newer(version: int) -> None:
+    """Raise `InputError` if the format `version` is newer than the one that we read."""
     if version > VERSION:
         raise InputError(
             f"the table has format version {version}, which is newer than the version {VERSION} "
@@ -71,15 +81,16 @@ def refuse_newer(version: int) -> None:
         )
 
 
-def _hashes(given: Any, what: str) -> dict[str, str]:
-    for name, value in fields.mapping(given, what).items():
+def _hashes(given: object, what: str) -> dict[str, str]:
+    hashes = fields.mapping(given, what)
+    for name, value in hashes.items():
         with located(what):
             fields.text(value, f"the hash of {excerpt(name)}", fields.SHA256)
-    return dict(given)
+    return hashes
 
 
 def _require_matching_files(manifest: Manifest) -> None:
-    """The cases decide which files there are, so no name can lead out of the folder."""
+    """Only the files that the cases need may be listed, so a path such as ../x is never opened."""
     if not manifest.cases:
         raise InputError("the manifest lists no cases")
     for name in manifest.cases:

@@ -29,6 +29,7 @@ class Table(NamedTuple):
     manifest: Manifest
 
     def paths(self) -> list[Path]:
+        """Every file of the table."""
         return [self.folder / name for name in (MANIFEST_FILE, *self.manifest.files)]
 
 
@@ -58,6 +59,7 @@ def open_table(path: str | Path | None = None) -> Table:
 
 
 def read_file(path: Path) -> bytes:
+    """The content of one of a table's files, within the limit on size."""
     try:
         if not path.is_file():  # Opening a pipe would wait for ever.
             raise InputError(f"{path} is absent, or is not a plain file")
@@ -68,14 +70,17 @@ def read_file(path: Path) -> bytes:
 
 
 def read_lines(table: Table, form: str) -> dict[str, bytes]:
-    """The lines of a form's file, by their place for messages. A truncated file is an error."""
+    """The lines of a form's file, with keys such as "joint.jsonl, line 3" for messages.
+
+    A truncated file is an error.
+    """
     path, names = table.folder / CASE_FILES[form], table.manifest.names(form)
     rows = read_file(path).removeprefix(b"\xef\xbb\xbf").splitlines(keepends=True)
     lines = {f"{path}, line {n}": row.strip() for n, row in enumerate(rows, 1) if row.strip()}
     hashes = list(map(digest, lines.values()))
     listed = [table.manifest.cases[name] for name in names]
     if hashes and hashes[-1] not in listed and not rows[-1].endswith((b"\n", b"\r")):
-        hashes.pop()
+        hashes.pop()  # The last line was cut off in the middle.
     if len(hashes) < len(listed) and hashes == listed[: len(hashes)]:
         raise InputError(
             f"{path} is truncated: it has {len(hashes)} whole cases of the {len(names)} in the "

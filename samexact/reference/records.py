@@ -33,6 +33,7 @@ KEYS = (
 
 
 def encode(entry: Entry) -> Record:
+    """The JSON object of a case and its answer. Every number becomes a string."""
     case, answer = entry
     return {
         "name": case.name,
@@ -62,13 +63,13 @@ def _encode_numbers(values: Values, indices: Iterable[Index], scales: Values) ->
 
 
 def as_line(record: Record) -> bytes:
-    """In ASCII, without the line end."""
+    """The record as one line of a table's file, in ASCII and without the line end."""
     return json.dumps(record, separators=(",", ":")).encode()
 
 
-def decode(record: Any) -> Entry:
+def decode(given: object) -> Entry:
     """The entry of a record that has the right shape. Its values are not checked here."""
-    fields.with_keys(record, KEYS, "a case")
+    record = fields.with_keys(given, KEYS, "a case")
     name = fields.text(record["name"], "the name", fields.NAME)
     with located(name):
         case = _decode_case(name, record)

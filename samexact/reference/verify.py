@@ -8,13 +8,15 @@ from samexact.errors import InputError, SingularError, excerpt, located
 from samexact.reference.case import Case, Entry
 from samexact.reference.catalog import reference_cases
 from samexact.reference.confirm import answer
-from samexact.reference.fields import parse_json
+from samexact.reference.fields import mapping, parse_json
 from samexact.reference.manifest import (
     CASE_FILES,
     CUSTOM,
     MANIFEST_FILE,
+    PUBLISHED_HASHES,
     REFERENCE,
     SCHEMA_FILE,
+    Manifest,
     digest,
 )
 from samexact.reference.reading import Table, read_file, read_lines
@@ -34,13 +36,16 @@ class Verdict(NamedTuple):
 
 
 def verify(table: Table, mapper: Mapper = map) -> Verdict:
-    """A table that cannot be read raises an error. One that differs gives findings."""
+    """Check the hashes of `table`, and recompute each case through `mapper`, which acts as `map`.
+
+    A table that cannot be read raises an error. One that differs gives findings.
+    """
     findings: list[str] = []
     stored: dict[str, Task] = {}
     for form in table.manifest.forms():
         stored |= _read_form(table, form, findings)
     if table.manifest.collection == REFERENCE:
-        # Results that agree with wrong inputs would pass, so those are made again too.
+        # Wrong inputs with results to match would pass, so the inputs come from the catalog.
         published = {case.name: case for case in reference_cases()}
         listed = table.manifest.cases
         findings += [f"{name}: absent from the table" for name in published if name not in listed]
@@ -53,7 +58,18 @@ def verify(table: Table, mapper: Mapper = map) -> Verdict:
         )
     recomputed = [line for lines in mapper(_recompute, list(stored.values())) for line in lines]
     values = sum(len(record["results"]) for _, record in stored.values())
-    return Verdict(len(stored), values, [*recomputed, *findings, *_file_findings(table)])
+    findings += [*_file_findings(table), *_unlike_the_published(table.manifest)]
+    return Verdict(len(stored), values, [*recomputed, *findings])
+
+
+def _unlike_the_published(manifest: Manifest) -> Iterator[str]:
+    """Right values in another sequence or spelling, with hashes to match, are another table."""
+    published = PUBLISHED_HASHES.get(manifest.collection)
+    if published and digest(manifest.as_bytes()) != published:
+        yield (
+            f"{MANIFEST_FILE}: this is not the published collection {manifest.collection}, whose "
+            f"manifest has the SHA-256 hash {published}"
+        )
 
 
 def _read_form(table: Table, form: str, findings: list[str]) -> dict[str, Task]:
@@ -63,12 +79,12 @@ def _read_form(table: Table, form: str, findings: list[str]) -> dict[str, Task]:
     for position, (place, line) in enumerate(lines.items()):
         try:
             with located(place):
-                record = parse_json(line)
+                record = mapping(parse_json(line), "a case")
                 case = decode(record).case
         except InputError as error:
             if len(lines) != len(names) or digest(line) == hashes[names[position]]:
                 raise
-            # The manifest shows that this line was a case, and which, before it was damaged.
+            # The line is damaged, but its position in the manifest tells which case it was.
             seen.add(names[position])
             findings.append(f"{names[position]}: differs from its hash; {error}")
             continue
@@ -101,7 +117,7 @@ def _differences(stored: Any, right: Any, path: tuple[str, ...]) -> Iterator[str
     elif stored is None or right is None:
         yield f"{place} is absent" if stored is None else f"{place} does not belong"
     elif stored != right:
-        if isinstance(stored, str):  # Long numbers are shown from where they part.
+        if isinstance(stored, str):  # Long numbers are shown from near their first difference.
             alike = takewhile(bool, map(str.__eq__, stored, right))
             start = max(sum(alike) - 20, 0)
             stored, right = ("…" * bool(start) + text[start:] for text in (stored, right))

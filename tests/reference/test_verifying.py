@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from samexact.errors import SamexactError
 from samexact.reference import build, catalog, verify
+from samexact.reference.manifest import PUBLISHED_HASHES, digest
 from samexact.reference.reading import open_table
 from samexact.reference.records import decode
 from tests.reference.files import THREE_CASES, build_from, edit_manifest, records, rewrite
@@ -30,6 +31,7 @@ def published(few_cases, tmp_path, monkeypatch):
     """The reference collection, cut down to three cases so that it verifies at once."""
     monkeypatch.setattr(verify, "reference_cases", lambda: few_cases)
     files = build.table_files(map(build.solved_line, few_cases), "reference-1")
+    monkeypatch.setitem(PUBLISHED_HASHES, "reference-1", digest(files["manifest.json"]))
     build.write_table(tmp_path / "v1", files)
     return tmp_path / "v1"
 
@@ -108,6 +110,20 @@ def test_a_published_input_is_checked_even_if_no_result_depends_on_it(cli, publi
     cases[1]["inputs"]["out"]["1"] = {"exact": "65", "decimal": "65"}
     rewrite(published, "conserved", cases)
     assert "poisson-half: inputs[out][1][exact] is '65'" in findings(cli, published)
+
+
+def test_right_values_in_other_bytes_are_not_the_published_collection(cli, published, few_cases):
+    assert cli("tables", "verify", published).exit_code == 0
+    message = "manifest.json: this is not the published collection reference-1"
+    rewrite(published, "conserved", records(published, "conserved"))  # With blanks in the lines.
+    assert findings(cli, published).startswith(message)
+    files = build.table_files(map(build.solved_line, reversed(few_cases)), "reference-1")
+    build.write_table(published, files, replace=True)
+    assert findings(cli, published).startswith(message)
+
+
+def test_the_shipped_tables_are_the_published_ones():
+    assert digest(open_table().manifest.as_bytes()) == PUBLISHED_HASHES["reference-1"]
 
 
 def test_a_published_case_cannot_be_dropped_or_added(cli, published):
