@@ -12,13 +12,25 @@ from samexact.reference.trials import Trial
 
 @dataclass(frozen=True)
 class Failure:
-    """The first thing wrong with a case. `index` is None where no one value is to blame."""
+    """The worst value of a case at its lowest wrong order, or why the case got no answer.
+
+    `index` is None without an answer. `got` and `error` are None unless a number was given.
+    """
 
     trial: Trial
     what: str
     index: Index | None = None
     got: Rational | None = None
     detail: str = ""
+    error: Rational | None = None
+
+    @property
+    def rank(self) -> tuple[int, bool, Rational]:
+        """Sorts the most telling failure first: the lowest order, and there the largest error.
+
+        A mistake shows at one order in many cases, and in some it is as small as a rounding error.
+        """
+        return sum(self.index or ()), self.error is not None, -(self.error or Rational(0))
 
 
 class Outcome(NamedTuple):
@@ -30,22 +42,24 @@ class Outcome(NamedTuple):
 
 
 def compare(trial: Trial, given: Given, rtol: Rational) -> Outcome:
+    """Measure each value of `given` against `trial`. A relative error above `rtol` is a failure."""
     case = trial.case
     for index in given:
         if len(index) != case.observables or not 0 < sum(index) <= case.order:
             raise NoAnswer(f"the output has the index {index_text(index)}, which was not asked for")
     errors: dict[Index, Rational | None] = {}
-    failure = None
+    failures = []
     for index, expected in trial.expected.items():
         got = given.get(index)
         if got is None or isinstance(got, str):
             errors[index] = None
             what = "the value is missing" if got is None else f"{got} is not a finite number"
-            failure = failure or Failure(trial, what, index)
+            failures.append(Failure(trial, what, index))
             continue
         error = errors[index] = abs(got - expected) / trial.yardsticks[index]
-        if error > rtol and not failure:
+        if error > rtol:
             relative = trial.yardsticks[index] == abs(expected)
             kind = "the relative error" if relative else "the error, relative to the scale,"
-            failure = Failure(trial, f"{kind} is {decimal_text(error, 2)}", index, got)
-    return Outcome(trial, errors, failure)
+            what = f"{kind} is {decimal_text(error, 2)}"
+            failures.append(Failure(trial, what, index, got, error=error))
+    return Outcome(trial, errors, min(failures, key=lambda x: x.rank, default=None))

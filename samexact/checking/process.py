@@ -18,6 +18,7 @@ _MESSAGE_BYTES = 1000
 
 
 def split_command(command: str) -> list[str]:
+    """The program and its arguments, with quotes read as a shell reads them."""
     try:
         words = shlex.split(command)
     except ValueError as error:
@@ -28,7 +29,11 @@ def split_command(command: str) -> list[str]:
 
 
 def run_program(words: Sequence[str], text: str, seconds: float, most_bytes: int) -> str:
-    """What the program writes to standard output when `text` is its standard input."""
+    """What the program writes to standard output when `text` is its standard input.
+
+    Raises `NoAnswer` if it fails, runs for more than `seconds`, or writes more than `most_bytes`
+    there. It may write any amount to standard error.
+    """
     with _start(words, text) as process:
         try:
             output, messages = _collect(process, seconds, most_bytes)
@@ -36,9 +41,9 @@ def run_program(words: Sequence[str], text: str, seconds: float, most_bytes: int
             _kill_group(process)
     if status := process.returncode:
         how = f"exited with status {status}" if status > 0 else f"crashed ({_signal(-status)})"
-        raise NoAnswer(f"the program {how}", _decoded(messages[-_MESSAGE_BYTES:]))
+        raise NoAnswer(f"the program {how}", _decoded(messages))
     if not output.strip():
-        raise NoAnswer("the program wrote no output", _decoded(messages[-_MESSAGE_BYTES:]))
+        raise NoAnswer("the program wrote no output", _decoded(messages))
     return _decoded(output)
 
 
@@ -64,7 +69,7 @@ def _start(words: Sequence[str], text: str) -> "subprocess.Popen[bytes]":
 def _collect(
     process: "subprocess.Popen[bytes]", seconds: float, most_bytes: int
 ) -> tuple[bytearray, bytearray]:
-    """Standard output and standard error, once the program has ended."""
+    """Standard output and the end of standard error, once the program has ended."""
     output, messages, deadline = bytearray(), bytearray(), time.monotonic() + seconds
     with selectors.DefaultSelector() as pipes:
         for pipe, received in ((process.stdout, output), (process.stderr, messages)):
@@ -81,13 +86,13 @@ def _collect(
                 if not (chunk := os.read(key.fd, 1 << 16)):
                     pipes.unregister(key.fileobj)
                 key.data.extend(chunk)
-            if len(output) + len(messages) > most_bytes:
+            del messages[:-_MESSAGE_BYTES]
+            if len(output) > most_bytes:
                 raise NoAnswer(f"the program wrote more than {most_bytes:,} bytes", fatal=True)
             if not pipes.get_map():
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(_POLL_SECONDS)
-    detail = _decoded(messages[-_MESSAGE_BYTES:])
-    raise NoAnswer(f"the program timed out after {seconds:g} s", detail, fatal=True)
+    raise NoAnswer(f"the program timed out after {seconds:g} s", _decoded(messages), fatal=True)
 
 
 def _kill_group(process: "subprocess.Popen[bytes]") -> None:

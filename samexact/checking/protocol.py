@@ -13,8 +13,10 @@ from samexact.reference.trials import Trial
 Given = dict[Index, Rational | str]
 
 _DIGITS_OF_ANY_DOUBLE = 767
-# Fortran drops the E from an exponent of three digits.
-_BARE_EXPONENT = re.compile(r"(?<=[0-9.])(?=[+-][0-9]{3,4}$)")
+# Fortran may write Q for E in quadruple precision, and drops the letter from a long exponent.
+_FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])(?:[qQ](?=[+-]?[0-9]+$)|(?=[+-][0-9]{3,4}$))")
+# C's %a, which prints a binary number exactly.
+_HEXADECIMAL = re.compile(r"([+-]?)0x([0-9a-f]+)\.?([0-9a-f]*)p([+-]?[0-9]{1,5})", re.IGNORECASE)
 
 
 class NoAnswer(Exception):
@@ -26,7 +28,10 @@ class NoAnswer(Exception):
 
 
 def input_text(trial: Trial) -> str:
-    """Every decimal is written in full, so programs of any precision read the same number."""
+    """The standard input for `trial`.
+
+    Every decimal is written in full, so programs of any precision read the same number.
+    """
     case = trial.case
     lines = [f"{case.observables} {case.charges} {case.order}"]
     for index, values in trial.rows():
@@ -36,6 +41,7 @@ def input_text(trial: Trial) -> str:
 
 
 def parse_output(text: str, observables: int) -> Given:
+    """Read lines of `observables` indices and a value. Any other line raises `NoAnswer`."""
     given: Given = {}
     for number, line in enumerate(text.split("\n"), 1):
         if not (fields := line.split()) or fields[0].startswith("#"):
@@ -49,7 +55,14 @@ def parse_output(text: str, observables: int) -> Given:
         if (index := tuple(map(int, orders))) in given:
             raise NoAnswer(f"line {number} of the output repeats the index {' '.join(orders)}")
         try:
-            given[index] = parse_number(_BARE_EXPONENT.sub("e", value))
+            given[index] = _parse_value(value)
         except SamexactError:
             given[index] = excerpt(value)
     return given
+
+
+def _parse_value(text: str) -> Rational:
+    if not (parts := _HEXADECIMAL.fullmatch(text)):
+        return parse_number(_FORTRAN_EXPONENT.sub("e", text))
+    sign, whole, fraction, exponent = parts.groups()
+    return int(sign + whole + fraction, 16) * Rational(2) ** (int(exponent) - 4 * len(fraction))

@@ -3,8 +3,8 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from samexact.checking.outcome import Failure, Outcome
 from samexact.checking.protocol import input_text
@@ -21,7 +21,7 @@ _MOST_LISTED = 6
 
 
 class _Order(NamedTuple):
-    """All values of one order. `case` and `index` locate the one with the fewest `digits`."""
+    """All values of one order. `case` and `place` locate the one with the fewest `digits`."""
 
     order: int
     values: int
@@ -36,7 +36,21 @@ class _Order(NamedTuple):
 
 
 class Report:
-    """What a check found. It is true if the check passed, and prints as `samexact check` does."""
+    """What `check_function` found. It is true if the check passed, and prints as a table.
+
+    The table is that of `samexact check`. After it comes the worst value at the lowest wrong order.
+
+    >>> from samexact.tables import check_function
+    >>> def unconserved(inside, outside):
+    ...     return inside
+    >>> report = check_function(unconserved, max_order=2, cases="poisson-30-in-70")
+    >>> report.passed, report.digits
+    (False, {1: inf, 2: 0})
+    >>> print(report.failing_input, end="")
+    1 1 2
+    1 30 70
+    2 30 70
+    """
 
     def __init__(
         self,
@@ -46,15 +60,23 @@ class Report:
         outcomes: Sequence[Outcome],
         not_run: int,
         omissions: Sequence[Omission],
+        reword: Callable[[str], str] = str,
     ) -> None:
         self._form, self._max_order, self._rtol, self._outcomes = form, max_order, rtol, outcomes
-        self._not_run, self._omissions = not_run, omissions
+        self._not_run, self._reword = not_run, reword
+        self._omissions = [x._replace(reason=reword(x.reason)) for x in omissions]
         self._orders = _by_order(outcomes, rtol)
-        self._failures = sorted((o.failure for o in outcomes if o.failure), key=_simplest_first)
+        self._failures = sorted((o.failure for o in outcomes if o.failure), key=lambda x: x.rank)
 
     @property
     def passed(self) -> bool:
+        """Whether every case that was run gave every value within the tolerance."""
         return bool(self._outcomes) and not self._failures
+
+    @property
+    def order(self) -> int:
+        """The highest order that was tested. The tables may end below the order asked for."""
+        return max((outcome.trial.case.order for outcome in self._outcomes), default=0)
 
     @property
     def digits(self) -> dict[int, float]:
@@ -63,7 +85,7 @@ class Report:
 
     @property
     def failing_input(self) -> str | None:
-        """The standard input that reproduces the first failure."""
+        """The standard input that reproduces the first failure, or None if the check passed."""
         return input_text(self._failures[0].trial) if self._failures else None
 
     def __bool__(self) -> bool:
@@ -74,14 +96,20 @@ class Report:
         return "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
 
     def to_json(self) -> str:
-        """Every number is a string."""
+        """The whole report as the text of a JSON object, in which every number is a string.
+
+        >>> import json, samexact.tables
+        >>> report = samexact.tables.check_function(samexact.correct, max_order=2)
+        >>> json.loads(report.to_json())["order"]
+        '2'
+        """
         failures = list(map(_failure_members, self._failures))
         members = {
             "format": "samexact-check",
             "version": _REPORT_VERSION,
             "passed": self.passed,
             "form": self._form,
-            "order": str(self._highest_order()),
+            "order": str(self.order),
             "rtol": decimal_text(self._rtol, _SHOWN_DIGITS),
             "cases": [outcome.trial.case.name for outcome in self._outcomes],
             "not_run": str(self._not_run),
@@ -105,9 +133,6 @@ class Report:
         }
         return json.dumps(members, indent=1)
 
-    def _highest_order(self) -> int:
-        return max((outcome.trial.case.order for outcome in self._outcomes), default=0)
-
     def _digits_table(self) -> list[str]:
         rows = [
             f"{row.order:5}  {row.values:6}  {row.wrong:5}  {row.digits_text:>6}"
@@ -119,9 +144,9 @@ class Report:
     def _omitted(self) -> list[str]:
         lines = _some([str(omission) for omission in self._omissions if not omission.needs_strict])
         if hard := sum(omission.needs_strict for omission in self._omissions):
-            lines.append(f"--strict would add {counted(hard, 'hard case')}.")
-        if self._highest_order() < self._max_order and not self._not_run:
-            lines.append(f"No case reaches order {self._max_order}.")
+            lines.append(self._reword(f"`strict=True` would add {counted(hard, 'hard case')}."))
+        if self.order < self._max_order and not self._not_run:
+            lines.append(f"No case reaches order {self._max_order}; the highest is {self.order}.")
         return lines
 
     def _wrong(self) -> list[list[str]]:
@@ -138,15 +163,13 @@ class Report:
         if len(given) <= _MOST_INPUT_LINES:
             lines += ["Its input:", *(f"  {line}" for line in given)]
         else:
-            lines.append(
-                f"Its input has {len(given)} lines; --save-input PATH writes it "
-                "(in Python: report.failing_input)."
-            )
+            advice = self._reword("get it with `report.failing_input`")
+            lines.append(f"Its input has {len(given)} lines; {advice}.")
         return [lines, _some([f"Also {_summary(failure)}" for failure in others])]
 
     def _verdict(self) -> str:
         run = counted(len(self._outcomes), f"{self._form} case")
-        scope = f"to order {self._highest_order()}, rtol {decimal_text(self._rtol, _SHOWN_DIGITS)}"
+        scope = f"to order {self.order}, rtol {decimal_text(self._rtol, _SHOWN_DIGITS)}"
         if self.passed:
             return f"PASS: {run} {scope}"
         rest = f"; {self._not_run} more not run" if self._not_run else ""
@@ -154,6 +177,7 @@ class Report:
 
 
 def counted(number: int, noun: str) -> str:
+    """The number with its noun, as in "1 case" and "2 cases"."""
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
@@ -177,17 +201,12 @@ def _by_order(outcomes: Sequence[Outcome], rtol: Rational) -> list[_Order]:
     return rows
 
 
-def _simplest_first(failure: Failure) -> tuple[int, int]:
-    """A fault is easiest to find at the lowest order that shows it, on the shortest input."""
-    return sum(failure.index or ()), len(failure.trial.case.input_index)
-
-
 def _summary(failure: Failure) -> str:
     place = "" if failure.index is None else f" at index {index_text(failure.index)}"
     return f"{failure.trial.case.name}{place}: {failure.what}"
 
 
-def _failure_members(failure: Failure) -> dict[str, Any]:
+def _failure_members(failure: Failure) -> dict[str, str | None]:
     trial, index, got = failure.trial, failure.index, failure.got
     return {
         "case": trial.case.name,

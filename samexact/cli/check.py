@@ -2,8 +2,9 @@
 
 import click
 
-from samexact.checking.check import check, program_asker
+from samexact.checking.running import check, program_asker
 from samexact.cli.common import format_option, no_limits_option, output_option, set_verdict
+from samexact.cli.wording import with_flags
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.reference.case import CORRECTIONS
 from samexact.reference.reading import open_table
@@ -62,9 +63,14 @@ def command(
     """
     refuse_overwriting(open_table(tables).paths(), [output, save_input])
     with text_output(output) as stream:
-        report = check(program_asker(run, timeout), form, max_order, rtol, strict, tables, cases)
+        ask = program_asker(run, timeout)
+        report = check(ask, form, max_order, rtol, strict, tables, cases, _reword)
         set_verdict(passed=report.passed)
         if save_input and report.failing_input:
             with text_output(save_input) as saved:
                 saved.write(report.failing_input)
         print(report.to_json() if style == "json" else report, file=stream)
+
+
+def _reword(advice: str) -> str:
+    return with_flags(advice.replace("`report.failing_input`", "--save-input PATH"))

@@ -17,7 +17,10 @@ _SMALLEST, _LARGEST = Rational(sys.float_info.min), Rational(sys.float_info.max)
 
 
 class Trial(NamedTuple):
-    """`expected` is exact for the inputs of `case`. Each error is divided by its `yardstick`."""
+    """A case with its inputs rounded to doubles, and the exact results for those inputs.
+
+    The error of a result is divided by its yardstick: its own size, or its scale if it is zero.
+    """
 
     case: Case
     flags: tuple[str, ...]
@@ -47,12 +50,17 @@ class Omission(NamedTuple):
 def prepare_trials(
     entries: Iterable[Entry], max_order: int, *, strict: bool, results_in_doubles: bool
 ) -> tuple[list[Trial], list[Omission]]:
-    """Without `strict`, hard cases are left out and the others stop where they become so."""
+    """The `entries` as trials up to `max_order`, and a record of those cut short or left out.
+
+    Without `strict`, a case flagged as hard is left out, and any other stops below its first
+    ill-conditioned order. With `results_in_doubles`, it also stops where a result would overflow
+    or underflow.
+    """
     trials, omissions = [], []
     for entry in entries:
         name, flags, asked = entry.case.name, entry.answer.flags, min(max_order, entry.case.order)
         if is_hard(flags) and not strict:
-            reason = f"it is flagged as {', '.join(flags)}, and runs only with --strict"
+            reason = f"it is flagged as {', '.join(flags)}, and runs only with `strict=True`"
             omissions.append(Omission(name, 0, reason, needs_strict=True))
             continue
         obstacles = [x for x in _obstacles(entry, strict, results_in_doubles) if x[0] <= asked]
@@ -69,6 +77,7 @@ def prepare_trials(
 
 
 def nearest_double(value: Rational) -> float:
+    """`value`, correctly rounded."""
     return float(to_fraction(value))
 
 
@@ -106,6 +115,6 @@ def _in_doubles(entry: Entry, order: int) -> Trial | None:
         rounded,
         flags,
         {index: found[index] for index in indices},
-        # What rounding the inputs leaves of an exact zero is no measure for an error.
+        # Rounding the inputs turns an exact zero into a tiny number. Its scale still applies.
         {n: abs(found[n]) if found[n] and results[n] else scales[n] for n in indices},
     )

@@ -1,15 +1,17 @@
 """`check` from Python: what must pass, and what must not."""
 
+import doctest
 import json
 import math
 from fractions import Fraction
+from importlib import import_module
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import samexact
-from samexact import InputError
+from samexact import InputError, SamexactWarning
 from samexact.checking.report import correct_digits
 from samexact.numbers import Rational
 from samexact.tables import assert_correct, check_function
@@ -113,6 +115,8 @@ def test_what_is_not_a_number_fails(bad):
         (lambda *_: None, "returned None, not a mapping"),
         (lambda *_: {"two": 1}, "in the function's result"),
         (lambda *_: {(1, 1): 1}, "1,1, which was not asked for"),
+        (lambda *x: {(2,): 999, **exactly(*x)}, "repeats the index 2"),
+        (lambda *x: {**exactly(*x), (2,): 999}, "repeats the index 2"),
         (lambda *_: 1 / 0, "raised ZeroDivisionError"),
         (lambda *_: exit(0), "raised SystemExit"),
     ],
@@ -123,7 +127,7 @@ def test_functions_without_an_answer_fail(function, message):
 
 def test_one_line_in_a_test_suite():
     assert_correct(samexact.correct, "joint", 4)
-    with pytest.raises(AssertionError, match=r"(?s)generic-small at index 3: .*Its input:.*FAIL"):
+    with pytest.raises(AssertionError, match=r"(?s)at index 3: .* is 2.*Its input:.*FAIL"):
         assert_correct(altered(lambda index, x: -x if index == (3,) else x))
 
 
@@ -136,7 +140,7 @@ def test_one_line_in_a_test_suite():
         ({"rtol": 1}, "less than 1"),
         ({"rtol": "-1e-9"}, "at least 0"),
         ({"cases": "nothing"}, "no case .* matches 'nothing'"),
-        ({"cases": "overflow"}, "none of the selected cases can be run.*--strict"),
+        ({"cases": "overflow"}, "none of the selected cases can be run.*`strict=True`"),
     ],
 )
 def test_a_check_that_could_not_fail_is_refused(options, message):
@@ -152,7 +156,8 @@ def test_inputs_are_rounded_to_doubles_and_absent_means_are_not_compared(cli, tm
         seen.append((inside, outside))
         return {1: 12345, 2: inside[2] * outside[2] / (inside[2] + outside[2])}
 
-    report = check_function(variance, rtol=0, number=Fraction, tables=tmp_path)
+    with pytest.warns(SamexactWarning, match="only to order 2"):
+        report = check_function(variance, rtol=0, number=Fraction, tables=tmp_path)
     assert seen == [({1: 0, 2: Fraction(0.1)}, {1: 0, 2: Fraction(1 / 3)})]
     assert report.digits == {2: math.inf}
     assert "No case reaches order 6" in str(report)
@@ -162,13 +167,14 @@ def test_inputs_are_rounded_to_doubles_and_absent_means_are_not_compared(cli, tm
 
 def test_a_zero_that_rounding_disturbs_is_measured_against_its_scale(cli, tmp_path):
     build_from(cli, tmp_path, "n,in,out\n2,1,3\n3,0.1,2.7\n")  # κ₃ ∝ 0.1·3³ − 2.7·1³
-    assert check_function(lambda *_: {2: 0.75, 3: 0.0}, tables=tmp_path)
+    assert check_function(lambda *_: {2: 0.75, 3: 0.0}, max_order=3, tables=tmp_path)
     assert not check_function(lambda *_: {2: 0.75, 3: 1e-8}, tables=tmp_path)
 
 
 def test_what_doubles_cannot_hold_is_said(cli, tmp_path):
     build_from(cli, tmp_path, "n,in,out\n2,1,3\n3,1e200,1\n4,1,1\n5,1e400,1\n")
-    report = check_function(exactly, strict=True, number=Fraction, tables=tmp_path)
+    with pytest.warns(SamexactWarning, match="only to order 4"):
+        report = check_function(exactly, strict=True, number=Fraction, tables=tmp_path)
     assert report.digits == {2: math.inf, 3: math.inf, 4: math.inf}
     assert "stops at order 4: an input of order 5 is out of a double's range" in str(report)
     in_doubles = check_function(saddle_route, strict=True, tables=tmp_path)
@@ -183,7 +189,8 @@ def test_a_covariance_that_rounding_makes_singular_is_said(cli, tmp_path):
 
 def test_ill_conditioned_orders_need_strict():
     options = {"form": "joint", "max_order": 8, "cases": "negative-binomial-large"}
-    report = check_function(saddle_route, **options)
+    with pytest.warns(SamexactWarning, match="only to order 7"):
+        report = check_function(saddle_route, **options)
     assert max(report.digits) == 7
     assert "a result of order 8 is ill-conditioned" in str(report)
     assert max(check_function(saddle_route, strict=True, **options).digits) == 8
@@ -195,3 +202,35 @@ def test_digits_are_never_overstated(mantissa, exponent):
     digits = correct_digits(Rational(error))
     assert digits == 0 or error <= Fraction(1, 10**digits)
     assert error > Fraction(1, 10 ** (digits + 1))
+
+
+def test_an_order_that_no_case_reaches_is_not_passed_in_silence():
+    with pytest.warns(SamexactWarning, match="only to order 12, since no case reaches order 20"):
+        assert_correct(exactly, "joint", max_order=20, cases="generic-half")
+
+
+def test_the_report_leads_with_the_worst_value_of_the_lowest_wrong_order():
+    """The first wrong value that is met looks like rounding, and higher orders are worse still."""
+    calls = []
+
+    def function(inside, outside):
+        calls.append(found := exactly(inside, outside))
+        errors = {(3, 0): 9e-6, (2, 1): 9e-6, (0, 3): 1 if len(calls) == 2 else 9e-6, (4, 0): 50}
+        return {n: x * (1 + Fraction(errors.get(n, 0))) for n, x in found.items()}
+
+    report = check_function(function, "joint", 4, cases="generic-*")
+    first = first_failure(report)
+    assert first["case"] == json.loads(report.to_json())["cases"][1]
+    assert (first["index"], first["what"]) == ("0,3", "the relative error is 1")
+
+
+def test_advice_names_keywords():
+    report = str(check_function(lambda *_: {}, "joint", 10, cases=["generic-half", "empty-*"]))
+    assert "`strict=True` would add" in report
+    assert "get it with `report.failing_input`" in report
+
+
+@pytest.mark.parametrize("module", ["samexact.checking.check", "samexact.checking.report"])
+def test_the_examples_in_the_docstrings(module):
+    failed, attempted = doctest.testmod(import_module(module), optionflags=doctest.ELLIPSIS)
+    assert (failed, attempted > 0) == (0, True)

@@ -93,7 +93,7 @@ def test_it_does_not_pass_everything(cli, sound, options):
 )
 def test_each_fault_fails(cli, sound, fault, index, message):
     first = failed(cli, shell(f"{sound} | awk '{fault}'"))["first_failure"]
-    assert (first["case"], first["index"]) == ("conserved/generic-small", index)
+    assert first["index"] == index
     assert message in first["what"]
 
 
@@ -131,9 +131,25 @@ def test_a_child_that_outlives_the_program_is_ended(cli, sound, tmp_path):
     assert not is_running((tmp_path / "child").read_text().strip())
 
 
-@pytest.mark.parametrize("flood", ["yes", shell("yes >&2")])
-def test_endless_output_is_cut_off(cli, flood):
-    assert "wrote more than" in failed(cli, flood)["first_failure"]["what"]
+def test_endless_output_is_cut_off(cli):
+    assert "wrote more than" in failed(cli, "yes")["first_failure"]["what"]
+    first = failed(cli, shell("yes >&2"), "--timeout", "0.3")["first_failure"]
+    assert "timed out" in first["what"]
+    assert len(first["detail"]) <= 1000
+
+
+def test_a_sound_program_may_write_much_to_standard_error(cli, sound):
+    talkative = shell(f"head -c 2000000 /dev/zero >&2; {sound}")
+    assert cli("check", "--run", talkative, "--case", "poisson-half").exit_code == 0
+
+
+def test_advice_names_flags_and_leaves_the_programs_words_alone(cli):
+    options = ["--form", "joint", "--max-order", "10", "--case", "generic-half", "--case", "empty*"]
+    command = shell("echo 'no `rtol` here' >&2")
+    report = cli("check", "--run", command, *options).stdout
+    for text in ["--strict would add", "get it with --save-input PATH", "no `rtol` here"]:
+        assert text in report
+    assert failed(cli, command, *options)["omissions"][-1]["reason"].endswith("with --strict")
 
 
 def test_no_shell_is_used(cli, tmp_path):
@@ -190,7 +206,19 @@ def test_the_input_is_the_nearest_doubles_written_in_full(cli, name, first_line)
     assert "/" not in "".join(lines)
 
 
-@pytest.mark.parametrize("value", ["7.5E+100", "0.75D+101", "0.75+101", f"3{'0' * 101}/4"], ids=len)
+@pytest.mark.parametrize(
+    "value",
+    [
+        "7.5E+100",
+        "0.75D+101",
+        "7.5Q+0100",
+        ".75q101",
+        "0.75+101",
+        f"3{'0' * 101}/4",
+        (7.5e100).hex(),
+    ],
+    ids=lambda value: value[:9],
+)
 def test_ways_to_write_a_value(cli, tmp_path, value):
     build_from(cli, tmp_path, "n,in,out\n2,1e101,3e101\n")
     answer = shlex.join(["printf", f"# variance\\r\\n\\n   2 \\t {value}\\r\\n"])
