@@ -118,7 +118,7 @@ def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> list[s
             axes.plot(
                 list(by_order),
                 [worst(values) for values in by_order.values()],
-                "--o" if name.startswith("paper") else "-s",
+                "o--" if name.startswith("paper") else "s-",
                 color=f"C{position // 2}",
                 label=name.removesuffix("_bits_needed").replace("_", ", "),
             )
@@ -152,7 +152,7 @@ def _varying_labels(blocks: Sequence[Block]) -> list[int]:
 
 
 def _curve_labels(blocks: Sequence[Block], varying: Sequence[int], axis: int) -> list[int]:
-    """The labels that tell curves apart, which one that only follows the others does not."""
+    """The labels that tell curves apart, without any that is a function of the others."""
     chosen = [axis]
 
     def points(places: Sequence[int]) -> int:

@@ -7,6 +7,7 @@ from statistics import median
 from typing import Any, NamedTuple, TextIO
 
 from samexact.errors import InputError
+from samexact.io.appearance import LARGEST_POSITION
 from samexact.models.lhc.parameters import CAVEAT, RATIOS, SPECIES, LHCModel
 from samexact.models.lhc.sampler import Estimate
 from samexact.numbers import Rational
@@ -24,7 +25,7 @@ _STYLES = {"B": ("net baryons", "tab:red", "s"), "p": ("net protons", "tab:blue"
 _NOISE = 0.5
 
 
-class Point(NamedTuple):
+class WindowResults(NamedTuple):
     """One window, with its corrected numbers and any sampled ones, by species and name."""
 
     label: str
@@ -33,18 +34,23 @@ class Point(NamedTuple):
     sampled: Mapping[tuple[str, str], Estimate]
 
 
-def write_numbers(stream: TextIO, points: Sequence[Point], digits: int, *, sampled: bool) -> None:
+Point = WindowResults  # The name that cli/model/lhc.py imports.
+
+
+def write_numbers(
+    stream: TextIO, windows: Sequence[WindowResults], digits: int, *, sampled: bool
+) -> None:
     """What the figure shows, one row per window and species. An undefined ratio is left empty."""
     writer = csv.writer(stream, lineterminator="\n")
     estimates = [f"mc_{name}{suffix}" for name in _NUMBERS for suffix in ("", "_error") if sampled]
     writer.writerow(["window", "species", *_NUMBERS, *estimates, "input"])
-    for point in points:
+    for window in windows:
         for species in SPECIES:
             keys = [(species, name) for name in _NUMBERS]
-            values = (point.corrected.get(key) for key in keys)
+            values = (window.corrected.get(key) for key in keys)
             cells = ["" if x is None else decimal_text(exact_value(x), digits) for x in values]
-            cells += [x for key in keys if sampled for x in _measured(point.sampled.get(key))]
-            writer.writerow([point.label, species, *cells, CAVEAT])
+            cells += [x for key in keys if sampled for x in _measured(window.sampled.get(key))]
+            writer.writerow([window.label, species, *cells, CAVEAT])
 
 
 def _measured(estimate: Estimate | None) -> tuple[str, str]:
@@ -57,10 +63,10 @@ def _measured(estimate: Estimate | None) -> tuple[str, str]:
     return f"{Decimal(estimate.value).quantize(error):g}", f"{error:g}"
 
 
-def in_the_noise(points: Sequence[Point]) -> dict[str, float]:
+def in_the_noise(windows: Sequence[WindowResults]) -> dict[str, float]:
     """The ratios that the sample cannot resolve, with their median errors."""
     errors = {
-        name: [x.error for point in points for key, x in point.sampled.items() if key[1] == name]
+        name: [x.error for window in windows for key, x in window.sampled.items() if key[1] == name]
         for name in RATIOS
     }
     return {name: median(x) for name, x in errors.items() if x and median(x) > _NOISE}
@@ -68,7 +74,7 @@ def in_the_noise(points: Sequence[Point]) -> dict[str, float]:
 
 def draw(
     figure: Any,
-    points: Sequence[Point],
+    windows: Sequence[WindowResults],
     model: LHCModel,
     *,
     correlated: bool,
@@ -76,17 +82,16 @@ def draw(
     events: int,
 ) -> None:
     """The three panels of Fig. 2: lines for the correction, and symbols for the sample."""
-    points, noise = sorted(points, key=lambda point: point.width), in_the_noise(points)
-    if points[-1].width > 1e290:
+    windows, noise = sorted(windows, key=lambda window: window.width), in_the_noise(windows)
+    if windows[-1].width > LARGEST_POSITION:
         raise InputError("a window is too large to draw")
     figure.set_size_inches(5.6, 8)
     panels = figure.subplots(3, sharex=True)
     for axes, name, label, letter in zip(panels, RATIOS, _AXIS_LABELS, "abc", strict=True):
         for species in SPECIES:
-            _draw_species(axes, points, species, name, with_sample=name not in noise)
+            _draw_species(axes, windows, species, name, with_sample=name not in noise)
         axes.set_ylabel(label)
         axes.set_title(f"({letter})", loc="left", fontsize="medium")
-        axes.grid(alpha=0.3)
         if name in noise:
             remark = f"Monte Carlo in the noise (median error {noise[name]:.2g}), not drawn"
             axes.set_title(remark, loc="right", fontsize="small")
@@ -105,14 +110,14 @@ def draw(
 
 
 def _draw_species(
-    axes: Any, points: Sequence[Point], species: str, name: str, *, with_sample: bool
+    axes: Any, windows: Sequence[WindowResults], species: str, name: str, *, with_sample: bool
 ) -> None:
     key, (label, color, marker) = (species, name), _STYLES[species]
-    curve = [(float(p.width), float(p.corrected[key])) for p in points if key in p.corrected]
+    curve = [(float(w.width), float(w.corrected[key])) for w in windows if key in w.corrected]
     if curve:
         dots = "." if len(curve) < 10 else ""
-        axes.plot(*zip(*curve, strict=True), color=color, label=label, marker=dots)
-    sample = [(float(p.width), *p.sampled[key]) for p in points if key in p.sampled]
+        axes.plot(*zip(*curve, strict=True), color=color, label=label, marker=dots, markersize=6)
+    sample = [(float(w.width), *w.sampled[key]) for w in windows if key in w.sampled]
     if sample and with_sample:
         style = {"color": color, "markersize": 4, "markerfacecolor": "white", "elinewidth": 1}
         axes.errorbar(*zip(*sample, strict=True), fmt=marker, **style)
