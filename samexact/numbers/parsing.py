@@ -23,6 +23,7 @@ _FORTRAN = r"([+-]?[0-9]?\.[0-9]++)([+-][1-9][0-9]{2})"  # It drops the E of exp
 _TYPESET = r"(?:[×x*·⋅]|\\times|\\cdot) ?10(?:\^|\*\*|(?=-))([+-]?[0-9]++|\{[+-]?[0-9]++\})"
 _IN_BRACKETS = rf"([+-]?{_MANTISSA})([eEdD][+-]?[0-9]++)? ?\(({_MANTISSA})\) ?(.*)"
 _SHORT = r"-?[0-9]{1,40}+(?:\.[0-9]{1,40}+)?+(?:[eE][+-]?[0-9]{1,2}+)?+"
+_SHORT_BRACKETS = r"-?[0-9]{1,40}+(?:\.[0-9]{1,40}+)?+\([0-9]{1,40}+\)"
 _SIZE = rf"{_MANTISSA}(?:[eEdD][+-]?[0-9]++)?(?: ?%)?"
 # ± 0.1, or the two sides of +0.1 -0.2, +0.1/-0.2 or ^{+0.1}_{-0.2}, in either sequence.
 _ERROR_TERM = (
@@ -47,10 +48,22 @@ def parse_number(text: str) -> Rational:
 
 def parse_short_decimals(texts: Sequence[str]) -> list[Rational] | None:
     """Many numbers at once, if each is a short plain decimal such as -1.5e-3. Otherwise None."""
-    joined = "\n".join(texts) + "\n"
-    if joined.count("\n") != len(texts) or not re.fullmatch(rf"(?:{_SHORT}\n)++", joined):
+    return list(map(Rational, texts)) if _all_match(_SHORT, texts) else None
+
+
+def parse_short_brackets(texts: Sequence[str]) -> tuple[list[Rational], list[Rational]] | None:
+    """Many values and their errors at once, if each is as short and plain as -0.3736(126)."""
+    if not _all_match(_SHORT_BRACKETS, texts):
         return None
-    return list(map(Rational, texts))
+    parts = "".join(texts).replace("(", " ").replace(")", " ").split()
+    values, powers = parts[::2], [_TEN**places for places in range(41)]
+    scales = [powers[len(value.partition(".")[2])] for value in values]
+    return list(map(Rational, values)), list(map(Rational, map(int, parts[1::2]), scales))
+
+
+def _all_match(pattern: str, texts: Sequence[str]) -> bool:
+    joined = "\n".join(texts) + "\n"
+    return joined.count("\n") == len(texts) and bool(re.fullmatch(rf"(?:{pattern}\n)++", joined))
 
 
 def parse_measurement(text: str) -> Measurement:

@@ -36,11 +36,18 @@ SEEDS = [
     '{"columns": ["n", "chi"], "data": [[2, 1]]}',
     '{"n": {"0": 2}, "chi": {"0": 1}}',
     '{"T": [1, 2], "chi2": [3, 4]}',
+    *["1.5 ± 0.1 (stat) ± 2% (sys)", "1.5^{+0.2}_{-0.1}", "12.5 +- 0.1 (DSYS=+0.2,-0.1)"],
+    "alpha,err,kind,C2,C4/C2\n0.2,0.02,value,6,0.5\n,,stat,1,0.1\n",
+    "T,ratio,exact,decimal,error\n150,4/2,1/2,0.5,0.1\n",
+    "#: name: x\n#: E,7.7\nx,C2,stat +,stat -\n1,5,1,-2\n\n#: E,27\nx,C2\n1,6\n",
+    "dependent_variables:\n- &a {header: {name: C2}, values: [{value: 1}]}\n"
+    "- {<<: *a, qualifiers: [{name: E, value: 1}]}\n",
 ]
 # Coverage does not see into regular expressions, so the fuzzer is given their words.
 WORDS = (
     "in out chi kappa k2_in chi11BS error _err cov first second sep= Unnamed: columns: nan null "
-    'χ κ ± +/- *^ ` ×10^ ⁻³ − (12) 1,234 1.234 e9999 D-3 \ufeff // (* [MeV] "" {} [] data'
+    'χ κ ± +/- *^ ` ×10^ ⁻³ − (12) 1,234 1.234 e9999 D-3 \ufeff // (* [MeV] "" {} [] data '
+    "stat sys total _up alpha ratio ce C4/C2 #: &a *a <<: symerror asymerror plus minus low high"
 )
 
 
@@ -56,7 +63,7 @@ def check_number(text):
 
 
 def check_file(path, sweep):
-    for options in ({}, {"by": ["T"]}, {"columns": ["n", "in", "out"]}):
+    for options in ({}, {"by": ["T"]}, {"columns": ["n", "in", "out"]}, {"measured": True}):
         with suppress(SamexactError):
             dataset = read_dataset(path, **options)
             for record in dataset.records:

@@ -7,7 +7,12 @@ from hypothesis import strategies as st
 
 from samexact.errors import InputError, LimitError, SamexactError
 from samexact.limits import no_limits
-from samexact.numbers.parsing import parse_measurement, parse_number
+from samexact.numbers.parsing import (
+    parse_measurement,
+    parse_number,
+    parse_short_brackets,
+    parse_short_decimals,
+)
 
 SPELLINGS = {
     "0.0012": [
@@ -119,3 +124,32 @@ def test_any_text_gives_a_number_or_our_error(text):
         return
     assert error is None or error >= 0
     assert value.denominator > 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["1.5(3)(4)", "1.5 ± 0.3 ± 0.4", "1.5 +- 0.3 (stat.) +- 0.4 (syst.)", "1.5 ± 20% ± 0.4"],
+        *["1.5 +0.7 -0.3", "1.5 -0.3/+0.7", r"$1.5 \pm 0.3^{+0.5}_{-0.3}$", "15(3)(4)e-1"],
+        *["1.5 +- 0.3 (DSYS=+0.5,-0.3)", "1.5 (DSYS=0.3:lumi,DSYS=0.4)", "(15 ± 3 ± 4)e-1"],
+    ],
+)
+def test_several_errors_add_in_quadrature(text):
+    assert parse_measurement(text) == (Fraction(3, 2), Fraction(1, 2))
+
+
+FIGURES = r"-?[0-9]{1,20}(\.[0-9]{1,20})?"
+
+
+@given(st.lists(st.from_regex(FIGURES + "([eE][-+]?[0-9]{1,2})?", fullmatch=True), min_size=1))
+@settings(max_examples=50)
+def test_a_column_of_decimals_at_once(texts):
+    assert parse_short_decimals(texts) == list(map(Fraction, texts))
+    assert parse_short_decimals([*texts, "1\n2"]) is None
+
+
+@given(st.from_regex(FIGURES, fullmatch=True), st.integers(0, 999))
+@settings(max_examples=50)
+def test_a_column_with_errors_at_once(value, error):
+    unit = Fraction(10) ** Decimal(value).as_tuple().exponent
+    assert parse_short_brackets([f"{value}({error})"]) == ([Fraction(value)], [error * unit])

@@ -15,6 +15,7 @@ from samexact.io.reading.files import DataSource, read_table, source_name, warni
 from samexact.io.reading.long import read_long
 from samexact.io.reading.measurements import MEASUREMENT_HEADER, adopt_results, join_alpha_error
 from samexact.io.reading.names import CUMULANT_HEADER, is_long
+from samexact.io.reading.table import CellTable
 from samexact.io.reading.wide import read_wide
 
 __all__ = ["DataSource", "read_covariance", "read_dataset", "warnings_kept"]
@@ -58,14 +59,17 @@ def read_dataset(
     name = source_name(source)
     with located(name), warnings_kept(name) as warnings, _collector_paused():
         rule = MEASUREMENT_HEADER if measured else CUMULANT_HEADER
-        table = read_table(source, rule, columns, warnings)
-        if measured:
-            adopt_results(table)
-            join_alpha_error(table)
-        labels = list(dict.fromkeys(map(table.position, by)))
-        others = [heading for place, heading in enumerate(table.names) if place not in labels]
-        read = read_long if is_long(others, measured) else read_wide
-        return read(table, labels, name, measured)
+        return _dataset(read_table(source, rule, columns, warnings), name, by, measured)
+
+
+def _dataset(table: CellTable, source: str, by: Sequence[str], measured: bool) -> Dataset:
+    if measured:
+        adopt_results(table)
+        join_alpha_error(table)
+    labels = list(dict.fromkeys(map(table.position, by)))
+    others = [heading for place, heading in enumerate(table.names) if place not in labels]
+    read = read_long if is_long(others, measured) else read_wide
+    return read(table, labels, source, measured)
 
 
 @contextmanager

@@ -91,7 +91,8 @@ def _table_in(
     if re.match(_HEPDATA_CSV, text):
         from samexact.io.reading.hepdata.csv_blocks import blocks_table
 
-        return blocks_table(text, rule, columns)
+        if table := blocks_table(text, rule, columns):
+            return table
     return text_table(text, rule, columns, gathered)
 
 

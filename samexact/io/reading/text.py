@@ -1,8 +1,8 @@
 """A text file to a table: one row of cells for each line of data."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from samexact import limits
 from samexact.errors import InputError, excerpt, located
@@ -17,6 +17,7 @@ from samexact.io.reading.header import (
 from samexact.io.reading.headings import BLANKS_ADVICE, check_headings, heading_with_blanks
 from samexact.io.reading.lines import TextLine, content_lines, without_remark
 from samexact.io.reading.names import error_subject, long_column
+from samexact.io.reading.plain_rows import plain_rows
 from samexact.io.reading.splitting import (
     BLANKS,
     SEPARATORS,
@@ -48,24 +49,39 @@ def text_table(
         header = _given_header(text, list(columns), separators)
     else:
         header = find_header(content_lines(text), rule, separators)
-    table = CellTable([], [], header.separator, warnings=warnings)
+    table = CellTable(header.names, [], header.separator, warnings=warnings)
+    data_lines = _data_lines(text, header, rule, separators)
+    if (first := next(data_lines, None)) is None:
+        return table
+    rows = all(header.names[1:]) and plain_rows(text, first, header.separator, len(header.names))
+    if rows:
+        table.rows = rows
+    else:
+        first = _fill(table, header, chain([first], data_lines), replaces_header=bool(columns))
+    if table.separator == BLANKS and first:
+        check_headings(table, header.line, first, rule)
+    return table
+
+
+def _fill(
+    table: CellTable, header: HeaderLine, data_lines: Iterable[TextLine], *, replaces_header: bool
+) -> TextLine | None:
+    """Give the table its rows, looking at each line by itself. Return the line of the first."""
     lines, most_rows = [], MOST_CELLS // len(header.names)
-    for line in _data_lines(text, header, rule, separators):
+    for line in data_lines:
         lines.append(line)
         if len(lines) > most_rows:
             enforce_size(len(lines), len(header.names))
     if header.separator == "\t" and _tabs_only_align(header, lines):
         header = header._replace(names=[name for name in header.names if name], separator=BLANKS)
     table.names, table.separator = header.names, header.separator
-    kept = _add_rows(table, lines, replaces_header=bool(columns))
+    kept = _add_rows(table, lines, replaces_header=replaces_header)
     if header.separator == BLANKS:
         realign(table, header.line, kept)
     for row, line in zip(table.rows, kept, strict=True):
         if len(row.cells) != len(table.names):
             _fit(row, line, table, header.line)
-    if header.separator == BLANKS and kept:
-        check_headings(table, header.line, kept[0], rule)
-    return table
+    return kept[0] if kept else None
 
 
 def _given_header(text: str, names: list[str], separators: Sequence[str]) -> HeaderLine:

@@ -15,6 +15,7 @@ from samexact.numbers.parsing import (
     in_quadrature,
     parse_error,
     parse_number,
+    parse_short_brackets,
     parse_short_decimals,
     parse_with_errors,
 )
@@ -45,12 +46,16 @@ class ValueReader:
         # A number past a limit on the last line should not have to wait for all the others.
         may_be_too_large = re.compile(r"[eEdD^][+-]?[0-9]{5}").search
         for place, column in cells.items():
-            for n, cell in enumerate(column if self._plain[place] is None else ()):
+            if self._plain[place] is not None:
+                continue
+            for n, cell in enumerate(column):
                 if len(cell) > limits.DIGITS or may_be_too_large(cell):
                     self._parse(self._measurement, n, place)
         self._bits = 0
 
     def read(self, slot: ValueSlot) -> ColumnNumbers:
+        if not slot.errors and (both := parse_short_brackets(self._cells[slot.value])):
+            return ColumnNumbers(dict(enumerate(both[0])), dict(enumerate(both[1])), {})
         sizes: dict[int, list[ErrorSizes]] = {}
         if (plain := self._plain[slot.value]) is None:
             values = {}

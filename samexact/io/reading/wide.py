@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index
-from samexact.io.dataset import RATIO, Dataset, Record
+from samexact.io.dataset import RATIO, Columns, Dataset, Record
 from samexact.io.reading.assembly import assemble
 from samexact.io.reading.error_columns import ValueSlot, attach_errors, same_thing
 from samexact.io.reading.names import (
@@ -18,6 +18,7 @@ from samexact.io.reading.names import (
 )
 from samexact.io.reading.table import CellTable, listing, require_distinct
 from samexact.io.reading.values import ValueReader
+from samexact.numbers import Rational
 
 
 def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) -> Dataset:
@@ -40,18 +41,32 @@ def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) 
         if place not in by and resembles_cumulant(table.names[place])
     ]
     label_names, labels = _labels(table, places)
-    records = [Record(own, {c: {} for c in form}, {c: {} for c in form}) for own in labels]
     reader = ValueReader(table, slots.values())
-    for (column, index), slot in slots.items():
-        values, errors, squares = reader.read(slot)
-        for n, value in values.items():
-            records[n].inputs[column][index] = value
-        for n, error in errors.items():
-            records[n].errors[column][index] = error
-        for n, square in squares.items():
-            records[n].exact_squares[column, index] = square
+    numbers = {key: reader.read(slot) for key, slot in slots.items()}
+    inputs = _by_row({key: x.values for key, x in numbers.items()}, form, len(labels))
+    errors = _by_row({key: x.errors for key, x in numbers.items()}, form, len(labels))
+    records = list(map(Record, labels, inputs, errors))
+    for key, column in numbers.items():
+        for n, square in column.exact_squares.items():
+            records[n].exact_squares[key] = square
     names = tuple(quantity or "n" for quantity in quantities)
     return assemble(table, source, names, label_names, records, table.rows)
+
+
+def _by_row(
+    numbers: dict[tuple[str, Index], dict[int, Rational]], form: Sequence[str], count: int
+) -> list[Columns]:
+    """From numbers by (value column, index) and row to numbers by row, value column and index."""
+    rows: list[Columns] = [{} for _ in range(count)]
+    for column in form:
+        own: list[dict[Index, Rational]] = [{} for _ in range(count)]
+        for (name, index), found in numbers.items():
+            if name == column:
+                for n, number in found.items():
+                    own[n][index] = number
+        for row, by_index in zip(rows, own, strict=True):
+            row[column] = by_index
+    return rows
 
 
 def _cumulants(

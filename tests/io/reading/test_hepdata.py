@@ -112,6 +112,12 @@ def test_columns_names_the_variables(read):
         read(text, columns=["chi2", "error"])
 
 
+@pytest.mark.parametrize("columns", ["T,chi2", "T,chi2,error,_"])
+def test_columns_names_the_variables_of_a_csv_or_else_every_column(read, columns):
+    text = "#: name: x\nT,width,stat +,stat -\n150,5,1,-1\n"
+    assert read(text, columns=columns.split(",")).records[0].errors == {"chi": {(2,): 1}}
+
+
 def test_merged_keys_are_inherited(read):
     text = one_variable("&first {value: 5, errors: [{symerror: 1}]}, {<<: *first, value: 6}")
     second = read(text).records[1]

@@ -116,3 +116,20 @@ def test_anything_gives_a_result_or_our_error(read, start, rest):
         dataset = read(start + rest if isinstance(rest, str) else start.encode() + rest)
         assert dataset.records
         assert all(tuple(record.inputs) == dataset.value_columns for record in dataset.records)
+
+
+CELLS = st.sampled_from(["1", "-2.5", "3e-1", "1/3", "0.4(2)", " 7", "", "-", "x", "(2)", "+-1"])
+
+
+@pytest.mark.filterwarnings("ignore::samexact.SamexactWarning")
+@given(st.sampled_from(",;|\t "), st.lists(st.lists(CELLS, min_size=1, max_size=3), max_size=3))
+def test_plain_rows_are_read_as_any_others(read, separator, rows):
+    def outcome(text):
+        try:
+            return read(text)
+        except SamexactError as error:
+            return str(error)
+
+    lines = [["T", "chi2", "chi3"], *([str(n), *row] for n, row in enumerate(rows))]
+    text = "\n".join(map(separator.join, lines))
+    assert outcome(text) == outcome(text + "\n# A comment rules out the fast way.")

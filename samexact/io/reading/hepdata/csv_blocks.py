@@ -19,13 +19,18 @@ _NumberedLine = tuple[int, str]
 _DESCRIPTION = r'"?#: (?:table_doi|name|description|data_file|data_license|keyword [^:,;]*+):'
 
 
-def blocks_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable:
+def blocks_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable | None:
+    """None if the file is to be read as any other text: one block, with every column renamed."""
     limits.enforce("the number of lines", text.count("\n"), MOST_ROWS)
+    blocks = list(_blocks(text))
+    header = blocks[0][1][0][1] if blocks else ""
+    separator = max(",;\t", key=re.sub('"[^"]*+"', "", header).count)
+    names = trimmed(split(header, separator))
+    if len(blocks) < 2 and (len(names) < 2 or len(names) == len(columns)):
+        return None
     independent: list[HepVariable] = []
     dependent: list[HepVariable] = []
-    separator = ""
-    for qualifiers, lines in _blocks(text):
-        separator = separator or max(",;\t", key=re.sub('"[^"]*+"', "", lines[0][1]).count)
+    for qualifiers, lines in blocks:
         *shared, own = _variables(lines, separator)
         if dependent and shared != independent:
             raise InputError(
