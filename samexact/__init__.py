@@ -4,7 +4,13 @@ Equations are cited throughout by their labels in the paper's LaTeX source; docs
 lists them.
 """
 
-from samexact.core.correction import correct, correct_general, correct_uniform
+from samexact.core.correction import (
+    correct,
+    correct_general,
+    correct_uniform,
+    uncorrect,
+    uncorrect_uniform,
+)
 from samexact.cumulants import Cumulants
 from samexact.errors import (
     InputError,
@@ -30,4 +36,6 @@ __all__ = [
     "correct_general",
     "correct_uniform",
     "no_limits",
+    "uncorrect",
+    "uncorrect_uniform",
 ]

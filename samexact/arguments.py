@@ -1,25 +1,62 @@
-"""How the building blocks read their arguments, judge their cost and hand back results."""
+"""How public functions read their arguments, and hand back their results."""
 
-from collections.abc import Collection, Iterable, Mapping
-from math import log2
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from samexact import limits
-from samexact.cumulants import Cumulants, read_cumulants
-from samexact.errors import InputError, MissingCumulantError, excerpt, located
-from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to
+from samexact.cumulants import Cumulants, Values
+from samexact.errors import InputError, MissingCumulantError, SamexactError, excerpt, located
+from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to, read_index
 from samexact.numbers import Number
 from samexact.numbers.conversion import (
-    exact_value,
+    Enclosure,
+    Uncertain,
     is_negative,
     is_outside_unit_interval,
     is_sequence,
-    is_sympy,
     read_number,
+    read_rational,
 )
-from samexact.numbers.evaluation import Computation, Lift, evaluate
+from samexact.numbers.evaluation import Computation, evaluate
 
-Values = Mapping[Index, Number]
+Names = tuple[str, ...] | None
+
+# A quantity with one of these names is taken to be a charge, where a position could be a slip.
+_CHARGE_NAMES = ("B", "Q", "S", "C")
+
+
+def read_cumulants(given: Any, name: str) -> dict[Index, Number]:
+    """A user's mapping, with indices of one length as keys and values from `read_number`.
+
+    A value that has a radius becomes an `Enclosure`.
+    """
+    if not hasattr(given, "items"):
+        raise InputError(
+            f"{name} must be a mapping from order to cumulant, such as {{2: 30, 3: 30}}, "
+            f"not {excerpt(given)}"
+        )
+    cumulants: dict[Index, Number] = {}
+    radii = given.radii if type(given) is not dict and isinstance(given, Cumulants) else None
+    for key, value in given.items():
+        try:
+            index = read_index(key)
+            if index in cumulants:
+                raise InputError("this index is given twice")
+            if not any(index):
+                raise InputError("there is no cumulant of order 0")
+            cumulants[index] = enclosed(value, radii.get(key, 0)) if radii else read_number(value)
+        except SamexactError as error:
+            raise type(error)(f"{name}[{excerpt(key)}]: {error}") from None
+    if len(sizes := set(map(len, cumulants))) > 1:
+        raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
+    return cumulants
+
+
+def enclosed(value: Any, radius: Any) -> Enclosure:
+    """Even with a radius of 0, so that what is computed from it has a radius too."""
+    if (bound := read_rational(radius)) < 0:
+        raise InputError("a radius cannot be negative")
+    return Enclosure(read_rational(value), bound)
 
 
 class Complete(NamedTuple):
@@ -29,12 +66,10 @@ class Complete(NamedTuple):
     size: int
     order: int
     lowest: int
+    names: Names
 
     def numbers(self) -> list[Number]:
         return list(self.values.values())
-
-    def lifted(self, lift: Lift) -> dict[Index, Number]:
-        return {index: lift(value) for index, value in self.values.items()}
 
 
 def read_complete(given: Any, name: str, *, needs_means: bool = True) -> Complete:
@@ -46,17 +81,55 @@ def read_complete(given: Any, name: str, *, needs_means: bool = True) -> Complet
     lowest = 1 if needs_means else min(2, *map(sum, values))
     enforce_index_limits(size, order)
     require_derivatives(values, name, size, order, lowest)
-    return Complete(values, size, order, lowest)
+    return Complete(values, size, order, lowest, names_of(given))
 
 
-def require_derivatives(
-    given: Mapping[Index, Number], name: str, size: int, order: int, lowest: int = 1
-) -> None:
+def require_derivatives(given: Values, name: str, size: int, order: int, lowest: int = 1) -> None:
     for index in indices_up_to(size, order, lowest):
         if index not in given:
             raise MissingCumulantError(
                 f"{name}[{index_text(index)}] is absent, and order {order} needs it"
             )
+
+
+def names_of(given: Any) -> Names:
+    return given.names if type(given) is not dict and isinstance(given, Cumulants) else None
+
+
+def agreed_names(by_argument: Mapping[str, Names]) -> Names:
+    """The names of the quantities, which must be the same in every argument that has any."""
+    known = [(argument, names) for argument, names in by_argument.items() if names]
+    for argument, names in known[1:]:
+        if names != known[0][1]:
+            raise InputError(
+                f"the quantities are {', '.join(known[0][1])} in {known[0][0]}, "
+                f"but {', '.join(names)} in {argument}"
+            )
+    return known[0][1] if known else None
+
+
+def places_named(wanted: Iterable[Any], names: Sequence[str]) -> tuple[int, ...]:
+    """The positions of the conserved quantities. Case matters only where it tells names apart."""
+    places: list[int] = []
+    for name in wanted:
+        found = [place for place, known in enumerate(names) if known == name] or [
+            place for place, known in enumerate(names) if known.lower() == str(name).lower()
+        ]
+        if len(found) != 1:
+            raise InputError(
+                f"`conserved` names {excerpt(name)}, but the quantities are {', '.join(names)}"
+            )
+        if found[0] in places:
+            raise InputError(f"`conserved` names {excerpt(name)} twice")
+        places += found
+    return tuple(places)
+
+
+def passed_over_charge(places: Collection[int], names: Names) -> str | None:
+    """A charge that stands elsewhere, if a quantity at one of `places` is not named as a charge."""
+    if not names or all(names[place] in _CHARGE_NAMES for place in places):
+        return None
+    return next((x for p, x in enumerate(names) if x in _CHARGE_NAMES and p not in places), None)
 
 
 def read_order(order: Any) -> int:
@@ -93,42 +166,15 @@ def one_per_quantity(name: str, value: Any, size: int) -> list[Any]:
 def shown(value: Any) -> str:
     """A number for a message, as it was typed."""
     try:
-        return excerpt(str(value)).strip("'")
+        return excerpt(
+            str(value.midpoint if isinstance(value, Enclosure | Uncertain) else value)
+        ).strip("'")
     except ValueError:  # Python refuses to print integers of more than 4300 digits.
         return excerpt(value)
 
 
-def height(numbers: Iterable[Number]) -> int:
-    """The most bits that the numerator and denominator of any of `numbers` take together."""
-    exact = (exact_value(number) for number in numbers if not is_sympy(number))
-    return max((x.numerator.bit_length() + x.denominator.bit_length() for x in exact), default=0)
-
-
-def bits_at_order(order: int, parameters: Iterable[Number], given: Values | None = None) -> float:
-    """The size of a result that is of degree `order` in `parameters` and built from `given`."""
-    per_order = max((height([x]) / sum(n) for n, x in (given or {}).items()), default=0)
-    return order * (log2(order) + height(parameters) + per_order)
-
-
-def enforce_cost(products: float, bits: float) -> None:
-    """Refuse to add up too many products of rationals of that many bits."""
-    enforce_seconds(min(products, 1e30) * seconds_per_rational(bits))
-
-
-def seconds_per_rational(bits: float) -> float:
-    """The time of one product and sum of rationals, most of it in the gcd."""
-    return float(1e-6 + 1e-8 * (bits / 64) ** 1.5)
-
-
-def seconds_per_ball(bits: float) -> float:
-    """The time of one product or sum of balls."""
-    return float(4e-7 + 2e-9 * (min(bits, 1e30) / 64) ** 1.6)
-
-
-def enforce_seconds(seconds: float) -> None:
-    limits.enforce("the estimated time in seconds", seconds, limits.SECONDS)
-
-
-def answer(compute: Computation[Index], numbers: Collection[Number]) -> Cumulants:
-    """The results of `compute`, in the number type that `numbers` call for."""
-    return Cumulants(evaluate(compute, numbers)[0])
+def answer(
+    compute: Computation[Index], numbers: Collection[Number], names: Names = None
+) -> Cumulants:
+    """The results of `compute`, in the number type that the inputs `numbers` call for."""
+    return Cumulants(*evaluate(compute, numbers), names)

@@ -4,6 +4,8 @@ A message names an option by its Python keyword in backquotes, as in `odd_zero=T
 line turns that into its flag.
 """
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -30,6 +32,14 @@ class LimitError(SamexactError):
 
 class SamexactWarning(UserWarning):
     """The input can be computed with, but is probably not what was meant."""
+
+
+def warn(message: str) -> None:
+    """Issue a warning of ours, at the line of the user's code that led to it."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("samexact."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, SamexactWarning, stacklevel=level)
 
 
 @contextmanager

@@ -4,10 +4,30 @@ from collections.abc import Iterator
 from functools import lru_cache
 from math import comb, factorial, prod
 from operator import add
+from typing import Any
 
 from samexact import limits
+from samexact.errors import excerpt
 
 Index = tuple[int, ...]
+# An index as users write it: with one quantity, a plain order will do.
+Key = int | Index
+
+
+def read_index(key: Any) -> Index:
+    """An order, or a tuple of orders, as an index."""
+    if type(key) is int and key >= 0:
+        return (key,)
+    if type(key) is tuple and key:
+        for entry in key:  # The plain loop is the quickest test, and there are many keys.
+            if type(entry) is not int or entry < 0:
+                break
+        else:
+            return key
+    entries = key if isinstance(key, tuple) and key else (key,)
+    return tuple(
+        limits.whole_number(f"each order in the key {excerpt(key)}", entry) for entry in entries
+    )
 
 
 @lru_cache(maxsize=1024)

@@ -27,7 +27,19 @@ _lifted = ContextVar("limits_lifted", default=False)
 
 @contextmanager
 def no_limits(lift: bool = True) -> Iterator[None]:
-    """Lift the limits on size and cost inside a `with` block, for this thread only."""
+    """Lift the limits on size and cost inside a `with` block, for this thread only.
+
+    Args:
+        lift: False puts them back in force instead.
+
+    Returns:
+        A context manager.
+
+    >>> from samexact.physics import poisson
+    >>> with no_limits():
+    ...     poisson(1, order=2000).order
+    2000
+    """
     token = _lifted.set(lift)
     try:
         yield

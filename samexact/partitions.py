@@ -1,6 +1,6 @@
 """Set partitions, colored partitions, Bell polynomials and Faà di Bruno's formula (App. A)."""
 
-from samexact.algebra.composition import colored_bell, faa_di_bruno, partial_bell
+from samexact.algebra.bell_formulas import colored_bell, faa_di_bruno, partial_bell
 from samexact.algebra.listing import colored_partitions, count_partitions, set_partitions
 
 __all__ = [

@@ -8,6 +8,7 @@ from samexact.models.distributions import (
     poisson,
     skellam,
 )
+from samexact.models.fireball import sum_cells
 from samexact.models.ideal_gas import ideal_gas
 from samexact.models.independence import binomial_acceptance
 from samexact.models.lhc.cumulants import lhc_corrected, lhc_correlated_input, lhc_input, lhc_ratios
@@ -27,8 +28,9 @@ from samexact.transforms.conversions import (
     factorial_to_cumulants,
     moments_to_cumulants,
 )
-from samexact.transforms.participants import fold_participants
-from samexact.transforms.thinning import thin, thin_joint
+from samexact.transforms.participants import fold_participants, unfold_participants
+from samexact.transforms.thinning import thin, thin_joint, unthin
+from samexact.transforms.tilting import tilt
 
 __all__ = [
     "LHCModel",
@@ -56,6 +58,10 @@ __all__ = [
     "poisson",
     "scale",
     "skellam",
+    "sum_cells",
     "thin",
     "thin_joint",
+    "tilt",
+    "unfold_participants",
+    "unthin",
 ]

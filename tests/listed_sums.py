@@ -1,4 +1,4 @@
-"""The recursions as literal sums over listed colored partitions: slow, and plainly right."""
+"""The paper's route (App. B and C) as literal sums over listed colored partitions."""
 
 from math import prod
 
@@ -59,27 +59,3 @@ def correct_joint(inside, outside, order):
     for (n,), value in f.items():
         total[(n, *[0] * (size - 1))] += (-1) ** n * value
     return conjugate(total, size, order)
-
-
-def correct_general(kappa, observables, charges, order):
-    """The saddle equation, where a block has the color of a charge or stays with t itself."""
-    units = [unit(observables + charges, place) for place in range(observables + charges)]
-    saddle = {}
-
-    def derivative(n, start):
-        total = 0
-        for direct, *colored in terms(n, 1 + charges):
-            factors = [saddle.get((a, block), 0) for a in range(charges) for block in colored[a]]
-            if all(sum(block) == 1 for block in direct) and all(factors):
-                powers = tuple(sum(block[i] for block in direct) for i in range(observables))
-                total += kappa[plus(start, (*powers, *map(len, colored)))] * prod(factors)
-        return total
-
-    matrix = [[kappa[plus(a, b)] for b in units[observables:]] for a in units[observables:]]
-    results = {}
-    for n in sorted(all_indices(observables, order - 1), key=sum):
-        known = [-derivative(n, a) for a in units[observables:]]
-        saddle |= {(a, n): value for a, value in enumerate(solve_linear(matrix, known))}
-        for i, start in enumerate(units[:observables]):
-            results[plus(n, unit(observables, i))] = derivative(n, start)
-    return results

@@ -69,9 +69,11 @@ class BellTable:
             self.sums[unit_index(self.colors, color)][self.size] = weight
 
 
-def bell_table(weights: Sequence[Sequence[Number]], size: int, one: Number) -> BellTable:
+def bell_table(
+    weights: Sequence[Sequence[Number]], size: int, zero: Number, one: Number
+) -> BellTable:
     """The table for `size` elements, where `weights[a][j - 1]` is x[a][j]."""
-    table = BellTable(len(weights), one * 0, one)
+    table = BellTable(len(weights), zero, one)
     blocks = zip(*weights, strict=True)
     for _ in range(size):
         table.grow()

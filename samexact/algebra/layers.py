@@ -8,11 +8,10 @@ Bruno's formula in the single variable s, and their products need no truncation.
 from collections.abc import Mapping
 from typing import Any
 
-from gmpy2 import mpz
-
 from samexact.indices import Index, add_indices, indices_of_order, multinomial, unit_index
-from samexact.numbers import Number, Rational
+from samexact.numbers import Number
 from samexact.numbers.conversion import from_flint, to_flint
+from samexact.numbers.domain import Domain
 
 Layer = Any
 
@@ -20,25 +19,29 @@ Layer = Any
 class Layers:
     """Packs and unpacks layers. In one variable, a layer is the derivative itself."""
 
-    def __init__(self, variables: int, unit: Number) -> None:
+    def __init__(self, variables: int, domain: Domain) -> None:
         self.variables = variables
-        self.unit = unit
+        self.domain = domain
         self.zero: Layer = self.pack({})
-        self.one: Layer = self.constant(unit)
+        self.one: Layer = self.constant(domain.one)
 
     def pack(self, derivatives: Mapping[Index, Number]) -> Layer:
         """The layer of these derivatives, all of one order. Absent ones are zero."""
-        return next(iter(derivatives.values())) if derivatives else self.unit * 0
+        return next(iter(derivatives.values())) if derivatives else self.domain.zero
 
     def unpack(self, layer: Layer, order: int) -> dict[Index, Number]:
         """Every derivative of `order`."""
         return {(order,): layer}
 
+    def of_order(self, derivatives: Mapping[Index, Number], order: int) -> Layer:
+        """The layer of one order, from a mapping that holds all its derivatives, and others."""
+        return self.pack({n: derivatives[n] for n in indices_of_order(self.variables, order)})
+
     def constant(self, value: Number) -> Layer:
         return self.pack({(0,) * self.variables: value})
 
     def variable(self, position: int) -> Layer:
-        return self.pack({unit_index(self.variables, position): self.unit})
+        return self.pack({unit_index(self.variables, position): self.domain.one})
 
 
 class _PolynomialLayers(Layers):
@@ -48,7 +51,7 @@ class _PolynomialLayers(Layers):
         return _Polynomial({n: value * multinomial(n) for n, value in derivatives.items()})
 
     def unpack(self, layer: Layer, order: int) -> dict[Index, Number]:
-        coefficients, zero = self._coefficients(layer, order), self.unit * 0
+        coefficients, zero = self._coefficients(layer, order), self.domain.zero
         return {
             n: coefficients[n] / multinomial(n) if n in coefficients else zero
             for n in indices_of_order(self.variables, order)
@@ -66,15 +69,15 @@ class _FlintLayers(_PolynomialLayers):
     leave a dense polynomial in one, which is the fastest kind.
     """
 
-    def __init__(self, variables: int, unit: Number) -> None:
+    def __init__(self, variables: int, domain: Domain) -> None:
         import flint
 
-        integers = isinstance(unit, mpz)
+        integers = domain.flint_name == "fmpz"
         self._to_flint: Any = int if integers else to_flint
         self._dense = flint.fmpz_poly if integers else flint.fmpq_poly
         sparse = flint.fmpz_mpoly_ctx if integers else flint.fmpq_mpoly_ctx
         self._sparse: Any = sparse.get(("t", variables - 1))
-        super().__init__(variables, unit)
+        super().__init__(variables, domain)
 
     def pack(self, derivatives: Mapping[Index, Number]) -> Layer:
         convert, items = self._to_flint, derivatives.items()
@@ -121,9 +124,8 @@ class _Polynomial:
         return self + -other
 
 
-def layers_for(variables: int, unit: Number) -> Layers:
-    """The fastest layers in `variables` variables for numbers whose 1 is `unit`."""
+def layers_for(variables: int, domain: Domain) -> Layers:
+    """The fastest layers in that many variables that the domain allows."""
     if variables == 1:
-        return Layers(variables, unit)
-    exact = isinstance(unit, mpz | Rational)
-    return (_FlintLayers if exact else _PolynomialLayers)(variables, unit)
+        return Layers(variables, domain)
+    return (_FlintLayers if domain.flint_name else _PolynomialLayers)(variables, domain)

@@ -4,17 +4,37 @@ from collections.abc import Iterator
 
 from samexact import limits
 
-Block = tuple[int, ...]
-Partition = tuple[Block, ...]
+Partition = tuple[tuple[int, ...], ...]
 
 
 def set_partitions(n: int) -> Iterator[Partition]:
-    """Yield each partition of {1, …, n} as a tuple of blocks, in order of their least element."""
+    """The partitions of {1, …, n}, one by one.
+
+    Args:
+        n: The number of elements.
+
+    Returns:
+        Each partition as a tuple of blocks, in the order of their least elements.
+
+    >>> list(set_partitions(2))
+    [((1, 2),), ((1,), (2,))]
+    """
     return (blocks for (blocks,) in colored_partitions(n, colors=1))
 
 
 def colored_partitions(n: int, colors: int = 2) -> Iterator[tuple[Partition, ...]]:
-    """Yield each partition into colored blocks as (π₁, …, π_l): the blocks of each color."""
+    """The partitions of {1, …, n} into colored blocks, one by one (App. A).
+
+    Args:
+        n: The number of elements.
+        colors: The number of colors.
+
+    Returns:
+        Each partition as (π₁, …, π_l), where π_a holds the blocks of color a.
+
+    >>> list(colored_partitions(1, colors=2))
+    [(((1,),), ()), ((), ((1,),))]
+    """
     n = limits.whole_number("n", n, 0, limits.ORDER)
     colors = limits.whole_number("colors", colors, 1, limits.ORDER)
     return _depth_first(n, colors)
@@ -43,7 +63,19 @@ def _with_element(
 
 
 def count_partitions(n: int, colors: int = 1, blocks: int | None = None) -> int:
-    """The number of colored partitions of {1, …, n}, or of those with `blocks` blocks."""
+    """Count the colored partitions of {1, …, n}, without listing them.
+
+    Args:
+        n: The number of elements.
+        colors: The number of colors.
+        blocks: Count only those with this many blocks.
+
+    Returns:
+        Their number. With one color it is Bell's or Stirling's.
+
+    >>> count_partitions(4), count_partitions(4, colors=2)
+    (15, 94)
+    """
     n = limits.whole_number("n", n, 0, limits.ORDER)
     colors = limits.whole_number("colors", colors, 1, limits.ORDER)
     by_blocks = [1]

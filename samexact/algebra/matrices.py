@@ -1,11 +1,14 @@
 """Determinants and inverses of small matrices over any commutative ring."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from samexact.errors import SingularError
 from samexact.numbers import Number
+from samexact.numbers.domain import Domain
 
 Matrix = Sequence[Sequence[Number]]
+# Makes the error for a matrix without an inverse. Wording one takes time, so it waits until then.
+Singular = Callable[[], SingularError]
 
 
 def determinant(matrix: Matrix) -> Number:
@@ -26,7 +29,7 @@ def determinant(matrix: Matrix) -> Number:
     return result
 
 
-def adjugate(matrix: Matrix, unit: Number) -> list[list[Number]]:
+def adjugate(matrix: Matrix, domain: Domain) -> list[list[Number]]:
     """The inverse times the determinant."""
     size = len(matrix)
 
@@ -34,18 +37,18 @@ def adjugate(matrix: Matrix, unit: Number) -> list[list[Number]]:
         rest = [
             [*line[:column], *line[column + 1 :]] for line in (*matrix[:row], *matrix[row + 1 :])
         ]
-        minor = determinant(rest) if rest else unit
+        minor = determinant(rest) if rest else domain.one
         return -minor if (row + column) % 2 else minor
 
     return [[cofactor(column, row) for column in range(size)] for row in range(size)]
 
 
-def nonzero_determinant(matrix: Matrix, if_singular: SingularError) -> Number:
-    if (result := determinant(matrix)) != 0:  # False also for a ball that covers zero.
+def nonzero_determinant(matrix: Matrix, domain: Domain, singular: Singular) -> Number:
+    if domain.is_zero(result := determinant(matrix)) is False:
         return result
-    raise if_singular
+    raise singular()
 
 
-def inverse(matrix: Matrix, unit: Number, if_singular: SingularError) -> list[list[Number]]:
-    divisor = nonzero_determinant(matrix, if_singular)
-    return [[entry / divisor for entry in row] for row in adjugate(matrix, unit)]
+def inverse(matrix: Matrix, domain: Domain, singular: Singular) -> list[list[Number]]:
+    divisor = nonzero_determinant(matrix, domain, singular)
+    return [[entry / divisor for entry in row] for row in adjugate(matrix, domain)]

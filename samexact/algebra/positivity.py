@@ -1,26 +1,25 @@
 """An exact test of whether a symmetric matrix is positive semidefinite."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Iterator, Mapping
 
 from gmpy2 import lcm
 
 from samexact import limits
 from samexact.numbers import Number, Rational
+from samexact.numbers.domain import AnyKey
 
-Key = TypeVar("Key", bound=Hashable)
-Rows = Mapping[Key, Mapping[Key, Rational]]
+Rows = Mapping[AnyKey, Mapping[AnyKey, Rational]]
 
 _MOST_WORK = 2 * 10**11  # A full matrix of doubles with 200 rows, or a few seconds.
 
 
-def is_semidefinite(entries: Mapping[tuple[Key, Key], Rational]) -> bool | None:
+def is_semidefinite(entries: Mapping[tuple[AnyKey, AnyKey], Rational]) -> bool | None:
     """None if the matrix is too large to tell.
 
     `entries` has each unordered pair at most once, and the others are zero.
     """
-    rows: dict[Key, dict[Key, Rational]] = defaultdict(dict)
+    rows: dict[AnyKey, dict[AnyKey, Rational]] = defaultdict(dict)
     for (a, b), value in entries.items():
         if value:
             rows[a][b] = rows[b][a] = value
@@ -28,7 +27,7 @@ def is_semidefinite(entries: Mapping[tuple[Key, Key], Rational]) -> bool | None:
     return False if False in verdicts else None if None in verdicts else True
 
 
-def _blocks(rows: Rows[Key]) -> Iterator[list[Key]]:
+def _blocks(rows: Rows[AnyKey]) -> Iterator[list[AnyKey]]:
     """The sets of rows that are correlated with each other, and with no others."""
     seen = set()
     for start in rows:
@@ -41,7 +40,7 @@ def _blocks(rows: Rows[Key]) -> Iterator[list[Key]]:
             yield block
 
 
-def _test_block(rows: Rows[Key], block: list[Key]) -> bool | None:
+def _test_block(rows: Rows[AnyKey], block: list[AnyKey]) -> bool | None:
     """No eigenvalue is negative just if the characteristic polynomial alternates in sign."""
     size = len(block)
     if size == 1:

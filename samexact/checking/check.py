@@ -10,9 +10,8 @@ from typing import TypedDict, Unpack
 from samexact.checking.protocol import Given, NoAnswer
 from samexact.checking.report import Report
 from samexact.checking.running import check
-from samexact.cumulants import read_index
 from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt
-from samexact.indices import index_text
+from samexact.indices import index_text, read_index
 from samexact.numbers import Rational
 from samexact.numbers.conversion import is_sequence, read_rational, to_fraction
 from samexact.reference.trials import Trial

@@ -3,7 +3,7 @@
 import click
 
 from samexact.cli.common import format_option, no_limits_option, output_option
-from samexact.codegen.forms import FORMS
+from samexact.codegen.variants import FORMS
 from samexact.codegen.writing import FORMATS, formula_lines
 from samexact.io.atomic import text_output
 

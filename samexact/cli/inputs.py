@@ -29,7 +29,8 @@ _OPTIONS = stacked(
         "--alpha", metavar="A", help="For chi input, the acceptance: 0.2, or 0.1,1/3, or 0:1:0.05."
     ),
     click.option("--volume", metavar="V", help="For chi input, VT³. Default: 1."),
-    click.option("--missing-zero", is_flag=True, help="Read absent cumulants as zero."),
+    click.option("--odd-zero", is_flag=True, help="Read absent odd orders as zero, as at μ = 0."),
+    click.option("--missing-zero", is_flag=True, help="Read any absent cumulant as zero."),
 )
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from string import Template
 
-from samexact.codegen.forms import Form
 from samexact.codegen.statements import Language, build_program
+from samexact.codegen.variants import Variant
 
 _C = Language(
     element=lambda array, index: array + "".join(f"[{entry}]" for entry in index),
@@ -131,7 +131,7 @@ _LEGENDS = {
 }
 
 
-def c(form: Form, order: int, main: bool) -> Iterator[str]:
+def c(form: Variant, order: int, main: bool) -> Iterator[str]:
     program = build_program(form, order, _C)
     out_of_range = f"order < 1 || order > {order}"
     if form.is_uniform:

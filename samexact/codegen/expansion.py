@@ -11,10 +11,11 @@ from math import gcd
 
 from samexact import limits
 from samexact.codegen.expression import Factor, Formulas, Product, Sum
-from samexact.codegen.forms import ALPHA, BETA, VOLUME, Form, Name
+from samexact.codegen.variants import ALPHA, BETA, VOLUME, Name, Variant
 from samexact.core.methods.bell_sums import solve_plain
 from samexact.indices import Index
 from samexact.numbers import Number
+from samexact.numbers.domain import Domain
 
 # The number of terms grows exponentially. At these orders a file has 5 to 30 MB.
 HIGHEST_ORDER = {"conserved": 18, "joint": 10, "uniform": 28}
@@ -22,7 +23,7 @@ HIGHEST_ORDER = {"conserved": 18, "joint": 10, "uniform": 28}
 _ONE_MINUS_TWO_ALPHA = Sum((Product(1), Product(-2, ((ALPHA, 1),))))
 
 
-def expand(form: Form, order: int) -> Formulas:
+def expand(form: Variant, order: int) -> Formulas:
     """Every corrected cumulant from order 1, in the sequence of every output."""
     order = limits.whole_number("the order", order, 1)
     limits.enforce(f"the order of the {form.name} formulas", order, HIGHEST_ORDER[form.name])
@@ -42,18 +43,20 @@ def expand(form: Form, order: int) -> Formulas:
     else:
         values |= dict(zip(form.variances, (share, one - share), strict=True))
     arrange = _arrange_uniform if form.is_uniform else _arrange_split
-    for index, polynomial in solve_plain(form.problem(order, values.get, one), [[one]]).items():
+    for index, polynomial in solve_plain(
+        form.problem(order, values.get, Domain(one)), [[one]]
+    ).items():
         formulas[Name("ce", index)] = arrange(form, index, polynomial, names, share, spare)
     return formulas
 
 
-def _mean(form: Form, mean: Name) -> Sum:
+def _mean(form: Variant, mean: Name) -> Sum:
     factors = (VOLUME, ALPHA, mean) if form.is_uniform else (mean,)
     return Sum((Product(1, tuple((name, 1) for name in factors)),))
 
 
 def _arrange_split(
-    form: Form, index: Index, polynomial: Number, names: Sequence[Name], x: Number, y: Number
+    form: Variant, index: Index, polynomial: Number, names: Sequence[Name], x: Number, y: Number
 ) -> Sum:
     """One fraction for each power of the total variance, as in eq:k3ce.
 
@@ -78,7 +81,7 @@ def _arrange_split(
 
 
 def _arrange_uniform(
-    form: Form, index: Index, polynomial: Number, names: Sequence[Name], alpha: Number, _: Number
+    form: Variant, index: Index, polynomial: Number, names: Sequence[Name], alpha: Number, _: Number
 ) -> Sum:
     """Vαβ times polynomials in αβ, as at the end of Sec. II A.
 

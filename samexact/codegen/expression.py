@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from samexact.codegen.forms import Name
+from samexact.codegen.variants import Name
 
 
 class Product(NamedTuple):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from string import Template
 
-from samexact.codegen.forms import Form
 from samexact.codegen.statements import Language, build_program
+from samexact.codegen.variants import Variant
 
 _FORTRAN = Language(
     element=lambda array, index: f"{array}({','.join(map(str, index))})",
@@ -183,7 +183,7 @@ _LEGENDS = {
 }
 
 
-def fortran(form: Form, order: int, main: bool) -> Iterator[str]:
+def fortran(form: Variant, order: int, main: bool) -> Iterator[str]:
     program = build_program(form, order, _FORTRAN)
     arrays = ["chi"] if form.is_uniform else ["inside", "outside"]
     scalars = ["alpha", "volume"] if form.is_uniform else []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from samexact.codegen.expansion import expand
 from samexact.codegen.expression import Factor, Product, Sum
-from samexact.codegen.forms import VOLUME, Form, Name
+from samexact.codegen.variants import VOLUME, Name, Variant
 
 # Widths are in points at a type size of 10. An article's text is 345 wide.
 _ROOM = 280
@@ -28,7 +28,7 @@ _NEW_LINE = _Box("", 0)
 _SPACE, _NOTHING = _Box(r" \, ", 2), _Box("", 0)
 
 
-def latex(form: Form, order: int) -> Iterator[str]:
+def latex(form: Variant, order: int) -> Iterator[str]:
     formulas = expand(form, order)
     yield from (f"% {line}" for line in form.title(order))
     if form.is_uniform:

@@ -6,7 +6,7 @@ from functools import cache
 
 from samexact.codegen.expansion import expand
 from samexact.codegen.expression import Factor, Product, Sum
-from samexact.codegen.forms import Form, Name
+from samexact.codegen.variants import Name, Variant
 
 _WIDTH = 100
 # All up to the next sign that is not within a short pair of parentheses.
@@ -16,7 +16,7 @@ _HEADS = {"in": "kappaIn", "out": "kappaOut", "ce": "kappaCE"}
 Speller = Callable[[Name], str]
 
 
-def text(form: Form, order: int) -> Iterator[str]:
+def text(form: Variant, order: int) -> Iterator[str]:
     formulas, spell = expand(form, order), cache(str)
     yield from (f"# {line}" for line in form.title(order))
     if form.is_uniform:
@@ -26,7 +26,7 @@ def text(form: Form, order: int) -> Iterator[str]:
         yield from _wrap(f"{name} = ", _signed_terms(formula, spell))
 
 
-def mathematica(form: Form, order: int) -> Iterator[str]:
+def mathematica(form: Variant, order: int) -> Iterator[str]:
     formulas, spell = expand(form, order), cache(_mathematica_name)
     yield from (f"(* {line} *)" for line in form.title(order))
     if form.is_uniform:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from string import Template
 
-from samexact.codegen.forms import Form
 from samexact.codegen.statements import Language, build_program
+from samexact.codegen.variants import Variant
 
 _PYTHON = Language(
     element=lambda array, index: f"{array}[{', '.join(map(str, index))}]",
@@ -146,7 +146,7 @@ _BY_QUANTITIES = {
 }
 
 
-def python(form: Form, order: int, main: bool) -> Iterator[str]:
+def python(form: Variant, order: int, main: bool) -> Iterator[str]:
     program = build_program(form, order, _PYTHON)
     fields = _BY_QUANTITIES[form.quantities]
     imports = "import re\nimport sys\n" if main else ""

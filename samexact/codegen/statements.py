@@ -1,15 +1,14 @@
 """The recorded recursion as assignments, one line each, in the spelling of any language."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.codegen.forms import Form, Name
-from samexact.codegen.tracing import ONE, Recording, Step, Traced
+from samexact.codegen.variants import Name, Variant
 from samexact.core.methods.bell_sums import solve_plain
 from samexact.errors import InputError
 from samexact.indices import Index, indices_of_order
+from samexact.numbers.tracing import ONE, Input, Recording, Step, Traced
 
 # At these orders a program has some tens of thousands of lines, which compilers still take.
 HIGHEST_ORDER = {"conserved": 40, "joint": 16, "uniform": 40}
@@ -45,7 +44,7 @@ class Program(NamedTuple):
     temporaries: int
 
 
-def build_program(form: Form, order: int, language: Language) -> Program:
+def build_program(form: Variant, order: int, language: Language) -> Program:
     if limits.whole_number("the order", order, 1) == 1:
         raise InputError("code starts at order 2; at order 1 there is nothing to correct")
     limits.enforce(f"the order of the {form.name} code", order, HIGHEST_ORDER[form.name])
@@ -58,15 +57,18 @@ def build_program(form: Form, order: int, language: Language) -> Program:
     return Program(by_order, variance, writer.temporaries)
 
 
-def _trace(form: Form, order: int, recording: Recording) -> Iterator[dict[Index, Traced]]:
+def _trace(form: Variant, order: int, recording: Recording) -> Iterator[dict[Index, Traced]]:
     """Each order from a run of its own: in a longer run it would read inputs that then cancel."""
-    w, second = recording.input(_INVERSE_VARIANCE), form.problem(2, recording.input, recording.unit)
+    w, second = recording.input(_INVERSE_VARIANCE), form.problem(2, recording.input, recording)
     yield second.means()
     # In doubles, 1 − w κ₂,in would lose every digit as the outside becomes small.
-    inside, outside = (part.cumulant((0,) * form.quantities, (2,)) for part in second.subsystems())
-    recording.replace(recording.unit - w * inside, w * outside)
+    inside, outside = (
+        part.weighted(second.inputs[part.column][form.variances[0].orders], 2)
+        for part in second.subsystems()
+    )
+    recording.replace(recording.one - w * inside, w * outside)
     for n in range(2, order + 1):
-        found = solve_plain(form.problem(n, recording.input, recording.unit), [[w]])
+        found = solve_plain(form.problem(n, recording.input, recording), [[w]])
         yield {index: found[index] for index in indices_of_order(form.quantities, n)}
 
 
@@ -85,14 +87,13 @@ class _Writer:
     def __init__(self, recording: Recording, results: list[Traced], language: Language) -> None:
         self.temporaries = 0
         self._steps, self._language = recording.steps, language
-        self._uses = Counter(result.step for result in results)
-        for number in reversed(range(len(self._steps))):
-            if self._uses[number] and isinstance(step := self._steps[number], Step):
-                self._uses.update(step.operands)
+        self._uses = recording.uses(results)
         self._code = {
-            number: _Code(self.spell(step))
+            number: _Code(
+                self.spell(step.name) if isinstance(step.name, Name) else language.constant(1)
+            )
             for number, step in enumerate(self._steps)
-            if isinstance(step, Name)
+            if isinstance(step, Input)
         }
         self._lines: list[Assignment] = []
 

@@ -1,12 +1,16 @@
 """The closed formulas as SymPy expressions."""
 
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from samexact.codegen.expression import Factor, Sum
-from samexact.codegen.forms import ALPHA, BETA, Name, find_form
-from samexact.cumulants import Cumulants, read_index
+from samexact.codegen.variants import ALPHA, BETA, Name, find_variant
+from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt
+from samexact.indices import Key, read_index
+
+if TYPE_CHECKING:
+    from sympy import Symbol
 
 
 def closed_formulas(form: str, order: int) -> Cumulants:
@@ -34,11 +38,11 @@ def closed_formulas(form: str, order: int) -> Cumulants:
     def total(formula: Sum) -> Any:
         return sympy.Add(*(sympy.Mul(c, *map(power, factors)) for c, factors in formula.terms))
 
-    formulas = expand(find_form(form), order)
+    formulas = expand(find_variant(form), order)
     return Cumulants({name.orders: total(formula) for name, formula in formulas.items()})
 
 
-def formula_symbol(column: str, index: int | tuple[int, ...]) -> Any:
+def formula_symbol(column: str, index: Key) -> "Symbol":
     """The symbol of `closed_formulas` for one input of the column "in", "out" or "chi".
 
     >>> formula_symbol("in", (1, 2)), formula_symbol("chi", 4)

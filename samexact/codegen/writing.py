@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from samexact.codegen.c import c
-from samexact.codegen.forms import find_form
 from samexact.codegen.fortran import fortran
 from samexact.codegen.latex import latex
 from samexact.codegen.plain import mathematica, text
 from samexact.codegen.python import python
+from samexact.codegen.variants import find_variant
 from samexact.errors import InputError
 
 _NOTATIONS = {"text": text, "latex": latex, "mathematica": mathematica}
@@ -18,7 +18,7 @@ FORMATS = (*_NOTATIONS, *_LANGUAGES)
 
 def formula_lines(form_name: str, order: int, format_name: str, main: bool) -> Iterator[str]:
     """The output, without line ends. Any error comes before the first line."""
-    form = find_form(form_name)
+    form = find_variant(form_name)
     if main and format_name not in _LANGUAGES:
         raise InputError(f"`main` needs one of the formats {', '.join(_LANGUAGES)}")
     if main and form.is_uniform:

@@ -1,161 +1,237 @@
-"""The correction as Python functions."""
+"""The correction and its inverse as Python functions."""
 
-import warnings
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
 from samexact import limits
-from samexact.core.cost import estimate
+from samexact.core.calls import Call, read_call
+from samexact.core.cost import estimate, is_trifling
+from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import solve
-from samexact.core.plausibility import physics_warnings
-from samexact.core.problem import Problem, pose
-from samexact.cumulants import Cumulants, read_cumulants
-from samexact.errors import InputError, SamexactWarning, located
-from samexact.numbers.conversion import is_sympy, read_number
+from samexact.core.plausibility import doubts_about
+from samexact.cumulants import Cumulants, CumulantsLike, as_cumulants
+from samexact.errors import warn
+from samexact.numbers import Real
+from samexact.numbers.conversion import Uncertain, is_sympy
 from samexact.numbers.evaluation import evaluate
 
-Given = Mapping[Any, Any]
-
-_ARGUMENT_NAMES = {"in": "inside", "out": "outside"}
+# How many quantities are conserved, or their names.
+Conserved = int | str | Sequence[str]
 
 
 def correct(
-    inside: Given,
-    outside: Given,
+    inside: CumulantsLike,
+    outside: CumulantsLike,
     order: int | None = None,
     *,
-    conserved: int = 1,
+    conserved: Conserved = 1,
+    names: Sequence[str] | None = None,
     method: str = "partitions",
     finite_size: int = 0,
     missing_zero: bool = False,
+    odd_zero: bool = False,
     digits: int | None = None,
 ) -> Cumulants:
     """Correct the cumulants inside an acceptance for exact conservation (Sec. II).
 
-    `inside` and `outside` map an order, or a tuple of orders, to a grand-canonical cumulant.
-    The first `conserved` quantities are conserved; outside, only those are needed. Means are
-    optional.
+    Args:
+        inside: The grand-canonical cumulants inside, by order or by tuple of orders. Means are
+            optional.
+        outside: The same outside. Only the conserved charges matter there, so its keys may give
+            their orders alone.
+        order: The highest total order of the result. By default the highest present, less two
+            for each finite-size term.
+        conserved: The names of the conserved charges, or how many of the first quantities they are.
+        names: One name for each quantity. A `Cumulants` may bring its own.
+        method: "partitions", "series", "paper" or "listed". All agree exactly.
+        finite_size: How many terms in 1/V to add (Sec. IV A).
+        missing_zero: Read any absent cumulant as zero. Otherwise it is an error.
+        odd_zero: Read absent cumulants of odd total order as zero, as they are at μ = 0.
+        digits: Return `mpf` with that many proved digits, and radii.
 
-    `order` defaults to the highest present, less two for each of the `finite_size` terms in
-    1/V. `method` is "partitions", "paper" or "series". An absent cumulant is an error unless
-    `missing_zero` is set.
-
-    Rationals give `Fraction`, any `mpf` gives `mpf` right to the last place, and SymPy
-    expressions give expressions. `digits` gives `mpf` with that many proved digits.
+    Returns:
+        The cumulants inside with the totals fixed. Rationals give `Fraction`, any `mpf` gives
+        `mpf` right to the last place, SymPy expressions give expressions, and numbers of
+        `uncertainties` or `gvar` give their kind. Input with radii gives a result with radii.
 
     >>> correct({2: 30, 3: 30, 4: 30}, {2: 70, 3: 70, 4: 70})[4]
     Fraction(-273, 50)
+    >>> inside = {(2, 0): 10, (1, 1): 10, (0, 2): 30}
+    >>> correct(inside, {2: 70}, names=("p", "B"), conserved=["B"])[2, 0]
+    Fraction(9, 1)
     """
-    problem = problem_from(
-        {"in": inside, "out": outside}, conserved, order, finite_size, missing_zero
+    call = read_call(
+        SPLIT, [inside, outside], order, conserved, names, finite_size, missing_zero, odd_zero
     )
-    return _answer(problem, method, digits, [inside, outside])
+    return answer_call(call, method, digits)
 
 
 def correct_uniform(
-    chi: Given,
-    alpha: Any,
-    volume: Any = None,
+    chi: CumulantsLike,
+    alpha: Real,
+    volume: Real | None = None,
     order: int | None = None,
     *,
-    conserved: int = 1,
+    conserved: Conserved = 1,
+    names: Sequence[str] | None = None,
     method: str = "partitions",
     finite_size: int = 0,
     missing_zero: bool = False,
+    odd_zero: bool = False,
     digits: int | None = None,
 ) -> Cumulants:
-    """Correct a fraction `alpha` of a uniform system with susceptibilities `chi` (SAM-1.0).
+    """Correct a fraction of a uniform system (SAM-1.0).
 
-    `volume` stands for VT³. It defaults to 1, but `finite_size` requires it. The other
-    arguments are those of `correct`.
+    Args:
+        chi: The susceptibilities, by order or by tuple of orders.
+        alpha: The fraction of the volume that lies inside, from 0 to 1.
+        volume: VT³. It defaults to 1, but `finite_size` requires it. The other arguments are
+            those of `correct`.
+
+    Returns:
+        The cumulants inside with the totals fixed, as from `correct`.
 
     >>> correct_uniform({2: 1, 3: 1}, "0.3", volume=100)[3]
     Fraction(42, 5)
     """
-    problem = problem_from({"chi": chi}, conserved, order, finite_size, missing_zero, alpha, volume)
-    return _answer(problem, method, digits, [chi])
+    call = read_call(
+        UNIFORM, [chi], order, conserved, names, finite_size, missing_zero, odd_zero, alpha, volume
+    )
+    return answer_call(call, method, digits)
 
 
 def correct_general(
-    kappa: Given,
+    kappa: CumulantsLike,
     order: int | None = None,
     *,
-    conserved: int = 1,
+    conserved: Conserved = 1,
+    names: Sequence[str] | None = None,
     method: str = "partitions",
     finite_size: int = 0,
     missing_zero: bool = False,
+    odd_zero: bool = False,
     digits: int | None = None,
 ) -> Cumulants:
     """Correct observables that are correlated in any way with the conserved totals.
 
-    Each key of `kappa` gives the orders of the observables, then those of the `conserved`
-    totals. The result is indexed by the observables. The other arguments are those of `correct`.
+    Args:
+        kappa: The grand-canonical joint cumulants of the observables and the totals.
+        conserved: The names of the totals, or how many of the *last* quantities they are. The
+            other arguments are those of `correct`.
+
+    Returns:
+        The cumulants of the observables with the totals fixed. The keys leave out the totals.
 
     >>> correct_general({(2, 0): 30, (1, 1): 30, (0, 2): 100})[2]
     Fraction(21, 1)
     """
-    problem = problem_from({"kappa": kappa}, conserved, order, finite_size, missing_zero)
-    return _answer(problem, method, digits, [kappa])
+    call = read_call(GENERAL, [kappa], order, conserved, names, finite_size, missing_zero, odd_zero)
+    return answer_call(call, method, digits)
 
 
-def problem_from(
-    columns: Mapping[str, Given],
-    conserved: int = 1,
+def uncorrect(
+    measured: CumulantsLike,
+    outside: CumulantsLike,
     order: int | None = None,
+    *,
+    conserved: Conserved = 1,
+    names: Sequence[str] | None = None,
+    method: str = "partitions",
     finite_size: int = 0,
     missing_zero: bool = False,
-    alpha: Any = None,
-    volume: Any = None,
-) -> Problem:
-    """The problem that the arguments of the three functions above describe."""
-    inputs = {
-        column: read_cumulants(given, _ARGUMENT_NAMES.get(column, column))
-        for column, given in columns.items()
-    }
-    sizes = {len(next(iter(values))) for values in inputs.values() if values}
-    if not sizes:
-        raise InputError("there are no cumulants to correct")
-    if len(sizes) > 1:
-        raise InputError("the keys of inside and of outside must have the same length")
-    size, charges = sizes.pop(), limits.whole_number("conserved", conserved, 1)
-    if charges > size:
-        raise InputError(f"conserved is more than the {size} quantities that the keys have")
-    if "chi" in inputs:
-        if finite_size and volume is None:
-            raise InputError("finite-size terms depend on the volume, so it must be given")
-        with located("alpha"):
-            alpha = read_number(alpha)
-        with located("volume"):
-            volume = None if volume is None else read_number(volume)
-    first = size - charges if "kappa" in inputs else 0
-    return pose(
-        inputs,
-        ["n"] if size == 1 else [f"n{place + 1}" for place in range(size)],
-        range(first, first + charges),
-        order=order,
-        finite_size=finite_size,
-        missing_zero=missing_zero,
-        alpha=alpha,
-        volume=volume,
+    odd_zero: bool = False,
+    digits: int | None = None,
+) -> Cumulants:
+    """Undo `correct`, where the grand-canonical cumulants outside are known.
+
+    Args:
+        measured: The cumulants inside the acceptance, with the totals fixed.
+        outside: The grand-canonical cumulants outside. The other arguments are those of
+            `correct`, but there are no finite-size terms.
+
+    Returns:
+        The grand-canonical cumulants inside. A measured variance above that outside brings a
+        warning, since no system gives it; one that equals it is a `SingularError`.
+
+    >>> uncorrect({2: 21, 3: "8.4"}, {2: 70, 3: 70})
+    Cumulants({2: Fraction(30, 1), 3: Fraction(30, 1)})
+    """
+    call = read_call(
+        SPLIT_INVERSE,
+        [measured, outside],
+        order,
+        conserved,
+        names,
+        finite_size,
+        missing_zero,
+        odd_zero,
     )
+    return answer_call(call, method, digits)
 
 
-def _answer(problem: Problem, method: str, digits: int | None, given: list[Given]) -> Cumulants:
-    numbers, cost = problem.numbers(), estimate(problem).with_method(method)
-    doubts = physics_warnings(problem.inputs, problem.names, problem.conserved)
-    if digits is not None:
-        digits = limits.read_digits(digits)
-        limits.enforce("the number of digits in all", cost.results * digits, limits.PRINTED)
-        cost = cost.with_balls(digits) if any(map(is_sympy, numbers)) else cost
-        if any(isinstance(x, Cumulants) and any(x.radii.values()) for x in given):
-            doubts.append("the input's radii are ignored: the digits are proved for its midpoints")
-    cost.enforce()
-    for doubt in doubts:
-        warnings.warn(doubt, SamexactWarning, stacklevel=3)
-    values, radii = evaluate(
-        lambda lift: solve(problem.convert(lift), method),
+def uncorrect_uniform(
+    measured: CumulantsLike,
+    alpha: Real,
+    volume: Real | None = None,
+    order: int | None = None,
+    *,
+    conserved: Conserved = 1,
+    names: Sequence[str] | None = None,
+    method: str = "partitions",
+    finite_size: int = 0,
+    missing_zero: bool = False,
+    odd_zero: bool = False,
+    digits: int | None = None,
+) -> Cumulants:
+    """Undo `correct_uniform`: from measured cumulants to the susceptibilities.
+
+    Args:
+        measured: The cumulants inside the acceptance, with the totals fixed.
+        alpha: The fraction of the volume that lies inside, strictly between 0 and 1.
+        volume: VT³. With the default of 1, the result is VT³χ and only its ratios are those of χ.
+        odd_zero: Absent odd orders are zero. At α = ½, where the odd χ leave no trace, this
+            declares them zero too. The other arguments are those of `uncorrect`.
+
+    Returns:
+        The susceptibilities. Near α = ½ a warning says how much errors are amplified.
+
+    >>> uncorrect_uniform({2: 21, 3: "8.4"}, "0.3", volume=100)
+    Cumulants({2: Fraction(1, 1), 3: Fraction(1, 1)})
+    """
+    call = read_call(
+        UNIFORM_INVERSE,
+        [measured],
+        order,
+        conserved,
+        names,
+        finite_size,
+        missing_zero,
+        odd_zero,
+        alpha,
+        volume,
+    )
+    return answer_call(call, method, digits)
+
+
+def answer_call(call: Call, method: str = "partitions", digits: int | None = None) -> Cumulants:
+    """Judge the cost and the plausibility, and solve in the domain that the input calls for."""
+    problem, try_balls = call.problem, False
+    numbers = problem.numbers()
+    if digits is not None or not is_trifling(problem):
+        cost = estimate(problem).with_method(method)
+        if digits is not None:
+            digits = limits.read_digits(digits)
+            limits.enforce("the number of digits in all", cost.results * digits, limits.PRINTED)
+            cost = cost.with_balls(digits) if any(map(is_sympy, numbers)) else cost
+        if with_errors := sum(isinstance(number, Uncertain) for number in numbers):
+            cost = cost.with_slopes(with_errors)
+        cost.enforce()
+        try_balls = cost.favors_balls
+    for doubt in doubts_about(problem):
+        warn(doubt)
+    found = evaluate(
+        lambda domain: solve(problem.convert(domain), method),
         numbers,
         digits=digits,
-        try_balls=cost.favors_balls,
+        try_balls=try_balls,
     )
-    return Cumulants(values, radii, digits)
+    return as_cumulants(found, call.result_names)

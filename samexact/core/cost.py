@@ -1,29 +1,41 @@
-"""The time and memory that a problem will take, judged before any of it is done.
-
-The constants were fitted on the machine of docs/performance.md, and are good to a factor of a few.
-"""
+"""The products that a problem takes, and their length, judged before any of them is formed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from math import comb, log2
+from typing import NamedTuple
 
 from gmpy2 import lcm, mpz
 
 from samexact import limits
+from samexact.core.forms import UNIFORM_INVERSE
+from samexact.core.methods.listed import partitions_to_list
 from samexact.core.problem import Problem
+from samexact.cost import seconds_for
 from samexact.numbers import Rational
 from samexact.numbers.conversion import exact_value, is_sympy
+from samexact.numbers.domain import Domain
+from samexact.numbers.integers import INTEGERS
+
+# Floats and balls: Python's overhead and one product, but no gcd.
+_ROUNDED = Domain(1)
 
 
-@dataclass(frozen=True)
-class Cost:
-    """One run of the recursion in integers, and the seconds of whatever else is asked for."""
+class Cost(NamedTuple):
+    """One run of the recursion in integers, and the seconds of whatever else is asked for.
+
+    `coupled` is the largest number of observed quantities that mixed cumulants tie together.
+    A Gaussian input has nothing above order 2. Either makes the recursion's polynomials sparse.
+    """
 
     order: int
     variables: int
     charges: int
     subsystems: int
-    bits: float
+    coupled: int
+    is_gaussian: bool = False
+    bits: float = 0
+    finite_size: int = 0
+    is_uniform_inverse: bool = False
     other_seconds: float = 0
 
     @property
@@ -32,8 +44,8 @@ class Cost:
 
     @property
     def seconds(self) -> float:
-        converting = self._stored() * 1e-5 + self.results * _gcd_seconds(self.bits)
-        return self._recursion_seconds() + converting + self.other_seconds
+        converting = self._stored() * 1e-5 + seconds_for(self.results, self.bits)
+        return self._in_integers() + converting + self._finite_size() + self.other_seconds
 
     @property
     def favors_balls(self) -> bool:
@@ -41,25 +53,35 @@ class Cost:
         return self.variables == 1 and self.bits > 5000
 
     def with_method(self, method: str) -> "Cost":
+        dense, seconds = self._replace(coupled=self.variables, is_gaussian=False), 0.0
         if method == "series":
-            by_reversion = self.variables == 1 and self.subsystems == 2
-            return self._plus(self._recursion_seconds() if by_reversion else self._in_rationals())
-        if method == "paper":  # Every quantity has a color, and the last step runs to full degree.
+            by_reversion = self.variables == 1 and self.subsystems == 2 and not self.finite_size
+            seconds = self._in_integers() if by_reversion else dense._in_rationals()
+            seconds += 10 * self._finite_size()
+        elif method == "paper":  # Every quantity has a color, and the last step has full degree.
             size = self.variables + (self.charges if self.subsystems == 1 else 0)
-            return self._plus(replace(self, variables=size, charges=size)._in_rationals())
-        return self
+            seconds = dense._replace(variables=size, charges=size, coupled=size)._in_rationals()
+        elif method == "listed":
+            partitions = partitions_to_list(self.variables, self.charges, self.order)
+            seconds = seconds_for(3 * partitions, self._factor_bits())
+        # Except by the default method, the uniform inverse takes one run for each order.
+        return self._plus(seconds * (1 + self.order / 4 * self.is_uniform_inverse))
 
     def with_jacobian(self) -> "Cost":
         return self._plus(2 * self._in_rationals())
 
+    def with_slopes(self, inputs: int) -> "Cost":
+        """A run in which every number carries its derivative with respect to each input."""
+        dense = self._replace(coupled=self.variables, is_gaussian=False)
+        return self._plus((2 + inputs) * (dense._in_rationals() + self._finite_size()))
+
     def with_floats(self, runs: int, bits: float) -> "Cost":
         """Both recursions in floating point, one of them once for every other order."""
-        each = self._products() * (1e-6 + _product_seconds(bits))
-        return self._plus(runs * each * (2 + self.order / 8))
+        return self._plus(runs * self._rounded(bits) * (2 + self.order / 8))
 
     def with_balls(self, digits: int) -> "Cost":
         """A zero among the results drives the precision to its cap, eight times the start."""
-        return self._plus(4 * self._products() * _product_seconds(27 * digits))
+        return self._plus(4 * self._rounded(27 * digits))
 
     def with_search(self, digits: int) -> "Cost":
         return self.with_floats(25, 4 * digits + 8 * self.order)
@@ -74,53 +96,95 @@ class Cost:
         )
 
     def _plus(self, seconds: float) -> "Cost":
-        return replace(self, other_seconds=self.other_seconds + seconds)
+        return self._replace(other_seconds=self.other_seconds + seconds)
+
+    def _monomials(self, variables: int) -> int:
+        """Of the counts of blocks and that many more variables, up to the order."""
+        return comb(self.order + self.charges + variables, self.order)
 
     def _stored(self) -> int:
-        return self.subsystems * comb(self.order + self.variables + self.charges, self.order)
+        return self.subsystems * self._monomials(
+            self.coupled if self.is_gaussian else self.variables
+        )
 
     def _products(self) -> int:
         """A product joins two monomials in t and a count of blocks, of total degree ≤ order."""
-        return comb(self.order + 2 * self.variables + self.charges, self.order)
+        if self.is_gaussian:  # λ is linear, but every sum is still visited.
+            return self._monomials(2 * self.coupled - 1) + 10 * self._monomials(2)
+        return self._monomials(self.variables + self.coupled)
 
     def _factor_bits(self) -> float:
         return self.bits * self.variables / (2 * self.variables + self.charges)
 
-    def _recursion_seconds(self) -> float:
-        return 3 * self._products() * (5e-8 + _product_seconds(self._factor_bits()))
+    def _in_integers(self) -> float:
+        return seconds_for(3 * self._products(), self._factor_bits(), INTEGERS)
 
     def _in_rationals(self) -> float:
-        return 2 * self._products() * (2e-6 + _gcd_seconds(self._factor_bits()) / self.variables)
+        """FLINT's polynomials share a denominator, so more variables need fewer gcds."""
+        products = self._products()
+        return 2 * (products * 1e-6 + seconds_for(products, self._factor_bits()) / self.variables)
 
+    def _rounded(self, bits: float) -> float:
+        return seconds_for(self._monomials(2 * self.variables), bits, _ROUNDED)
 
-def _product_seconds(bits: float) -> float:
-    """Toom's multiplication for short numbers, and the Fourier transform's for long ones."""
-    words = bits / 64
-    return float(min(6e-10 * words**1.7, 2e-8 * words**1.2))
-
-
-def _gcd_seconds(bits: float) -> float:
-    return 3e-9 * bits + 8 * _product_seconds(bits)
+    def _finite_size(self) -> float:
+        """The saddle to full degree, then Bell sums of 2K functions of t (finite_size.py)."""
+        if not self.finite_size:
+            return 0
+        elements = 2 * self.finite_size
+        products = comb(self.order + 2 * self.variables, self.order) * comb(elements + 2, 3)
+        bits = self._factor_bits() * (1 + elements / self.order)
+        return self._in_rationals() * (1 + elements / self.order) + seconds_for(products, bits)
 
 
 def estimate(problem: Problem) -> Cost:
     """The cost of `problem`, whose numbers come from `read_number`, by the default method."""
-    order = problem.order + 2 * problem.finite_size
-    cost = Cost(order, len(problem.observed), len(problem.conserved), 2 - problem.is_general, 0)
-    by_order: list[list[Rational]] = [[] for _ in range(max(order, 2) + 1)]
+    by_order: list[list[Rational]] = [[] for _ in range(max(problem.input_order, 2) + 1)]
     for values in problem.inputs.values():
         for index, value in values.items():
-            if type(value) is not Rational:
-                if is_sympy(value):
-                    continue
-                value = exact_value(value)
-            by_order[sum(index)].append(value)
+            if type(value) is Rational or not is_sympy(value):
+                by_order[sum(index)].append(exact_value(value))
+    variables = len(problem.observed)
+    cost = Cost(
+        problem.order,
+        variables,
+        len(problem.conserved),
+        subsystems=2 if variables == len(problem.names) else 1,
+        coupled=_coupled(problem),
+        is_gaussian=all(
+            x == 0 for v in problem.inputs.values() for n, x in v.items() if sum(n) > 2
+        ),
+        finite_size=problem.finite_size,
+        is_uniform_inverse=problem.form is UNIFORM_INVERSE,
+    )
     weights = [exact_value(x) for x in (problem.alpha, problem.volume) if not is_sympy(x)]
     weight_bits = sum(max(x.numerator.bit_length(), x.denominator.bit_length()) for x in weights)
-    cost = replace(cost, bits=order * (_bits_per_order(by_order, cost) + 2 * weight_bits))
-    for _ in range(problem.finite_size):
-        cost = cost._plus(cost._in_rationals())
-    return cost
+    # The inverse divides by a new power of α and β at each order.
+    weight_bits *= 2 + problem.order * cost.is_uniform_inverse
+    return cost._replace(bits=problem.order * (_bits_per_order(by_order, cost) + weight_bits))
+
+
+def is_trifling(problem: Problem) -> bool:
+    """Whether it is so small, by any method, that judging its cost would be most of its cost."""
+    if problem.input_order + 2 * len(problem.names) > 12:
+        return False
+    for number in problem.numbers():
+        if type(number) is not Rational:
+            return False
+        if number.numerator.bit_length() + number.denominator.bit_length() > 300:
+            return False
+    return True
+
+
+def _coupled(problem: Problem) -> int:
+    if len(problem.observed) == 1:
+        return 1
+    groups = [{place} for place in range(len(problem.names))]
+    mixed = {tuple(map(bool, n)) for v in problem.inputs.values() for n, x in v.items() if x != 0}
+    for pattern in mixed:
+        tied = [group for group in groups if any(pattern[place] for place in group)]
+        groups = [group for group in groups if group not in tied] + [set().union(*tied)]
+    return max(len(group.intersection(problem.observed)) for group in groups)
 
 
 def _bits_per_order(by_order: list[list[Rational]], cost: Cost) -> float:
@@ -131,7 +195,7 @@ def _bits_per_order(by_order: list[list[Rational]], cost: Cost) -> float:
         scale = common * per_order ** (order - 2)
         if (more := Rational(scale, _common_denominator(values, cost)).denominator) > 1:
             per_order *= more
-            replace(cost, bits=cost.order * per_order.bit_length()).enforce()
+            cost._replace(bits=cost.order * per_order.bit_length()).enforce()
         growth = max(growth, _longest(values, common) / (order - 2))
     return float(determinant + max(growth, determinant) + per_order.bit_length() + log2(cost.order))
 
@@ -143,7 +207,7 @@ def _common_denominator(values: Iterable[Rational], cost: Cost) -> mpz:
         common = lcm(common, denominator)
         if common.bit_length() > 2 * checked:
             checked = common.bit_length()
-            replace(cost, bits=checked).enforce()
+            cost._replace(bits=checked).enforce()
     return common
 
 

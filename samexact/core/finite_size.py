@@ -43,7 +43,7 @@ def _higher_terms(h: list["_Function"]) -> "_Function":
     terms, width = len(h) // 2, -h[0].reciprocal()
     one = -width * h[0]
     weights = [h[i] / ((i + 1) * (i + 2)) for i in range(1, 2 * terms + 1)]
-    bell = bell_table([weights], 2 * terms, one).sums
+    bell = bell_table([weights], 2 * terms, one * 0, one).sums
     powers = [one]
     for _ in range(3 * terms):
         powers.append(powers[-1] * width)
@@ -81,7 +81,7 @@ class _Function:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: int) -> "_Function":
-        factor = self.layers.constant(self.layers.unit / divisor)
+        factor = self.layers.constant(self.layers.domain.one / divisor)
         return _Function(self.layers, [layer * factor for layer in self.by_order])
 
     def _leibniz(self, left: list[Layer], right: list[Layer], order: int) -> Layer:

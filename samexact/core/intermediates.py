@@ -1,20 +1,26 @@
 """The intermediates of the paper's route, for debugging another program step by step."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from samexact.core.correction import problem_from
+from samexact.arguments import answer, names_of, read_cumulants
+from samexact.core.calls import placeholder_names
 from samexact.core.cost import estimate
+from samexact.core.forms import UNIFORM
 from samexact.core.methods.printed import exponent_derivatives
-from samexact.cumulants import Cumulants
+from samexact.core.posing import pose
+from samexact.cumulants import Cumulants, CumulantsLike, Values
 from samexact.errors import InputError
-from samexact.indices import Index
-from samexact.numbers import Number
-from samexact.numbers.evaluation import Lift, evaluate
+from samexact.numbers import Rational
+from samexact.numbers.domain import Domain
 
 
-def f_derivatives(cumulants: Mapping[Any, Any], order: int | None = None) -> Cumulants:
-    """f⁽ⁿ⁾ at the mean, from n = 2, for the distribution exp(−f) with these cumulants (App. B).
+def f_derivatives(cumulants: CumulantsLike, order: int | None = None) -> Cumulants:
+    """The derivatives of f at the mean, for the distribution exp(−f) of one quantity (App. B).
+
+    Args:
+        cumulants: Those of the distribution, by order. The variance must not be zero.
+        order: The highest derivative. By default the highest order given.
+
+    Returns:
+        f⁽ⁿ⁾ from n = 2.
 
     >>> f_derivatives({2: 2, 3: 5})[3]
     Fraction(-5, 8)
@@ -25,19 +31,29 @@ def f_derivatives(cumulants: Mapping[Any, Any], order: int | None = None) -> Cum
     return derivatives
 
 
-def g_derivatives(cumulants: Mapping[Any, Any], order: int | None = None) -> Cumulants:
-    """g⁽ⁿ'ᵐ⁾ at the means, from order 2, for two or more quantities (App. C).
+def g_derivatives(cumulants: CumulantsLike, order: int | None = None) -> Cumulants:
+    """The derivatives of g at the means, for the joint distribution exp(−g) (App. C).
+
+    Args:
+        cumulants: Those of the distribution, by tuple of orders. Their covariance matrix must
+            not be singular.
+        order: The highest total order. By default the highest given.
+
+    Returns:
+        g⁽ⁿ'ᵐ⁾ from total order 2.
 
     >>> g_derivatives({(2, 0): 2, (1, 1): 1, (0, 2): 3})[1, 1]
     Fraction(-1, 5)
     """
-    problem = problem_from({"chi": cumulants}, order=order, alpha=1)
+    given, names = read_cumulants(cumulants, "cumulants"), names_of(cumulants)
+    labels = names or placeholder_names(len(next(iter(given), (2,))))
+    problem = pose(UNIFORM, {"chi": given}, labels, [0], order=order, alpha=Rational(1))
     if problem.order < 2:
         raise InputError("the derivatives start at order 2")
     estimate(problem).with_method("paper").enforce()
 
-    def compute(lift: Lift) -> dict[Index, Number]:
-        lifted = problem.convert(lift)
-        return exponent_derivatives(lifted.inputs["chi"], lifted.order, lifted.unit, "given")
+    def compute(domain: Domain) -> Values:
+        converted = domain.convert_all(problem.inputs["chi"])
+        return exponent_derivatives(converted, problem.order, domain, "given")
 
-    return Cumulants(evaluate(compute, problem.numbers())[0])
+    return answer(compute, problem.numbers(), names)

@@ -1,11 +1,14 @@
-"""The exact derivatives of the corrected cumulants with respect to the inputs."""
+"""The exact derivatives of the results with respect to the inputs."""
 
 from math import comb, prod
 
+from samexact.core.forms import UNIFORM_INVERSE
+from samexact.core.methods import solve
 from samexact.core.problem import InputKey, Problem
 from samexact.core.saddle import plain_saddle
-from samexact.indices import Index, add_indices, indices_up_to, unit_index
+from samexact.indices import Index, add_indices, indices_up_to
 from samexact.numbers import Number
+from samexact.numbers.duals import DUALS, Dual
 
 Gradient = dict[InputKey, Number]
 Jacobian = dict[Index, Gradient]
@@ -17,16 +20,18 @@ def jacobian(problem: Problem) -> Jacobian:
     G is stationary in λ, so ∂G_ce/∂κ[n, m] = tⁿ λᵐ / (n! m!), and λᵐ/m! is a sum that the
     recursion has formed already. Finite-size terms are not included.
     """
-    order, size = problem.order, len(problem.observed)
+    if problem.form is UNIFORM_INVERSE:  # It is no single stationary value.
+        return {n: dict(x.slopes) for n, x in solve(with_dual_inputs(problem)).items()}
+    order, one = problem.order, problem.domain.one
     subsystems, split = problem.subsystems(), problem.splitter()
-    rows: Jacobian = {}
-    for n in problem.means():
-        mean = unit_index(len(problem.names), problem.observed[n.index(1)])
-        rows[n] = {(subsystems[0].column, mean): subsystems[0].weight}
-    rows |= {n: {} for n in indices_up_to(size, order, lowest=2)}
+    rows: Jacobian = {
+        n: {(subsystems[0].column, mean): subsystems[0].weighted(one, 1)}
+        for n, mean in problem.given_means().items()
+    }
+    rows |= {n: {} for n in indices_up_to(len(problem.observed), order, lowest=2)}
     if order == 1:
         return rows
-    saddle = plain_saddle(problem, degree=order - 1)
+    saddle = plain_saddle(problem._replace(finite_size=0), degree=order - 1)
     for subsystem, table in zip(subsystems, saddle.tables, strict=True):
         powers = {
             m: [saddle.layers.unpack(sums[k], k) for k in range(sum(m), order + 1)]
@@ -34,15 +39,24 @@ def jacobian(problem: Problem) -> Jacobian:
         }
         for index in problem.inputs[subsystem.column]:
             n, m = split(index)
-            if not 1 < sum(index) <= order or sum(n) >= len(subsystem.terms[m]):
+            if not 1 < sum(index) <= order or (any(n) and not subsystem.has_observables):
                 continue
             key = (subsystem.column, index)
             for derivatives in powers[m][: order - sum(index) + 1]:
                 for rest, value in derivatives.items():
                     result = add_indices(n, rest)
-                    term = value * prod(map(comb, result, n)) * subsystem.weight
+                    term = subsystem.weighted(value * prod(map(comb, result, n)), sum(index))
                     rows[result][key] = rows[result].get(key, 0) + term
     return rows
+
+
+def with_dual_inputs(problem: Problem) -> Problem:
+    """The rational `problem`, in numbers that carry their derivatives by each of its inputs."""
+    inputs = {
+        column: {index: Dual.variable(value, (column, index)) for index, value in values.items()}
+        for column, values in problem.inputs.items()
+    }
+    return problem._replace(inputs=inputs).convert(DUALS)
 
 
 def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
@@ -50,7 +64,7 @@ def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
     return {
         n: sum(
             (abs(problem.inputs[column][index] * slope) for (column, index), slope in row.items()),
-            problem.unit * 0,
+            problem.domain.zero,
         )
         for n, row in gradients.items()
     }

@@ -1,30 +1,37 @@
 """The exact canonical cumulants, as a finite sum over eq:Pcejoint or eq:Wcejoint (Sec. IV A)."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
-from samexact.arguments import answer, height, read_order, shown
+from samexact.arguments import answer, read_order, shown
+from samexact.cost import height
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, located
 from samexact.models.distributions import (
-    Point,
+    Outcome,
+    Weights,
     cumulants_of_sum,
     enforce_cost_of_sum,
     numbers_in,
     read_weights,
 )
-from samexact.numbers import Number, Rational
+from samexact.numbers import Number, Rational, Real
 from samexact.numbers.conversion import is_sequence, read_rational
 from samexact.numbers.rounding import exact_text
 
 
 def canonical(
-    inside: Mapping[Any, Any], outside: Mapping[Any, Any], total: Any, order: int
+    inside: Weights, outside: Weights, total: Real | Sequence[Real], order: int
 ) -> Cumulants:
-    """The cumulants inside when the charges of the two sides add up to `total`, at any size.
+    """Fix the total charge of two finite distributions exactly, at any size.
 
-    `inside` and `outside` are as the weights of `finite_distribution`. `total` is a number, or
-    a sequence for several charges; that many leading entries of each key are the charges.
+    Args:
+        inside: The weights inside the acceptance, as for `finite_distribution`.
+        outside: The same outside.
+        total: A number, or one for each charge. The charges come first in every key.
+        order: The highest total order.
+
+    Returns:
+        The cumulants inside. It is an error if no values add up to `total`.
 
     >>> canonical({0: 1, 1: 2, 2: 1}, {0: 1, 1: 2, 2: 1}, total=2, order=2)
     Cumulants({1: Fraction(1, 1), 2: Fraction(1, 3)})
@@ -35,7 +42,7 @@ def canonical(
         raise InputError("total must give one charge at least")
     order, within = read_order(order), read_weights(inside, "inside")
     beyond = read_weights(outside, "outside")
-    partners: dict[Point, list[Number]] = {}
+    partners: dict[Outcome, list[Number]] = {}
     for point, weight in beyond.items():
         charges = _charges(point, len(totals), "outside")
         left_for_inside = tuple(a - b for a, b in zip(totals, charges, strict=True))
@@ -49,16 +56,19 @@ def canonical(
         )
     enforce_cost_of_sum(allowed, order, more_bits=height(beyond.values()))
     return answer(
-        lambda lift: cumulants_of_sum(
-            {x: lift(w) * sum(map(lift, partners[held[x]])) for x, w in allowed.items()},
+        lambda domain: cumulants_of_sum(
+            {
+                x: domain.convert(w) * sum(map(domain.convert, partners[held[x]]))
+                for x, w in allowed.items()
+            },
             order,
-            lift,
+            domain,
         ),
         [*numbers_in(within), *beyond.values()],
     )
 
 
-def _charges(point: Point, count: int, name: str) -> tuple[Rational, ...]:
+def _charges(point: Outcome, count: int, name: str) -> tuple[Rational, ...]:
     if len(point) < count:
         raise InputError(f"total has {count} charges, and the keys of {name} only {len(point)}")
     with located(f"the charges of {name}"):

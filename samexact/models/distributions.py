@@ -5,38 +5,55 @@ from math import comb, factorial, prod
 from typing import Any
 
 from samexact import limits
+from samexact.algebra.exponential import logarithm, products_of_logarithm
+from samexact.algebra.stirling import from_factorial, products_of_stirling
 from samexact.arguments import (
     answer,
-    bits_at_order,
-    enforce_cost,
-    height,
+    enclosed,
     read_nonnegative,
     read_order,
     read_parameter,
     read_probability,
 )
+from samexact.cost import bits_at_order, enforce_cost, height
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, enforce_index_limits, indices_up_to
-from samexact.numbers import Number, Rational
-from samexact.numbers.evaluation import Lift
-from samexact.transforms.conversions import (
-    from_factorial,
-    logarithm,
-    products_of_logarithm,
-    products_of_stirling,
-)
+from samexact.numbers import Number, Rational, Real
+from samexact.numbers.domain import Domain
 
-Point = tuple[Number, ...]
+# One value that the quantities can take together.
+Outcome = tuple[Number, ...]
+# By value, or by tuple of values.
+Weights = Mapping[Real, Real] | Mapping[tuple[Real, ...], Real]
 
 
-def poisson(mean: Any, order: int) -> Cumulants:
-    """Every cumulant equals the mean."""
+def poisson(mean: Real, order: int) -> Cumulants:
+    """A Poisson number.
+
+    Args:
+        mean: Its mean, which must not be negative.
+        order: The highest order.
+
+    Returns:
+        Its cumulants, each of which equals the mean.
+
+    >>> poisson(5, order=2)
+    Cumulants({1: Fraction(5, 1), 2: Fraction(5, 1)})
+    """
     return _skellam(read_nonnegative("mean", mean), Rational(0), order)
 
 
-def skellam(plus: Any, minus: Any, order: int) -> Cumulants:
-    """The difference of two independent Poisson numbers with these means.
+def skellam(plus: Real, minus: Real, order: int) -> Cumulants:
+    """The difference of two independent Poisson numbers.
+
+    Args:
+        plus: The mean of the particles.
+        minus: The mean of the antiparticles.
+        order: The highest order.
+
+    Returns:
+        The cumulants of the net number.
 
     >>> skellam(5, 3, order=2)
     Cumulants({1: Fraction(2, 1), 2: Fraction(8, 1)})
@@ -47,12 +64,23 @@ def skellam(plus: Any, minus: Any, order: int) -> Cumulants:
 def _skellam(plus: Number, minus: Number, order: int) -> Cumulants:
     orders = range(1, read_order(order) + 1)
     return answer(
-        lambda lift: {(n,): lift(plus) + lift(minus) * (-1) ** n for n in orders}, [plus, minus]
+        lambda domain: {
+            (n,): domain.convert(plus) + domain.convert(minus) * (-1) ** n for n in orders
+        },
+        [plus, minus],
     )
 
 
-def binomial(trials: Any, p: Any, order: int) -> Cumulants:
-    """The successes in `trials` trials of probability `p`. `trials` need not be whole.
+def binomial(trials: Real, p: Real, order: int) -> Cumulants:
+    """The number of successes in independent trials.
+
+    Args:
+        trials: How many there are. It need not be whole.
+        p: The probability of a success.
+        order: The highest order.
+
+    Returns:
+        The cumulants, from the mean.
 
     >>> binomial(100, "0.3", order=4)[4]
     Fraction(-273, 50)
@@ -63,13 +91,25 @@ def binomial(trials: Any, p: Any, order: int) -> Cumulants:
         read_order(order),
     )
     enforce_cost(products_of_stirling(1, order), bits_at_order(order, [p]))
-    return answer(lambda lift: binomial_values(lift(trials), lift(p), order), [trials, p])
+    return answer(
+        lambda domain: binomial_values(domain.convert(trials), domain.convert(p), order),
+        [trials, p],
+    )
 
 
-def negative_binomial(successes: Any, p: Any, order: int) -> Cumulants:
-    """The failures before that many successes of probability `p`; the mean is successes·(1 − p)/p.
+def negative_binomial(successes: Real, p: Real, order: int) -> Cumulants:
+    """The number of failures before a given number of successes.
 
-    `successes` need not be whole.
+    Args:
+        successes: That number. It need not be whole.
+        p: The probability of a success, above 0.
+        order: The highest order.
+
+    Returns:
+        The cumulants, from the mean, which is successes·(1 − p)/p.
+
+    >>> negative_binomial(3, "1/2", order=2)
+    Cumulants({1: Fraction(3, 1), 2: Fraction(6, 1)})
     """
     successes, p = read_nonnegative("successes", successes), read_probability("p", p)
     if p == 0:
@@ -77,19 +117,29 @@ def negative_binomial(successes: Any, p: Any, order: int) -> Cumulants:
     order = read_order(order)
     enforce_cost(products_of_stirling(1, order), bits_at_order(order, [p]))
     return answer(
-        lambda lift: binomial_values(-lift(successes), 1 - 1 / lift(p), order), [successes, p]
+        lambda domain: binomial_values(
+            -domain.convert(successes), 1 - 1 / domain.convert(p), order
+        ),
+        [successes, p],
     )
 
 
 def binomial_values(trials: Number, p: Number, order: int) -> dict[Index, Number]:
-    """The derivatives of trials·ln[1 + p(eᵗ − 1)], on working numbers of either sign."""
+    """The derivatives of trials·ln[1 + p(eᵗ − 1)], where `trials` and `p` may have either sign."""
     return from_factorial(
         {(k,): -trials * (-p) ** k * factorial(k - 1) for k in range(1, order + 1)}
     )
 
 
-def finite_distribution(weights: Mapping[Any, Any], order: int) -> Cumulants:
-    """The cumulants of a mapping from a value, or a tuple of values, to its relative weight.
+def finite_distribution(weights: Weights, order: int) -> Cumulants:
+    """Any distribution with finitely many values.
+
+    Args:
+        weights: The relative weight of each value, or of each tuple of values.
+        order: The highest total order.
+
+    Returns:
+        The cumulants, from the means.
 
     >>> finite_distribution({-1: 1, 1: 1}, order=4)[4]
     Fraction(-2, 1)
@@ -98,12 +148,12 @@ def finite_distribution(weights: Mapping[Any, Any], order: int) -> Cumulants:
     order = read_order(order)
     enforce_cost_of_sum(support, order)
     return answer(
-        lambda lift: cumulants_of_sum({x: lift(w) for x, w in support.items()}, order, lift),
+        lambda domain: cumulants_of_sum(domain.convert_all(support), order, domain),
         numbers_in(support),
     )
 
 
-def read_weights(given: Any, name: str) -> dict[Point, Number]:
+def read_weights(given: Any, name: str) -> dict[Outcome, Number]:
     """The points of a user's distribution that have a weight, with those weights."""
     if not hasattr(given, "items"):
         raise InputError(
@@ -111,7 +161,7 @@ def read_weights(given: Any, name: str) -> dict[Point, Number]:
             f"not {excerpt(given)}"
         )
     limits.enforce(f"the number of values in {name}", len(given), limits.CUMULANTS)
-    weights: dict[Point, Number] = {}
+    weights: dict[Outcome, Number] = {}
     for key, weight in given.items():
         place = f"{name}[{excerpt(key)}]"
         entries = key if isinstance(key, tuple) and key else (key,)
@@ -119,6 +169,8 @@ def read_weights(given: Any, name: str) -> dict[Point, Number]:
         if point in weights:
             raise InputError(f"{place}: this value is given twice")
         weights[point] = read_nonnegative(place, weight)
+        if isinstance(given, Cumulants) and given.radii:
+            weights[point] = enclosed(weight, given.radii.get(key, 0))
     if len(sizes := set(map(len, weights))) > 1:
         raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
     if not (support := {point: weight for point, weight in weights.items() if weight != 0}):
@@ -126,11 +178,11 @@ def read_weights(given: Any, name: str) -> dict[Point, Number]:
     return support
 
 
-def numbers_in(support: Mapping[Point, Number]) -> list[Number]:
+def numbers_in(support: Mapping[Outcome, Number]) -> list[Number]:
     return [number for point, weight in support.items() for number in (*point, weight)]
 
 
-def enforce_cost_of_sum(support: Mapping[Point, Number], order: int, more_bits: int = 0) -> None:
+def enforce_cost_of_sum(support: Mapping[Outcome, Number], order: int, more_bits: int = 0) -> None:
     size = len(next(iter(support)))
     enforce_index_limits(size, order)
     weight_bits = height(support.values()) + more_bits
@@ -140,15 +192,17 @@ def enforce_cost_of_sum(support: Mapping[Point, Number], order: int, more_bits: 
 
 
 def cumulants_of_sum(
-    weights: Mapping[Point, Number], order: int, lift: Lift
+    weights: Mapping[Outcome, Number], order: int, domain: Domain
 ) -> dict[Index, Number]:
-    """The cumulants of points, as they were read, whose weights are working numbers."""
-    moments = {index: lift(0) for index in indices_up_to(len(next(iter(weights))), order)}
+    """The cumulants of outcomes from `read_number`, whose weights belong to `domain`."""
+    moments = dict.fromkeys(indices_up_to(len(next(iter(weights))), order), domain.zero)
     for point, weight in weights.items():
-        values = list(map(lift, point))
+        values = list(map(domain.convert, point))
         for index in moments:
-            moments[index] += weight * prod(x**n for x, n in zip(values, index, strict=True) if n)
+            moments[index] = moments[index] + weight * prod(
+                x**n for x, n in zip(values, index, strict=True) if n
+            )
     total = sum(weights.values())
-    if total == 0:
+    if domain.is_zero(total) is not False:
         raise InputError("the weights add up to 0")
-    return logarithm({index: moment / total for index, moment in moments.items()}, lift(1))
+    return logarithm({index: moment / total for index, moment in moments.items()}, domain)

@@ -6,51 +6,55 @@ generating function of the number of pairs at ln(aā).
 """
 
 from math import isqrt, log2
-from typing import Any
 
 from flint import arb
 
 from samexact import limits
 from samexact.algebra.composition import compose
+from samexact.algebra.exponential import logarithm
+from samexact.algebra.stirling import from_factorial
 from samexact.arguments import (
-    bits_at_order,
-    enforce_cost,
-    enforce_seconds,
     read_nonnegative,
     read_order,
     read_probability,
-    seconds_per_ball,
     shown,
 )
+from samexact.cost import bits_at_order, enforce_cost, enforce_seconds
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, located
 from samexact.indices import Index
 from samexact.models.distributions import binomial_values
-from samexact.numbers import Rational
-from samexact.numbers.balls import bits_for, to_ball
+from samexact.numbers import Rational, Real
+from samexact.numbers.balls import BALLS, bits_for, to_ball
 from samexact.numbers.conversion import is_sympy, read_rational
 from samexact.numbers.proofs import binary_exponent, proved
-from samexact.transforms.conversions import from_factorial, logarithm
 
 
-def ideal_gas(total: Any, z: Any, p: Any, p_bar: Any, order: int, *, digits: int = 30) -> Cumulants:
-    """The canonical cumulants of the accepted net baryon number, with `digits` proved digits.
+def ideal_gas(
+    total: Real, z: Real, p: Real, p_bar: Real, order: int, *, digits: int = 30
+) -> Cumulants:
+    """An ideal gas of baryons and antibaryons at fixed net number, exactly and at any size.
 
-    `total` is the net baryon number, z² is ⟨N⟩⟨N̄⟩ without the conservation law, and `p` and
-    `p_bar` are the acceptances of baryons and antibaryons. `z` may be a SymPy root of a rational.
+    Args:
+        total: The net baryon number, a whole number.
+        z: The root of ⟨N⟩⟨N̄⟩ without the conservation law. It may be a SymPy root of a rational.
+        p: The acceptance of baryons.
+        p_bar: The acceptance of antibaryons.
+        order: The highest order.
+        digits: How many digits to prove.
+
+    Returns:
+        The canonical cumulants of the accepted net baryon number, as `mpf` with radii.
 
     >>> ideal_gas(0, 10, "1/2", "1/2", order=3, digits=8)
     Cumulants({1: mpf('0'), 2: mpf('4.8733525'), 3: mpf('0')})
     """
-    z, p, p_bar = (
-        read_nonnegative("z", z),
-        read_probability("p", p),
-        read_probability("p_bar", p_bar),
-    )
+    root = read_nonnegative("z", z)
+    acceptances = read_probability("p", p), read_probability("p_bar", p_bar)
     with located("z squared"):
-        z_squared = read_rational(z**2) if is_sympy(z) else read_rational(z) ** 2
+        z_squared = read_rational(root**2) if is_sympy(root) else read_rational(root) ** 2
     with located("the acceptances"):
-        p, p_bar = read_rational(p), read_rational(p_bar)
+        p, p_bar = map(read_rational, acceptances)
     with located("total"):
         net = read_rational(total)
     if net.denominator > 1 or (net and not z_squared):
@@ -71,7 +75,7 @@ def ideal_gas(total: Any, z: Any, p: Any, p_bar: Any, order: int, *, digits: int
     def compute(bits: int) -> dict[Index, arb]:
         pairs = _pair_cumulants(excess, z_squared, order, bits + guard)
         pair = {n: to_ball(baryon[n] + antibaryon[n]) for n in baryon}
-        paired = compose(pairs, [pair], order, arb(1))
+        paired = compose(pairs, [pair], order, BALLS)
         return {n: to_ball(excess * unpaired[n]) + paired[n] for n in baryon}
 
     return Cumulants(*proved(compute, digits, guard), digits)
@@ -93,7 +97,7 @@ def _pair_cumulants(excess: int, z_squared: Rational, order: int, bits: int) -> 
     moments, product = dict[Index, arb](), arb(1)
     for k, ratio in enumerate(reversed(ratios), start=1):
         moments[k,] = product = product * ratio
-    return from_factorial(logarithm(moments, arb(1)))
+    return from_factorial(logarithm(moments, BALLS))
 
 
 def _depth(z_squared: Rational, bits: int) -> int:
@@ -106,4 +110,4 @@ def _enforce_cost(
 ) -> None:
     enforce_cost(order**2, bits_at_order(order, acceptances))
     steps = min(_depth(z_squared, bits + guard), 10**30)
-    enforce_seconds((6 * steps + order**3 / 3) * seconds_per_ball(bits + guard))
+    enforce_seconds((6 * steps + order**3 / 3) * BALLS.seconds(bits + guard))

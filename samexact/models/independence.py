@@ -1,25 +1,23 @@
 """The worst case for the independence of inside and outside: a binomial acceptance (Sec. IV B)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from math import comb
-from typing import Any
 
 from samexact.arguments import (
-    Values,
-    bits_at_order,
-    enforce_cost,
     read_complete,
     read_probability,
 )
+from samexact.core.forms import GENERAL, SPLIT
 from samexact.core.methods import solve
 from samexact.core.problem import Problem
-from samexact.cumulants import Cumulants
+from samexact.cost import bits_at_order, enforce_cost
+from samexact.cumulants import Cumulants, CumulantsLike, Values, by_part
 from samexact.errors import InputError
 from samexact.indices import Index
 from samexact.models.distributions import binomial_values
-from samexact.numbers import Number
-from samexact.numbers.evaluation import Lift, evaluate
+from samexact.numbers import Number, Real
+from samexact.numbers.domain import Domain
+from samexact.numbers.evaluation import evaluate
 from samexact.transforms.thinning import repeat_quantities, thinned
 
 
@@ -37,8 +35,16 @@ class BinomialAcceptance:
     error: Cumulants  # split − exact, eq:compexact
 
 
-def binomial_acceptance(total: Mapping[Any, Any], alpha: Any) -> BinomialAcceptance:
-    """Accept each particle with probability `alpha`; `total` holds the cumulants of their number.
+def binomial_acceptance(total: CumulantsLike, alpha: Real) -> BinomialAcceptance:
+    """Accept each particle on its own, which correlates inside and outside.
+
+    Args:
+        total: The grand-canonical cumulants of the number of all particles, from the mean.
+        alpha: The probability that a particle is accepted.
+
+    Returns:
+        The grand-canonical cumulants `inside`, `outside`, `summed` and `joint`; the canonical
+        ones `exact`, by the `split` form and by the `general` form; and the `error` of the split.
 
     >>> binomial_acceptance({1: 100, 2: 120}, "1/2").error[2]
     Fraction(5, 2)
@@ -49,21 +55,20 @@ def binomial_acceptance(total: Mapping[Any, Any], alpha: Any) -> BinomialAccepta
     order = read.order
     enforce_cost(8 * comb(order + 3, 3), 2 * bits_at_order(order, [alpha], read.values))
 
-    def compute(lift: Lift) -> dict[tuple[str, Index], Number]:
-        parts = _parts(read.lifted(lift), lift(alpha), order, lift(1))
+    def compute(domain: Domain) -> dict[tuple[str, Index], Number]:
+        parts = _parts(domain.convert_all(read.values), domain.convert(alpha), order, domain)
         return {(name, n): value for name, part in parts.items() for n, value in part.items()}
 
-    by_name: dict[str, dict[Index, Any]] = {}
-    for (name, index), value in evaluate(compute, [alpha, *read.numbers()])[0].items():
-        by_name.setdefault(name, {})[index] = value
-    return BinomialAcceptance(**{name: Cumulants(values) for name, values in by_name.items()})
+    return BinomialAcceptance(**by_part(evaluate(compute, [alpha, *read.numbers()])))
 
 
-def _parts(total: Values, alpha: Number, order: int, unit: Number) -> dict[str, Values]:
+def _parts(total: Values, alpha: Number, order: int, domain: Domain) -> dict[str, Values]:
     inside, outside = thinned(total, [alpha]), thinned(total, [1 - alpha])
     joint = thinned(repeat_quantities(total, [0, 0]), [alpha])
     exact = binomial_values(total[1,], alpha, order)
-    split = solve(Problem({"in": inside, "out": outside}, ("B",), (0,), order, unit=unit))
+    split = solve(
+        Problem(SPLIT, {"in": inside, "out": outside}, ("B",), (0,), order, domain=domain)
+    )
     return {
         "inside": inside,
         "outside": outside,
@@ -71,6 +76,8 @@ def _parts(total: Values, alpha: Number, order: int, unit: Number) -> dict[str, 
         "joint": joint,
         "exact": exact,
         "split": split,
-        "general": solve(Problem({"kappa": joint}, ("Bin", "B"), (1,), order, unit=unit)),
+        "general": solve(
+            Problem(GENERAL, {"kappa": joint}, ("Bin", "B"), (1,), order, domain=domain)
+        ),
         "error": {n: split[n] - exact[n] for n in total},
     }

@@ -3,17 +3,16 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from threading import RLock
-from typing import TypeVar
 
 import flint
 from flint import arb
 
 from samexact.errors import LimitError, SingularError
 from samexact.numbers import Number, Rational
-from samexact.numbers.conversion import to_flint
-from samexact.numbers.rounding import decimal_text
+from samexact.numbers.conversion import Enclosure, exact_value, is_sympy, to_flint
+from samexact.numbers.domain import AnyKey, Domain
+from samexact.numbers.rounding import rounded
 
-Key = TypeVar("Key")
 Interval = tuple[Rational, Rational]
 
 _settings_lock = RLock()
@@ -36,20 +35,66 @@ def to_ball(value: Rational) -> arb:
     return arb(to_flint(value))
 
 
-def _midpoint_and_radius(ball: arb) -> Interval:
-    def dyadic(point: arb) -> Rational:
-        mantissa, exponent = point.man_exp()
-        return int(mantissa) * Rational(2) ** int(exponent)
+class _Balls(Domain):
+    """They work at FLINT's precision, so use them inside `flint_settings`."""
 
-    return dyadic(ball.mid()), dyadic(ball.rad())
+    overhead_seconds = 4e-7
+
+    def convert(self, number: Number) -> Number:
+        if is_sympy(number):
+            from samexact.numbers.constants import enclose
+
+            return enclose(number)
+        ball = to_ball(exact_value(number))
+        return ball + arb(0, to_ball(number.radius)) if isinstance(number, Enclosure) else ball
+
+    def export(self, number: arb) -> Interval:
+        """The midpoint and the radius."""
+        if not number.is_finite():
+            raise SingularError("a result is infinite or not real")
+        parts = (point.man_exp() for point in (number.mid(), number.rad()))
+        midpoint, radius = (int(mantissa) * Rational(2) ** int(power) for mantissa, power in parts)
+        return midpoint, radius
+
+    def is_zero(self, number: arb) -> bool | None:
+        return True if number.is_zero() else None if number.contains(0) else False
+
+
+BALLS = _Balls(arb(1))
+
+
+def narrowest(compute: Callable[[], Mapping[AnyKey, arb]], digits: int) -> dict[AnyKey, Interval]:
+    """Midpoints and radii, where the inputs have radii of their own and about `digits` digits.
+
+    The precision doubles while that still narrows a result, since then our rounding matters.
+    """
+
+    def at(bits: int) -> dict[AnyKey, Interval]:
+        with flint_settings(bits=bits):
+            return {key: BALLS.export(ball) for key, ball in compute().items()}
+
+    def is_wide(interval: Interval) -> bool:
+        return bool(interval[1] * 10 ** (digits // 2) > abs(interval[0]))
+
+    bits = 2 * bits_for(digits)
+    try:
+        intervals = at(bits)
+        while bits < 16384 and (wide := [key for key in intervals if is_wide(intervals[key])]):
+            bits *= 2
+            before, intervals = intervals, at(bits)
+            if all(2 * intervals[key][1] > before[key][1] for key in wide):
+                break
+    except SingularError as error:
+        raise SingularError(f"{error} (as far as the radii of the input can tell)") from None
+    return intervals
 
 
 def refine(
-    compute: Callable[[], Mapping[Key, arb]],
-    rounded: Callable[[Rational], object],
+    compute: Callable[[], Mapping[AnyKey, arb]],
+    rounding: Callable[[Rational], object],
     bits: int,
     most_bits: int,
-) -> tuple[dict[Key, Interval], set[Key]]:
+) -> tuple[dict[AnyKey, Interval], set[AnyKey]]:
     """Double the precision until both ends of every ball round alike, or `most_bits` is reached.
 
     Returns each midpoint and radius, and the keys whose rounding is still open.
@@ -58,10 +103,7 @@ def refine(
         last_try = bits >= most_bits
         try:
             with flint_settings(bits=bits):
-                balls = compute()
-                if not all(ball.is_finite() for ball in balls.values()):
-                    raise SingularError("a result is infinite or not real")
-                intervals = {key: _midpoint_and_radius(ball) for key, ball in balls.items()}
+                intervals = {key: BALLS.export(ball) for key, ball in compute().items()}
         except SingularError as error:  # A ball that covers zero may shrink away from it.
             if last_try:
                 raise SingularError(f"{error} (as far as {bits} bits can tell)") from None
@@ -69,7 +111,7 @@ def refine(
             undecided = {
                 key
                 for key, (midpoint, radius) in intervals.items()
-                if rounded(midpoint - radius) != rounded(midpoint + radius)
+                if rounding(midpoint - radius) != rounding(midpoint + radius)
             }
             if last_try or not undecided:
                 return intervals, undecided
@@ -81,7 +123,9 @@ def bits_for(digits: int) -> int:
     return digits * 10 // 3 + 64
 
 
-def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[Key, Interval]:
+def prove_digits(
+    compute: Callable[[], Mapping[AnyKey, arb]], digits: int
+) -> dict[AnyKey, Interval]:
     """Midpoints and radii that settle the first `digits` digits of what `compute` returns.
 
     No precision settles an exact zero or an exact tie. At the cap, a tiny ball that covers
@@ -90,7 +134,7 @@ def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[
     """
     bits = bits_for(digits)
     most_bits = max(8 * bits, 16384)
-    intervals, undecided = refine(compute, lambda x: _nearest_decimal(x, digits), bits, most_bits)
+    intervals, undecided = refine(compute, lambda x: rounded(x, digits), bits, most_bits)
     for key in undecided:
         midpoint, radius = intervals[key]
         if abs(midpoint) <= radius < Rational(1, 2 ** (most_bits // 4)):
@@ -101,9 +145,3 @@ def prove_digits(compute: Callable[[], Mapping[Key, arb]], digits: int) -> dict[
                 "the cap on precision grows with the digits asked for"
             )
     return intervals
-
-
-def _nearest_decimal(value: Rational, digits: int) -> tuple[str, str]:
-    """The rounded value, without the trailing zeros that tell exact from rounded."""
-    mantissa, _, exponent = decimal_text(value, digits).partition("e")
-    return mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa, exponent

@@ -6,9 +6,10 @@ mpmath, SymPy and NumPy are slow to import, so their types are recognised withou
 import numbers
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from gmpy2 import mpfr
 
@@ -16,36 +17,102 @@ from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.numbers import Number, Rational
 from samexact.numbers.parsing import parse_number
+from samexact.numbers.rounding import decimal_exponent, decimal_text
+
+_MEAN_IN = {"uncertainties": "nominal_value", "gvar": "mean"}
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """An input that is known only to lie within `radius` of `midpoint`."""
+
+    midpoint: Rational
+    radius: Rational
+
+    @property
+    def digits(self) -> int:
+        """About how many digits of the midpoint mean something."""
+        if not self.radius:
+            return max(int(self.midpoint.numerator.num_digits(10)), 30)
+        return max(decimal_exponent(abs(self.midpoint) / self.radius + 1), 15)
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertain:
+    """A number of `uncertainties` or `gvar`: `midpoint` plus a `deviation` of mean zero."""
+
+    midpoint: Rational
+    deviation: Any
+    library: str
 
 
 def read_number(value: Any) -> Number:
-    """A user's value as a `Rational`, or else as a finite `mpf` or a SymPy expression.
+    """A user's value as a `Rational`, a finite `mpf`, a SymPy expression or an `Uncertain`.
 
     A float stands for the decimal that it prints as, so 0.1 is 1/10, as it is in a file.
     """
-    if type(value) in (Fraction, int, Rational):
+    kind = type(value)
+    if kind is int or kind is Rational:
         return Rational(value)
+    if kind is Fraction:
+        return exact_value(value)
     if is_sympy(value):
-        from samexact.numbers.symbols import read_expression
-
-        return read_expression(value)
-    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return _read_expression(value)
+    if kind.__name__ in ("bool", "timedelta64"):  # Both claim to be integers.
+        raise InputError(f"{excerpt(value)} is not a real number")
+    if isinstance(value, numbers.Rational):
         return Rational(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_") and not hasattr(value, "rad"):  # A ball would lose its radius.
         return _read_binary(value)
     if isinstance(value, str | Decimal | numbers.Real):
         return parse_number(str(value))
-    if type(value).__name__ in ("fmpz", "fmpq"):
+    if kind.__name__ in ("fmpz", "fmpq"):
         return from_flint(value)
+    library = kind.__module__.partition(".")[0]
+    if isinstance(mean := getattr(value, _MEAN_IN.get(library, ""), None), float):
+        return Uncertain(parse_number(str(mean)), value - mean, library)
+    if getattr(value, "ndim", 0):
+        raise InputError("this is an array; the functions of samexact.arrays take arrays")
     raise InputError(f"{excerpt(value)} is not a real number")
 
 
 def read_rational(value: Any) -> Rational:
-    """A user's value as a `Rational`, for work that irrational constants and symbols cannot do."""
-    number = read_number(value)
+    """A user's value as a `Rational`, for work that constants, symbols and errors cannot do."""
+    number = value if isinstance(value, Enclosure | Uncertain) else read_number(value)
+    if isinstance(number, Uncertain):
+        raise InputError("this takes exact numbers, not numbers with errors")
     if is_sympy(number):
         raise InputError(f"{excerpt(value)} is not a rational number")
     return exact_value(number)
+
+
+def _read_expression(expression: Any) -> Number:
+    """A rational where `expression` is one, else the expression, with its floats as decimals."""
+    import sympy
+
+    if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
+        raise InputError(f"{excerpt(expression)} is not a real number")
+    expression = expression.xreplace(
+        {value: to_sympy(_shortest_decimal(value)) for value in expression.atoms(sympy.Float)}
+    )
+    if expression.is_Rational:
+        return Rational(expression.p, expression.q)
+    infinite = expression.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
+    if infinite or expression.is_extended_real is False:
+        raise InputError(f"{excerpt(expression)} is not a finite real number")
+    return expression
+
+
+def _shortest_decimal(value: Any) -> Rational:
+    """What `repr` does for a float. SymPy prints too few digits to tell 0.1 + 0.2 from 0.3."""
+    from mpmath.libmp import prec_to_dps
+
+    decimal, digits = parse_number(str(value)), prec_to_dps(value._prec)
+    exact = exact_value(value)
+    while exact_value(to_mpf(decimal, value._prec)) != exact:
+        digits += 1
+        decimal = parse_number(decimal_text(exact, digits))
+    return decimal
 
 
 def _read_binary(value: Any) -> Number:
@@ -68,7 +135,7 @@ def _read_binary(value: Any) -> Number:
     return number
 
 
-def is_sequence(value: Any) -> bool:
+def is_sequence(value: Any) -> TypeGuard[Iterable[Any]]:
     """Whether it holds values one after another. NumPy's arrays of no dimension only claim to."""
     listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
     return listed and getattr(value, "ndim", 1) > 0
@@ -80,7 +147,14 @@ def is_sympy(value: Any) -> bool:
 
 
 def exact_value(number: Number) -> Rational:
-    """The value of a rational or of a finite `mpf`, which is a dyadic rational."""
+    """The value of a rational or of a finite `mpf`, or the midpoint of a less certain input."""
+    if type(number) is Rational:
+        return number
+    if type(number) is Fraction:
+        # Its parts may be NumPy's or gmpy2's integers, which `Rational` cannot take from it.
+        return Rational(*map(int, number.as_integer_ratio()))
+    if isinstance(number, Enclosure | Uncertain):
+        return number.midpoint
     if not hasattr(number, "_mpf_"):
         return Rational(number)
     negative, mantissa, exponent, _ = number._mpf_
@@ -116,6 +190,12 @@ def to_mpf(value: Rational, bits: int) -> Number:
 
     nearest = mpmath.libmp.from_rational(int(value.numerator), int(value.denominator), bits, "n")
     return mpmath.mp.make_mpf(nearest)
+
+
+def to_sympy(value: Number) -> Any:
+    import sympy
+
+    return sympy.Rational(int(value.numerator), int(value.denominator))
 
 
 def to_flint(value: Rational) -> Number:

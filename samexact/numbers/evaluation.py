@@ -1,111 +1,140 @@
-"""Run a rational computation in the arithmetic that its input calls for."""
+"""Run a computation in the domain that its input calls for."""
 
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, Generic, NamedTuple
 
 from samexact import limits
-from samexact.errors import SingularError
+from samexact.errors import InputError, SingularError, warn
 from samexact.numbers import Number, Rational
-from samexact.numbers.conversion import exact_value, is_sympy, to_fraction, to_mpf
-from samexact.numbers.rounding import decimal_text
+from samexact.numbers.conversion import Enclosure, Uncertain, exact_value, is_sympy, to_mpf
+from samexact.numbers.domain import AnyKey, Domain
+from samexact.numbers.rationals import RATIONALS
+from samexact.numbers.rounding import rounded, settled_digits
 
-Key = TypeVar("Key")
-Lift = Callable[[Number], Number]
-Computation = Callable[[Lift], Mapping[Key, Number]]
+Computation = Callable[[Domain], Mapping[AnyKey, Number]]
+Intervals = Mapping[AnyKey, tuple[Rational, Rational]]
+
+
+class Evaluated(NamedTuple, Generic[AnyKey]):
+    """Results as users see them. `digits` is set if every one has that many proved digits."""
+
+    values: dict[AnyKey, Any]
+    radii: dict[AnyKey, Any]
+    digits: int | None = None
 
 
 def evaluate(
-    compute: Computation[Key],
+    compute: Computation[AnyKey],
     numbers: Collection[Number],
     *,
     digits: int | None = None,
     try_balls: bool = False,
-) -> tuple[dict[Key, Any], dict[Key, Any]]:
-    """Return the results of `compute` as users see them, and their radii if `digits` is given.
+) -> Evaluated[AnyKey]:
+    """Choose a domain for the inputs `numbers`, which come from `read_number`, and run in it.
 
-    `numbers` are the inputs, from `read_number`. `compute` gets a function that lifts those,
-    and any integer or `Rational`, into the working arithmetic, and returns numbers of that
-    arithmetic. `try_balls` says that exact arithmetic on `mpf` input would be the slower way.
+    `try_balls` says that exact arithmetic on `mpf` input would be the slower way.
     """
     inexact = [number for number in numbers if type(number) is not Rational]
-    expressions = [number for number in inexact if is_sympy(number)]
-    if digits is not None:
-        digits = limits.read_digits(digits)
+    if not inexact and digits is None:
+        return _exported(compute, RATIONALS)
+    digits = None if digits is None else limits.read_digits(digits)
+    expressions = list(filter(is_sympy, inexact))
+    enclosures = [number for number in inexact if isinstance(number, Enclosure)]
+    uncertain = [number for number in inexact if isinstance(number, Uncertain)]
+    if uncertain and (expressions or digits):
+        raise InputError("numbers with errors are doubles, so they go with no symbols or `digits`")
+    if enclosures:
+        if not uncertain and (digits or not any(x.free_symbols for x in expressions)):
+            return _with_radii(compute, enclosures, digits)
+        warn("symbols and numbers with errors have no radii, so this result is for the midpoints")
+    if uncertain:
+        from samexact.numbers.duals import UncertainNumbers
+
+        return _exported(compute, UncertainNumbers(uncertain))
+    if digits:
         return _to_digits(compute, digits, irrational=bool(expressions))
     if expressions:
-        return _symbolic(compute, expressions), {}
-    if inexact:
-        return _to_last_place(compute, try_balls), {}
-    return {key: to_fraction(value) for key, value in compute(Rational).items()}, {}
+        from samexact.numbers.symbols import FunctionField
+
+        return _exported(compute, FunctionField(expressions))
+    return Evaluated(_to_last_place(compute, try_balls), {})
 
 
-def _lift_to_ball(number: Number) -> Number:
-    from samexact.numbers.balls import to_ball
-
-    if is_sympy(number):
-        from samexact.numbers.symbols import expression_to_ball
-
-        return expression_to_ball(number)
-    return to_ball(exact_value(number))
+def _exported(compute: Computation[AnyKey], domain: Domain) -> Evaluated[AnyKey]:
+    return Evaluated({key: domain.export(value) for key, value in compute(domain).items()}, {})
 
 
-def _symbolic(compute: Computation[Key], expressions: list[Any]) -> dict[Key, Any]:
-    from samexact.numbers.symbols import FunctionField
-
-    field = FunctionField(expressions)
-    results = compute(lambda x: field.lift(x) if is_sympy(x) else field.constant(exact_value(x)))
-    return {key: value.expression() for key, value in results.items()}
-
-
-def _to_last_place(compute: Computation[Key], try_balls: bool) -> dict[Key, Any]:
+def _to_last_place(compute: Computation[AnyKey], try_balls: bool) -> dict[AnyKey, Any]:
     import mpmath
 
     bits = mpmath.mp.prec
     if try_balls:
-        from samexact.numbers.balls import refine
+        from samexact.numbers.balls import BALLS, refine
 
         # What balls leave open, such as an exact zero, exact arithmetic settles below.
         with suppress(SingularError):
             start = bits + 512
             intervals, undecided = refine(
-                lambda: compute(_lift_to_ball), lambda end: to_mpf(end, bits), start, 2 * start
+                lambda: compute(BALLS), lambda end: to_mpf(end, bits), start, 2 * start
             )
             if not undecided:
                 return {key: to_mpf(midpoint, bits) for key, (midpoint, _) in intervals.items()}
-    return {key: to_mpf(value, bits) for key, value in compute(exact_value).items()}
+    return {key: to_mpf(value, bits) for key, value in compute(RATIONALS).items()}
 
 
-def _to_digits(
-    compute: Computation[Key], digits: int, *, irrational: bool
-) -> tuple[dict[Key, Any], dict[Key, Any]]:
+def _to_digits(compute: Computation[AnyKey], digits: int, *, irrational: bool) -> Evaluated[AnyKey]:
     if irrational:
-        from samexact.numbers.balls import prove_digits
+        from samexact.numbers.balls import BALLS, prove_digits
 
-        intervals = prove_digits(lambda: compute(_lift_to_ball), digits)
+        intervals = prove_digits(lambda: compute(BALLS), digits)
     else:
-        intervals = {key: (value, Rational(0)) for key, value in compute(exact_value).items()}
-    return intervals_to_mpf(intervals, digits)
+        intervals = {key: (value, Rational(0)) for key, value in compute(RATIONALS).items()}
+    return Evaluated(*intervals_to_mpf(intervals, digits), digits)
+
+
+def _with_radii(
+    compute: Computation[AnyKey], inputs: Collection[Enclosure], digits: int | None
+) -> Evaluated[AnyKey]:
+    """No precision can make up for the inputs' radii, so the results keep what digits they can."""
+    from samexact.numbers.balls import BALLS, narrowest
+
+    known = max(max(number.digits for number in inputs), digits or 0)
+    intervals = narrowest(lambda: compute(BALLS), known)
+    if digits:
+        kept = [
+            settled_digits(midpoint, radius, digits)
+            for midpoint, radius in intervals.values()
+            if abs(midpoint) > radius or radius * 10**digits > 1  # Not a zero with a tiny radius.
+        ]
+        if min(kept, default=digits) == digits:
+            zeroed = {
+                k: (x, r) if abs(x) > r else (0 * x, abs(x) + r) for k, (x, r) in intervals.items()
+            }
+            return Evaluated(*intervals_to_mpf(zeroed, digits), digits)
+        warn(
+            f"the radii of the input leave some results only {min(kept)} of the {digits} digits "
+            "asked for; their own radii say so, and input with more digits would help"
+        )
+    return Evaluated(*intervals_to_mpf(intervals, known + 10))
 
 
 def intervals_to_mpf(
-    intervals: Mapping[Key, tuple[Rational, Rational]], digits: int
-) -> tuple[dict[Key, Any], dict[Key, Any]]:
+    intervals: Intervals[AnyKey], digits: int
+) -> tuple[dict[AnyKey, Any], dict[AnyKey, Any]]:
     """Midpoints as `mpf` that round to the same `digits` digits, and radii that cover the truth."""
     values, radii = {}, {}
     for key, (midpoint, radius) in intervals.items():
         values[key] = _mpf_that_rounds_alike(midpoint, digits)
-        radius += abs(exact_value(values[key]) - midpoint)
-        radii[key] = to_mpf(radius * Rational(101, 100), 30)  # A bound even when rounded.
+        distance = radius + abs(exact_value(values[key]) - midpoint)
+        radii[key] = to_mpf(distance * Rational(101, 100), 30)  # A bound even when rounded.
     return values, radii
 
 
 def _mpf_that_rounds_alike(value: Rational, digits: int) -> Number:
-    def decimal(number: Rational) -> Rational:
-        return Rational(decimal_text(number, digits))
-
     # Rounding to binary may cross a decimal tie, and so may mpmath's printing. Keep clear of it.
     margin = value / 10 ** (digits + 4)
-    if decimal(value - margin) != decimal(value + margin):
-        value += (decimal(value) - value) / 1000
-    return to_mpf(value, digits * 10 // 3 + 32)
+    if rounded(value - margin, digits) != rounded(value + margin, digits):
+        value += (rounded(value, digits) - value) / 1000
+    # `print` shows 15 digits however few were asked for, so our own rounding must lie below them.
+    return to_mpf(value, max(digits, 15) * 10 // 3 + 32)

@@ -8,7 +8,8 @@ from flint import arb
 
 from samexact.errors import SamexactError
 from samexact.numbers import Rational
-from samexact.numbers.balls import Key, flint_settings, prove_digits
+from samexact.numbers.balls import flint_settings, prove_digits
+from samexact.numbers.domain import AnyKey
 from samexact.numbers.evaluation import intervals_to_mpf
 
 
@@ -18,14 +19,14 @@ def binary_exponent(value: Rational) -> int:
 
 
 def proved(
-    compute: Callable[[int], Mapping[Key, arb]], digits: int, guard_bits: int
-) -> tuple[dict[Key, Any], dict[Key, Any]]:
+    compute: Callable[[int], Mapping[AnyKey, arb]], digits: int, guard_bits: int
+) -> tuple[dict[AnyKey, Any], dict[AnyKey, Any]]:
     """`mpf` values and their radii. `compute` is told the bits wanted, and runs with more.
 
     A result that is exactly zero must come out of `compute` as an exact zero.
     """
 
-    def guarded() -> Mapping[Key, arb]:
+    def guarded() -> Mapping[AnyKey, arb]:
         context: Any = flint.ctx
         wanted = context.prec
         with flint_settings(bits=wanted + guard_bits):

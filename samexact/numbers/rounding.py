@@ -9,19 +9,36 @@ from samexact.numbers import Rational
 
 def exact_text(value: Rational | Fraction | int) -> str:
     """An integer or `p/q`, of any length: Python's own `str` stops at 4300 digits."""
-    return str(Rational(value))
+    return str(_rational(value))
 
 
 def decimal_text(value: Rational | Fraction | int, digits: int) -> str:
     """`value` to `digits` significant digits. Fewer are shown only where they are exact."""
-    value = Rational(value)
+    value = _rational(value)
     if not value:
         return "0"
     size = abs(value)
     exponent = decimal_exponent(size)
     scaled = size * Rational(10) ** (digits - 1 - exponent)
-    text = _layout(mpz(round(scaled)), exponent, digits, exact=scaled.denominator == 1)
+    # In integers, since gmpy2's `round` follows whatever rounding mode the caller has set.
+    below, rest = divmod(scaled.numerator, scaled.denominator)
+    up = 2 * rest + below % 2 > scaled.denominator
+    text = _layout(below + up, exponent, digits, exact=not rest)
     return f"-{text}" if value < 0 else text
+
+
+def rounded(value: Rational, digits: int) -> Rational:
+    return Rational(decimal_text(value, digits))
+
+
+def settled_digits(midpoint: Rational, radius: Rational, most: int) -> int:
+    """The most digits, up to `most`, to which everything within `radius` rounds alike."""
+    if abs(midpoint) <= radius:
+        return 0 if radius else most
+    digits = min(most, decimal_exponent(abs(midpoint) / radius) + 1) if radius else most
+    while digits and rounded(midpoint - radius, digits) != rounded(midpoint + radius, digits):
+        digits -= 1
+    return digits
 
 
 def shortest_text(value: Rational) -> str:
@@ -49,6 +66,12 @@ def decimal_exponent(size: Rational) -> int:
     while size < Rational(10) ** exponent:
         exponent -= 1
     return exponent
+
+
+def _rational(value: Rational | Fraction | int) -> Rational:
+    if type(value) is Rational:
+        return value
+    return Rational(int(value.numerator), int(value.denominator))
 
 
 def _layout(mantissa: mpz, exponent: int, digits: int, *, exact: bool) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from samexact.core.problem import Problem, pose
+from samexact.core.forms import GENERAL, SPLIT
+from samexact.core.posing import pose
+from samexact.core.problem import Problem
+from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
-from samexact.numbers import Rational
-
-Values = Mapping[Index, Rational]
 
 CORRECTIONS = ("conserved", "joint", "general")
 INTERMEDIATES = ("partitions", "bell", "f", "g")
@@ -44,7 +44,8 @@ class Case:
         """The correction that a case of one of the `CORRECTIONS` asks for."""
         first = self.observables if self.form == "general" else 0
         conserved = range(first, first + self.charges)
-        return pose(self.inputs, self.input_index, conserved, order=self.order)
+        form = GENERAL if self.form == "general" else SPLIT
+        return pose(form, self.inputs, self.input_index, conserved, order=self.order)
 
     def up_to(self, order: int) -> "Case":
         """No result depends on an input of higher order, so the results that remain still hold."""

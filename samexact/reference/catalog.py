@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from samexact.cumulants import Values
 from samexact.indices import indices_up_to
 from samexact.models import distributions
 from samexact.numbers import Rational
-from samexact.reference.case import Case, Values
+from samexact.reference.case import Case
 from samexact.reference.models import (
     Generic,
     exact,

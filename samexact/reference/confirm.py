@@ -1,14 +1,20 @@
 """No value enters a table unless two methods that share no arithmetic agree on it exactly."""
 
+from collections.abc import Iterable, Mapping
+
 from samexact.core.cost import estimate
 from samexact.core.methods import solve
+from samexact.core.methods.listed import partitions_to_list
+from samexact.cumulants import Values
 from samexact.errors import SamexactError, located
-from samexact.indices import index_text
+from samexact.indices import Index, index_text
 from samexact.numbers import Rational
-from samexact.reference.case import CORRECTIONS, Answer, Case, Values
+from samexact.reference.case import CORRECTIONS, Answer, Case
 from samexact.reference.flags import find_flags
 from samexact.reference.intermediates import DERIVATIONS, enforce_cost
 from samexact.reference.scales import find_scales
+
+_MOST_LISTED = 4000  # Order 7 for one quantity, in a few hundredths of a second.
 
 
 class DisagreementError(SamexactError):
@@ -24,6 +30,18 @@ def answer(case: Case) -> Answer:
     return Answer(results, scales, find_flags(case, results, scales), methods)
 
 
+def confirm_by_listing(case: Case, results: Values) -> None:
+    """The low orders a third time, by the literal sum over partitions."""
+    if case.form not in CORRECTIONS:
+        return
+    size, charges = case.observables, case.charges
+    orders = range(1, case.order + 1)
+    order = max(n for n in orders if partitions_to_list(size, charges, n) <= _MOST_LISTED)
+    with located(case.name):
+        listed = solve(case.problem()._replace(order=order), "listed")
+        _require_agreement({"listed": listed, "partitions": results}, listed)
+
+
 def confirmed_results(case: Case) -> tuple[Values, tuple[str, ...]]:
     """The results, and the names of the two methods."""
     found: dict[str, Values]
@@ -36,12 +54,17 @@ def confirmed_results(case: Case) -> tuple[Values, tuple[str, ...]]:
         else:
             enforce_cost(case)
             found = {method: derive(case) for method, derive in DERIVATIONS[case.form].items()}
-        first, second = found.values()
         indices = case.result_indices()
-        for index in indices:
-            if first[index] != second[index]:
-                raise DisagreementError(
-                    f"the methods {' and '.join(found)} disagree at index {index_text(index)}; "
-                    "this is a fault in samexact, please report it"
-                )
+        _require_agreement(found, indices)
+    first = next(iter(found.values()))
     return {index: Rational(first[index]) for index in indices}, tuple(found)
+
+
+def _require_agreement(found: Mapping[str, Values], indices: Iterable[Index]) -> None:
+    first, second = found.values()
+    for index in indices:
+        if first[index] != second[index]:
+            raise DisagreementError(
+                f"the methods {' and '.join(found)} disagree at index {index_text(index)}; "
+                "this is a fault in samexact, please report it"
+            )

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
+from samexact.core.forms import GENERAL
 from samexact.core.problem import Problem
+from samexact.cumulants import Values
 from samexact.indices import Index, add_indices, enforce_index_limits, indices_up_to
 from samexact.numbers import Rational
-from samexact.reference.case import Case, Values
+from samexact.reference.case import Case
 from samexact.reference.models import scaled
 from samexact.sweeps.problems import Sweep
 
@@ -31,20 +32,20 @@ def custom_cases(sweep: Sweep) -> Iterator[Case]:
 def _with_all_of_outside(problem: Problem, given: Values) -> Problem:
     """A problem drops what no result needs, such as the mean outside. A program may read it."""
     outside = {index: value for index, value in given.items() if sum(index) <= problem.order}
-    return replace(problem, inputs={**problem.inputs, "out": {**outside, **problem.inputs["out"]}})
+    return problem._replace(inputs={**problem.inputs, "out": {**outside, **problem.inputs["out"]}})
 
 
 def _as_case(name: str, probes: str, problem: Problem) -> Case:
     free = [place for place in range(len(problem.names)) if place not in problem.conserved]
-    places = [*free, *problem.conserved] if problem.is_general else [*problem.conserved, *free]
+    places = [*free, *problem.conserved] if problem.form is GENERAL else [*problem.conserved, *free]
     names, charges = tuple(problem.names[place] for place in places), len(problem.conserved)
     inputs: dict[str, Values] = {
         column: {tuple(index[place] for place in places): x for index, x in values.items()}
         for column, values in problem.inputs.items()
     }
-    if problem.is_general:
+    if problem.form is GENERAL:
         return Case(f"general/{name}", probes, problem.order, names, names[:-charges], inputs)
-    if "chi" in inputs:
+    if problem.form.is_uniform:
         whole = scaled(inputs["chi"], problem.volume)
         inputs = {"in": scaled(whole, problem.alpha), "out": scaled(whole, 1 - problem.alpha)}
     if charges == 1 and len(names) <= 2:

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from math import prod
 
 from samexact.algebra.matrices import Matrix, determinant
+from samexact.cumulants import Values
 from samexact.indices import add_indices, indices_of_order
 from samexact.numbers import Rational
-from samexact.reference.case import Case, Values
+from samexact.reference.case import Case
 
 _FLAGGED_UP_TO_ORDER = 6
 _WORST_CONDITION = 10**4

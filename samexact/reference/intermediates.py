@@ -6,12 +6,15 @@ from math import comb, factorial
 from samexact import limits
 from samexact.algebra.bell import bell_table
 from samexact.algebra.listing import count_partitions
+from samexact.core.forms import GENERAL
 from samexact.core.methods import printed, series
 from samexact.core.methods.truncated import Series
-from samexact.core.problem import pose
+from samexact.core.posing import pose
+from samexact.cumulants import Values
 from samexact.indices import Index, index_factorial, indices_of_order, indices_up_to
 from samexact.numbers import Rational
-from samexact.reference.case import Case, Values
+from samexact.numbers.rationals import RATIONALS
+from samexact.reference.case import Case
 
 # Twice what the largest published case takes.
 _MOST_STEPS = 2**21
@@ -42,7 +45,7 @@ def _counts_by_inclusion_exclusion(case: Case) -> Values:
 
 def _bell_by_recurrence(case: Case) -> Values:
     weights = [[x[j,] for j in range(1, case.order + 1)] for x in case.inputs.values()]
-    sums = bell_table(weights, case.order, Rational(1)).sums
+    sums = bell_table(weights, case.order, Rational(0), Rational(1)).sums
     return {index: sums[index[1:]][index[0]] for index in case.result_indices()}
 
 
@@ -65,7 +68,7 @@ def _bell_by_series(case: Case) -> Values:
 
 
 def _exponent_as_printed(case: Case) -> Values:
-    return printed.exponent_derivatives(case.inputs["kappa"], case.order, Rational(1), "given")
+    return printed.exponent_derivatives(case.inputs["kappa"], case.order, RATIONALS, "given")
 
 
 def _exponent_by_series(case: Case) -> Values:
@@ -75,7 +78,7 @@ def _exponent_by_series(case: Case) -> Values:
     kappa = {none + m: value for m, value in case.inputs["kappa"].items()}
     kappa |= {unit + unit: Rational(-1) for unit in indices_of_order(size, 1)}
     names, conserved = case.input_index * 2, range(size, 2 * size)
-    problem = pose({"kappa": kappa}, names, conserved, order=case.order, missing_zero=True)
+    problem = pose(GENERAL, {"kappa": kappa}, names, conserved, order=case.order, missing_zero=True)
     return {index: -value for index, value in series.solve(problem).items()}
 
 

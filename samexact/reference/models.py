@@ -6,12 +6,12 @@ from itertools import count
 from math import prod
 from typing import Any
 
-from samexact.cumulants import read_cumulants
+from samexact.arguments import read_cumulants
+from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
 from samexact.models.lhc.calculation import source_cumulants
 from samexact.models.lhc.parameters import LHCModel
 from samexact.numbers import Rational
-from samexact.reference.case import Values
 from samexact.transforms import combinations, thinning
 
 # The mean number, and B, Q and S, of each kind of particle. Antiparticles are listed apart.

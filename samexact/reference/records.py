@@ -6,13 +6,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from samexact import limits
+from samexact.cumulants import Values
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index, enforce_index_limits, index_text, output_rank
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text, exact_text
 from samexact.reference import fields
-from samexact.reference.case import CORRECTIONS, Answer, Case, Entry, Values
+from samexact.reference.case import CORRECTIONS, Answer, Case, Entry
 from samexact.reference.scales import SCALE_DIGITS
 
 Record = dict[str, Any]

@@ -1,10 +1,11 @@
 """The size against which an error is measured where the result itself is zero."""
 
 from samexact.core.jacobian import jacobian, sensitivities
+from samexact.cumulants import Values
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text
-from samexact.reference.case import Case, Values
+from samexact.reference.case import Case
 
 SCALE_DIGITS = 3
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from samexact.cumulants import Values
 from samexact.errors import SingularError
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Rational
 from samexact.numbers.conversion import to_fraction
-from samexact.reference.case import Case, Entry, Values
+from samexact.reference.case import Case, Entry
 from samexact.reference.confirm import confirmed_results
 from samexact.reference.flags import is_hard, is_ill_conditioned
 

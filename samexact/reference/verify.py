@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from samexact.errors import InputError, SingularError, excerpt, located
 from samexact.reference.case import Case, Entry
 from samexact.reference.catalog import reference_cases
-from samexact.reference.confirm import answer
+from samexact.reference.confirm import answer, confirm_by_listing
 from samexact.reference.fields import mapping, parse_json
 from samexact.reference.manifest import (
     CASE_FILES,
@@ -102,7 +102,9 @@ def _read_form(table: Table, form: str, findings: list[str]) -> dict[str, Task]:
 def _recompute(task: Task) -> list[str]:
     case, record = task
     try:
-        differences = list(_differences(record, encode(Entry(case, answer(case))), ()))
+        right = answer(case)
+        confirm_by_listing(case, right.results)
+        differences = list(_differences(record, encode(Entry(case, right)), ()))
     except SingularError as error:
         return [str(error)]
     more = f" (and {len(differences) - 1} more)" if differences[1:] else ""

@@ -1,7 +1,6 @@
 """What the recursions keep in floating point, measured against the exact values."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from math import ceil, log2
 from typing import Any, NamedTuple
 
@@ -14,18 +13,18 @@ from samexact.core.problem import Problem
 from samexact.errors import InputError, SingularError, excerpt
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
+from samexact.numbers.floats import IEEE_WIDTHS, Floats
 
 Exact = Mapping[Index, Rational]
 
 ZERO, OVERFLOW, UNDERFLOW, SINGULAR = "zero", "overflow", "underflow", "singular"
-_IEEE_WIDTHS = {"single": 32, "double": 64, "quadruple": 128}
 
 
 def _plain_partitions(problem: Problem) -> dict[Index, Number]:
     """Each order from a run that stops there, so that its digits do not depend on the last."""
     values: dict[Index, Number] = {}
     for order in range(problem.order | 1, 2, -2):  # Orders 2k and 2k + 1 need the same λ.
-        values |= bell_sums.solve_plain(replace(problem, order=min(order, problem.order)))
+        values |= bell_sums.solve_plain(problem._replace(order=min(order, problem.order)))
     return values
 
 
@@ -39,7 +38,7 @@ def read_precision(given: Any) -> str | int:
     """The name of an IEEE format, or a number of bits."""
     if isinstance(given, str):
         name = given.strip().lower()
-        if name in _IEEE_WIDTHS:
+        if name in IEEE_WIDTHS:
             return name
         if not (name.isascii() and name.isdigit() and len(name) < 10):
             raise InputError(
@@ -50,7 +49,7 @@ def read_precision(given: Any) -> str | int:
 
 
 def bits_of(precision: str | int) -> int:
-    return int(_context(precision).precision)
+    return Floats(precision).bits
 
 
 def condition_numbers(
@@ -74,7 +73,8 @@ def digits_kept(
     kept = _compare(run.values or {}, exact, bits)
     if run.range_fault is None:
         return kept
-    # x/∞ is a finite and wrong 0. Blame the range only where a wider one does better.
+    # An overflow can hide, since x/∞ is a finite and wrong 0. So compare with the same number
+    # of bits and no bound on the range, and blame the range where that run does better.
     wider = digits_kept(problem, exact, method, bits) if bits != precision else kept
     return {
         n: run.range_fault if digits == OVERFLOW or _lost(digits, wider[n]) else digits
@@ -93,7 +93,7 @@ def bits_needed(problem: Problem, exact: Exact, method: str, digits: int) -> dic
     """
     try:
         if problem.order > 1 and method == "paper":
-            printed.solve(replace(problem, order=2))
+            printed.solve(problem._replace(order=2))
     except SingularError:  # Rounding can hide that, and then no precision would be enough.
         return dict.fromkeys(exact, SINGULAR)
     enough: dict[Index, int] = {}
@@ -109,26 +109,21 @@ def bits_needed(problem: Problem, exact: Exact, method: str, digits: int) -> dic
 
 
 class _Run(NamedTuple):
-    values: dict[Index, Number] | None
+    values: dict[Index, Rational | None] | None  # None for an infinity, or for a singular run.
     range_fault: str | None
-
-
-def _context(precision: str | int) -> Any:
-    if isinstance(precision, str):
-        return gmpy2.ieee(_IEEE_WIDTHS[precision])
-    return gmpy2.context(precision=precision)
 
 
 def _run(problem: Problem, method: str, precision: str | int) -> _Run:
     if not isinstance(method, str) or method not in RECURSIONS:
         raise InputError(f"the method must be paper or partitions, not {excerpt(method)}")
-    with _context(precision):
-        rounded = problem.convert(gmpy2.mpfr)
+    floats = Floats(precision)
+    with floats.rounding() as flags:
+        rounded = problem.convert(floats)
         try:
-            values = rounded.means() | (RECURSIONS[method](rounded) if problem.order > 1 else {})
+            found = rounded.means() | (RECURSIONS[method](rounded) if problem.order > 1 else {})
+            values = {n: floats.export(value) for n, value in found.items()}
         except SingularError:
             values = None
-        flags = gmpy2.get_context()
         return _Run(values, OVERFLOW if flags.overflow else UNDERFLOW if flags.underflow else None)
 
 
@@ -136,11 +131,11 @@ def _compare(values: Mapping[Index, Number], exact: Exact, bits: int) -> dict[In
     def digits(value: Number, truth: Rational) -> float | str:
         if not truth:
             return ZERO
-        if value is None or not value.is_finite():
+        if value is None:
             return OVERFLOW
         # A result that is exact by luck is credited with what the format holds.
-        error = max(abs(Rational(value) / truth - 1), Rational(1, 2**bits))
-        with gmpy2.context(precision=80):
+        error = max(abs(value / truth - 1), Rational(1, 2**bits))
+        with Floats(80).rounding():
             return max(int(gmpy2.floor(-10 * gmpy2.log10(error))), 0) / 10
 
     return {n: digits(values.get(n), truth) for n, truth in exact.items()}

@@ -1,31 +1,41 @@
 """The Python interface to derivatives, errors and stability."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from samexact import limits
 from samexact.core import propagation
-from samexact.core.correction import Given, problem_from
+from samexact.core.calls import read_call
+from samexact.core.correction import Conserved, answer_call
 from samexact.core.cost import estimate
+from samexact.core.forms import form_with_columns
 from samexact.core.jacobian import Jacobian, jacobian
 from samexact.core.methods import solve
 from samexact.core.problem import InputKey
-from samexact.cumulants import Cumulants, read_index
+from samexact.cumulants import Cumulants, CumulantsLike
 from samexact.errors import InputError, SingularError, excerpt, located
-from samexact.indices import Index
-from samexact.numbers import Rational
-from samexact.numbers.conversion import read_rational, to_fraction
+from samexact.indices import Index, Key, read_index
+from samexact.numbers import Rational, Real
+from samexact.numbers.conversion import Enclosure, exact_value, read_rational, to_fraction
+from samexact.numbers.rationals import RATIONALS
 from samexact.stability import precision as stability
+
+# An input by its column and key, such as ("in", 2).
+InputName = tuple[str, Key]
 
 
 class Study:
     """One problem with rational input, and how its results respond to errors and to rounding.
 
-    Give `inside` and `outside` as for `correct`, or `chi` and `alpha` as for `correct_uniform`,
-    or `kappa` as for `correct_general`. An input is named by its column and key: ("in", 2),
-    ("out", (2, 0)), ("chi", 4), ("kappa", (1, 1)).
+    An input is named by its column and key: ("in", 2), ("out", (2, 0)), ("chi", 4). If the input
+    has radii, `values` has them too, and all else is found at the midpoints.
+
+    Args:
+        inside: With `outside`, the problem as for `correct`.
+        chi: With `alpha` and `volume`, the problem as for `correct_uniform`.
+        kappa: The problem as for `correct_general`. The other arguments are those of `correct`.
 
     >>> study = Study({2: 30, 3: 30}, {2: 70, 3: 70})
     >>> study.jacobian[2]["in", 2], study.condition[2]
@@ -34,36 +44,54 @@ class Study:
 
     def __init__(
         self,
-        inside: Given | None = None,
-        outside: Given | None = None,
+        inside: CumulantsLike | None = None,
+        outside: CumulantsLike | None = None,
         order: int | None = None,
         *,
-        chi: Given | None = None,
-        alpha: Any = None,
-        volume: Any = None,
-        kappa: Given | None = None,
-        conserved: int = 1,
+        chi: CumulantsLike | None = None,
+        alpha: Real | None = None,
+        volume: Real | None = None,
+        kappa: CumulantsLike | None = None,
+        conserved: Conserved = 1,
+        names: Sequence[str] | None = None,
         missing_zero: bool = False,
+        odd_zero: bool = False,
     ) -> None:
         given = {"in": inside, "out": outside, "chi": chi, "kappa": kappa}
         columns = {column: values for column, values in given.items() if values is not None}
-        uniform = list(columns) == ["chi"]
-        if not (uniform or list(columns) in (["in", "out"], ["kappa"])):
-            raise InputError("give inside and outside, or chi and alpha, or kappa")
-        if not uniform and (alpha is not None or volume is not None):
+        try:
+            form = form_with_columns(columns)
+        except InputError:
+            raise InputError("give inside and outside, or chi and alpha, or kappa") from None
+        if not form.is_uniform and (alpha is not None or volume is not None):
             raise InputError("alpha and volume go with chi")
-        problem = problem_from(columns, conserved, order, 0, missing_zero, alpha, volume)
-        self._problem = problem.convert(read_rational)
-        self._given = {(name, read_index(key)) for name, x in columns.items() for key in x}
-        self._given.update(problem.read_as_zero)
+        mappings = list(columns.values())
+        self._call = read_call(
+            form, mappings, order, conserved, names, 0, missing_zero, odd_zero, alpha, volume
+        )
+        problem = self._call.problem
+        for number in problem.numbers():
+            read_rational(number)
+        self._problem = problem.convert(RATIONALS)
+        self._given = {
+            (name, read_index(key)) for name, x in columns.items() for key, _ in x.items()
+        }
+        self._given.update((name, index) for name, x in problem.inputs.items() for index in x)
         self._cost = estimate(self._problem)
         self._cost.with_jacobian().enforce()
         self._exact = solve(self._problem)
 
     @property
     def values(self) -> Cumulants:
-        """The corrected cumulants."""
-        return _as_fractions(self._exact)
+        """The corrected cumulants, with radii if the input has any."""
+        radii = {}
+        if any(isinstance(number, Enclosure) for number in self._call.problem.numbers()):
+            enclosed = answer_call(self._call)
+            radii = {
+                n: to_fraction(exact_value(enclosed.radii[n]) + abs(exact_value(enclosed[n]) - x))
+                for n, x in self._exact.items()
+            }
+        return Cumulants(_as_fractions(self._exact), radii, names=self._call.result_names)
 
     @property
     def jacobian(self) -> Cumulants:
@@ -89,16 +117,22 @@ class Study:
 
     def variance(
         self,
-        index: Any,
-        over: Any = None,
+        index: Key,
+        over: Key | None = None,
         *,
-        errors: Mapping[Any, Any] | None = None,
-        covariance: Mapping[Any, Any] | None = None,
+        errors: Mapping[InputName, Real] | None = None,
+        covariance: Mapping[tuple[InputName, InputName], Real] | None = None,
     ) -> Fraction:
         """The squared error, to first order, of result `index` or of its ratio to result `over`.
 
-        `errors` maps inputs to independent errors. Or `covariance` maps pairs of inputs to their
-        covariances. What is not listed is zero.
+        Args:
+            index: An order, or a tuple of orders.
+            over: The denominator of a ratio.
+            errors: The independent error of each input. What is not listed is zero.
+            covariance: Instead of `errors`, the covariance of each pair of inputs.
+
+        Returns:
+            The variance, exactly.
 
         >>> Study({2: 30}, {2: 70}).variance(2, errors={("in", 2): 10})
         Fraction(2401, 100)
@@ -118,17 +152,36 @@ class Study:
         return to_fraction(propagation.variance(gradient, pairs))
 
     def digits_kept(self, method: str = "paper", precision: str | int = "double") -> Cumulants:
-        """The digits that "paper" or "partitions" keeps of each result in that arithmetic.
+        """Run a recursion in floating point, and compare it with the exact results.
 
-        `precision` is "single", "double", "quadruple" or a number of bits. Where there is no such
-        number, the entry is "zero", "overflow", "underflow" or "singular".
+        Args:
+            method: "paper" or "partitions".
+            precision: "single", "double", "quadruple" or a number of bits.
+
+        Returns:
+            The digits kept of each result. Where there is no such number, the entry is "zero",
+            "overflow", "underflow" or "singular".
+
+        >>> Study({2: 30, 3: 30}, {2: 70, 3: 70}).digits_kept(precision="single")[3] < 8
+        True
         """
         precision = stability.read_precision(precision)
         self._cost.with_floats(1, stability.bits_of(precision)).enforce()
         return Cumulants(stability.digits_kept(self._problem, self._exact, method, precision))
 
     def bits_needed(self, digits: int, method: str = "paper") -> Cumulants:
-        """The bits of mantissa with which `method` keeps `digits` digits of each result."""
+        """Find the precision that a program in floating point needs.
+
+        Args:
+            digits: How many digits it must keep.
+            method: "paper" or "partitions".
+
+        Returns:
+            For each result, a length of mantissa in bits that was seen to be enough.
+
+        >>> Study({2: 30, 3: 30}, {2: 70, 3: 70}).bits_needed(20)[3] > 64
+        True
+        """
         digits = limits.read_digits(digits)
         self._cost.with_search(digits).enforce()
         return Cumulants(stability.bits_needed(self._problem, self._exact, method, digits))

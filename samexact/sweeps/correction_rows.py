@@ -1,7 +1,7 @@
 """The rows of `samexact correct` for one problem, as text. This is what runs on a worker."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from samexact import limits
@@ -103,7 +103,7 @@ class Correction:
         if point.covariance is None:
             return rows
         problem = point.problem
-        leading = solve(replace(problem, finite_size=0)) if problem.finite_size else exact
+        leading = solve(problem._replace(finite_size=0)) if problem.finite_size else exact
         errors = _ratio_errors(self.ratios, leading, gradients, point.covariance)
         return [(*row, row[1] and error) for row, error in zip(rows, errors, strict=True)]
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
+from samexact.arguments import places_named
 from samexact.core.cost import estimate
-from samexact.core.plausibility import physics_warnings
-from samexact.core.problem import InputKey, Problem, pose, with_acceptance
+from samexact.core.forms import form_with_columns
+from samexact.core.plausibility import doubts_about, physics_warnings
+from samexact.core.posing import pose, with_acceptance
+from samexact.core.problem import InputKey, Problem, describe_inputs
 from samexact.core.propagation import Covariance
 from samexact.errors import InputError, excerpt, located
 from samexact.examples import example_path
@@ -35,6 +38,7 @@ class InputOptions:
     alpha: str | None = None
     volume: str | None = None
     missing_zero: bool = False
+    odd_zero: bool = False
     finite_size: int = 0
     covariance: str | None = None
 
@@ -53,6 +57,7 @@ class Sweep:
 
     def __init__(self, dataset: Dataset, options: InputOptions) -> None:
         self.dataset, self.options = dataset, options
+        self.form = form_with_columns(dataset.value_columns)
         self.notes = list(dataset.notes)
         self.warnings = list(dataset.warnings)
         with located(dataset.source):
@@ -75,8 +80,8 @@ class Sweep:
 
     @property
     def observed_names(self) -> tuple[str, ...]:
-        hidden = self.conserved if "kappa" in self.dataset.value_columns else ()
-        return tuple(q for place, q in enumerate(self.dataset.quantities) if place not in hidden)
+        names = self.dataset.quantities
+        return tuple(names[place] for place in self.form.observed(len(names), self.conserved))
 
     @property
     def has_errors(self) -> bool:
@@ -113,15 +118,17 @@ class Sweep:
                 problem = self._pose(record)
                 result_bytes += inspect(problem, self.has_errors) * (len(self.acceptances) or 1)
                 if problem.order > 1:
-                    nonzero_determinant(problem.covariance(), problem.singular())
+                    nonzero_determinant(problem.covariance(), problem.domain, problem.singular)
                 self._covariance(record)
             if holds_rows:
                 limits.enforce(_HELD_ROWS, result_bytes / 1e6, limits.MEGABYTES)
             for key in problem.read_as_zero:
                 read_as_zero.setdefault(key, place)
             given.update((name, index) for name, x in record.inputs.items() for index in x)
+            doubts += [f"{place}: {doubt}" for doubt in doubts_about(problem) if doubt not in found]
         doubts += [
-            f"{place}: {problem.describe([key])} is read as zero, though other problems give it"
+            f"{place}: {describe_inputs([key], problem.names)} is read as zero, though other "
+            "problems give it"
             for key, place in read_as_zero.items()
             if key in given
         ]
@@ -129,18 +136,22 @@ class Sweep:
         if doubts[_MOST_WARNINGS:]:
             self.warnings.append(f"and {len(doubts) - _MOST_WARNINGS} more warnings like these")
         if read_as_zero:
-            self.notes.append(f"read as zero: {problem.describe(list(read_as_zero), most=40)}")
+            self.notes.append(
+                f"read as zero: {describe_inputs([*read_as_zero], problem.names, 40)}"
+            )
         if self.options.finite_size and self.has_errors:
             self.notes.append("the errors are of the leading order, without the finite-size terms")
 
     def _pose(self, record: Record) -> Problem:
         return pose(
+            self.form,
             record.inputs,
             self.dataset.quantities,
             self.conserved,
             order=self.options.order,
             finite_size=self.options.finite_size,
             missing_zero=self.options.missing_zero,
+            odd_zero=self.options.odd_zero,
             alpha=self._dearest_alpha,
             volume=self.volume,
         )
@@ -196,17 +207,7 @@ def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tu
         raise InputError(
             f"there are several quantities ({listed}); name the conserved with `conserved`"
         )
-    places = []
-    for name in conserved or quantities:
-        found = [p for p, quantity in enumerate(quantities) if quantity == name] or [
-            p for p, quantity in enumerate(quantities) if quantity.lower() == name.lower()
-        ]
-        if len(found) != 1:
-            raise InputError(f"`conserved` names {excerpt(name)}, but the quantities are {listed}")
-        if found[0] in places:
-            raise InputError(f"`conserved` names {excerpt(name)} twice")
-        places += found
-    return tuple(places)
+    return places_named(conserved or quantities, quantities)
 
 
 def _check_acceptance_options(dataset: Dataset, options: InputOptions) -> None:

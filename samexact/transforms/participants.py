@@ -1,34 +1,69 @@
-"""Folding with the fluctuations of the number of participants (Sec. V)."""
+"""Folding with the fluctuations of the number of participants, and unfolding them (Sec. V)."""
 
-from collections.abc import Mapping
 from math import comb
-from typing import Any
 
-from samexact.algebra.composition import compose
-from samexact.arguments import answer, bits_at_order, enforce_cost, read_complete
-from samexact.cumulants import Cumulants
-from samexact.errors import InputError
+from samexact.algebra.composition import compose, decompose
+from samexact.arguments import Complete, answer, read_complete
+from samexact.cost import bits_at_order, enforce_cost
+from samexact.cumulants import Cumulants, CumulantsLike, Values
+from samexact.errors import InputError, SingularError
+from samexact.numbers.domain import Domain
 
 
-def fold_participants(
-    per_participant: Mapping[Any, Any], participants: Mapping[Any, Any]
-) -> Cumulants:
-    """The cumulants of G_W[g(t)], at the orders that both arguments have.
+def fold_participants(per_participant: CumulantsLike, participants: CumulantsLike) -> Cumulants:
+    """Let the number W of participants fluctuate.
 
-    `per_participant` holds the derivatives of g: the cumulants at a fixed number W of
-    participants, already corrected, divided by W. `participants` holds the cumulants of W.
+    Args:
+        per_participant: The cumulants at a fixed W, already corrected, divided by W.
+        participants: The cumulants of W. Both arguments start at the means.
+
+    Returns:
+        The cumulants of G_W[g(t)], at the orders that both arguments have.
 
     >>> fold_participants({1: 2, 2: 3}, {1: 100, 2: 10})[2]
     Fraction(340, 1)
     """
-    inner = read_complete(per_participant, "per_participant")
-    outer = read_complete(participants, "participants")
-    if outer.size > 1:
+    inner, outer, order = _read(per_participant, "per_participant", participants)
+
+    def compute(domain: Domain) -> Values:
+        fluctuations, fixed = map(domain.convert_all, (outer.values, inner.values))
+        return compose(fluctuations, [fixed], order, domain)
+
+    return answer(compute, [*inner.numbers(), *outer.numbers()], inner.names)
+
+
+def unfold_participants(measured: CumulantsLike, participants: CumulantsLike) -> Cumulants:
+    """Undo `fold_participants`.
+
+    Args:
+        measured: The cumulants with a fluctuating number W of participants.
+        participants: The cumulants of W, whose mean must not be zero. Both start at the means.
+
+    Returns:
+        The cumulants per participant, at the orders that both arguments have. `scale` them by
+        the mean of W for the system at that mean.
+
+    >>> unfold_participants({1: 200, 2: 340}, {1: 100, 2: 10})
+    Cumulants({1: Fraction(2, 1), 2: Fraction(3, 1)})
+    """
+    folded, outer, order = _read(measured, "measured", participants)
+
+    def compute(domain: Domain) -> Values:
+        fluctuations = domain.convert_all(outer.values)
+        if domain.is_zero(fluctuations[1,]) is not False:
+            raise SingularError("the mean number of participants is zero, so nothing is measured")
+        return decompose(fluctuations, domain.convert_all(folded.values), order, domain)
+
+    return answer(compute, [*folded.numbers(), *outer.numbers()], folded.names)
+
+
+def _read(
+    given: CumulantsLike, name: str, participants: CumulantsLike
+) -> tuple[Complete, Complete, int]:
+    system, number = read_complete(given, name), read_complete(participants, "participants")
+    if number.size > 1:
         raise InputError("participants is one number, so its keys must be plain orders")
-    order = min(inner.order, outer.order)
-    bits = sum(bits_at_order(order, [], part.values) for part in (inner, outer))
-    enforce_cost(comb(order + 1 + 2 * inner.size, order), bits)
-    return answer(
-        lambda lift: compose(outer.lifted(lift), [inner.lifted(lift)], order, lift(1)),
-        [*inner.numbers(), *outer.numbers()],
-    )
+    order = min(system.order, number.order)
+    bits = sum(bits_at_order(order, [], part.values) for part in (system, number))
+    enforce_cost(comb(order + 1 + 2 * system.size, order), bits)
+    return system, number, order

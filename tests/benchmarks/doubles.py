@@ -3,8 +3,10 @@
 import gmpy2
 
 from samexact import physics
-from samexact.core.correction import problem_from
+from samexact.core.calls import read_call
+from samexact.core.forms import SPLIT
 from samexact.core.methods import bell_sums, printed
+from samexact.numbers.floats import Floats
 from tests.benchmarks.measuring import table
 
 ORDER = 300
@@ -21,8 +23,9 @@ INPUTS = {
 
 def first_failure(problem, exact, recursion):
     """From one run: `samexact stability` makes one per order, which takes minutes this high."""
-    with gmpy2.ieee(64):
-        rounded = recursion(problem.convert(gmpy2.mpfr))
+    doubles = Floats("double")
+    with doubles.rounding():
+        rounded = recursion(problem.convert(doubles))
     for (order,), value in sorted(rounded.items()):
         if not value.is_finite():
             return f"{order}, by overflow"
@@ -34,7 +37,7 @@ def first_failure(problem, exact, recursion):
 def rows():
     for name, (distribution, *sides) in INPUTS.items():
         inside, outside = (distribution(*parameters, ORDER) for parameters in sides)
-        problem = problem_from({"in": inside, "out": outside})
+        problem = read_call(SPLIT, [inside, outside]).problem
         exact, recursions = bell_sums.solve(problem), (printed.solve, bell_sums.solve_plain)
         yield [name, *(first_failure(problem, exact, recursion) for recursion in recursions)]
 

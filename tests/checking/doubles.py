@@ -3,20 +3,20 @@
 from fractions import Fraction
 from math import prod
 
-import gmpy2
-
-from samexact.core.correction import problem_from
+from samexact.core.calls import read_call
+from samexact.core.forms import GENERAL, SPLIT
 from samexact.core.methods import bell_sums, printed
+from samexact.numbers.floats import Floats
 from samexact.partitions import colored_partitions
 
 
 def _in_doubles(solve):
     def correct(*columns, conserved=1):
-        names = ["in", "out"] if len(columns) == 2 else ["kappa"]
+        form, doubles = SPLIT if len(columns) == 2 else GENERAL, Floats("double")
         exact = [{key: Fraction(x) for key, x in column.items()} for column in columns]
-        problem = problem_from(dict(zip(names, exact, strict=True)), conserved)
-        with gmpy2.context(gmpy2.ieee(64)):
-            problem = problem.convert(gmpy2.mpfr)
+        problem = read_call(form, exact, conserved=conserved).problem
+        with doubles.rounding():
+            problem = problem.convert(doubles)
             return problem.means() | solve(problem)
 
     return correct

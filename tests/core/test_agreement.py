@@ -1,4 +1,4 @@
-"""The three methods against each other, against listed partitions, and against closed forms."""
+"""The methods against each other, against listed partitions, and against closed forms."""
 
 from fractions import Fraction
 from math import comb, factorial
@@ -68,12 +68,13 @@ def test_split_form_by_a_second_method(method, size, conserved, order):
 def test_general_form_by_every_method(seed, observables, charges, order):
     kappa = random_cumulants(seed, observables + charges, order)
     default, *others = (
-        samexact.correct_general(kappa, conserved=charges, method=method) for method in METHODS
+        samexact.correct_general(kappa, conserved=charges, method=method)
+        for method in [*METHODS, "listed"]
     )
-    assert others == [default, default]
+    assert others == [default] * 3
 
 
-@each_method
+@pytest.mark.parametrize("method", [*METHODS, "listed"])
 @pytest.mark.parametrize(("size", "order"), [(1, 8), (2, 6), (3, 4)])
 def test_split_form_by_listed_partitions(method, size, order):
     sides = random_cumulants(3, size, order), random_cumulants(4, size, order)
@@ -85,7 +86,7 @@ def test_split_form_by_listed_partitions(method, size, order):
 def test_general_form_by_listed_partitions(observables, charges, order):
     kappa = random_cumulants(5, observables + charges, order)
     found = samexact.correct_general(kappa, conserved=charges)
-    assert from_order_two(found) == listed_sums.correct_general(kappa, observables, charges, order)
+    assert found == samexact.correct_general(kappa, conserved=charges, method="listed")
 
 
 def test_intermediates_by_listed_partitions():

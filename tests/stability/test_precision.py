@@ -6,9 +6,16 @@ import pytest
 
 from samexact import InputError
 from samexact.analysis import Study
-from samexact.core.correction import problem_from
+from samexact.core.calls import read_call
+from samexact.core.forms import SPLIT
 from samexact.core.methods import bell_sums, printed
+from samexact.numbers.domain import Domain
 from tests.support import binomial_cumulants
+
+
+class Hardware(Domain):
+    def convert(self, number):
+        return type(self.one)(float(number))
 
 
 def poisson(inside, outside, order):
@@ -25,8 +32,8 @@ def poisson(inside, outside, order):
 )
 def test_digits_are_those_that_the_hardware_keeps(precision, kind, order, method, recursion):
     sides = poisson(Fraction(7, 10), Fraction(93, 10), 12)
-    problem = problem_from(dict(zip(["in", "out"], sides, strict=True)), order=order)
-    value = Fraction(float(recursion(problem.convert(lambda x: kind(float(x))))[order,]))
+    problem = read_call(SPLIT, sides, order).problem
+    value = Fraction(float(recursion(problem.convert(Hardware(kind(1))))[order,]))
     error = abs(value / binomial_cumulants(10, "7/100", order)[order] - 1)
     expected = floor(-10 * log10(max(error, numpy.finfo(kind).eps / 2))) / 10
     assert Study(*sides).digits_kept(method, precision)[order] == expected

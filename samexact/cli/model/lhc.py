@@ -73,7 +73,7 @@ def command(
     samexact model lhc --window 0.5,1,2 | samexact correct - --conserved B --by window
     """
     from samexact import physics
-    from samexact.arguments import enforce_seconds
+    from samexact.cost import enforce_seconds
     from samexact.models.lhc import figure as lhc_figure
     from samexact.models.lhc.cumulants import FIGURE_ORDER, estimate_seconds
     from samexact.models.lhc.input_table import write_input

@@ -1,30 +1,45 @@
 """The algorithms, behind one entry point."""
 
 from collections.abc import Callable
+from functools import partial
 
 from samexact.core.finite_size import finite_size_terms
-from samexact.core.methods import bell_sums, printed, series
+from samexact.core.forms import UNIFORM_INVERSE
+from samexact.core.inverse import charges_by_legendre, charges_order_by_order, solve_uniform_inverse
+from samexact.core.methods import bell_sums, listed, printed, series
 from samexact.core.problem import Problem
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Number
 
-METHODS: dict[str, Callable[[Problem], dict[Index, Number]]] = {
-    "partitions": bell_sums.solve,
-    "paper": printed.solve,
-    "series": series.solve,
-}
+Method = Callable[[Problem], dict[Index, Number]]
 
 
-def solve(problem: Problem, method: str = "partitions") -> dict[Index, Number]:
-    """The corrected cumulants in the problem's arithmetic, in the sequence of every output."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {excerpt(method)}")
+def _with_means_and_finite_size(from_order_2: Method, problem: Problem) -> dict[Index, Number]:
     cumulants = problem.means()
     if problem.order > 1:
-        found = METHODS[method](problem)
-        cumulants |= {n: found[n] for n in indices_up_to(len(problem.observed), problem.order, 2)}
+        found = from_order_2(problem)
+        for n in indices_up_to(len(problem.observed), problem.order, 2):
+            cumulants[n] = found[n]
     if problem.finite_size:
         terms = finite_size_terms(problem)
         cumulants = {n: value + terms[n] for n, value in cumulants.items()}
     return cumulants
+
+
+METHODS: dict[str, Method] = {
+    "partitions": partial(_with_means_and_finite_size, bell_sums.solve),
+    "paper": partial(_with_means_and_finite_size, printed.solve),
+    "series": series.solve,
+    "listed": partial(_with_means_and_finite_size, listed.solve),
+}
+
+
+def solve(problem: Problem, method: str = "partitions") -> dict[Index, Number]:
+    """The results in the problem's domain, in the sequence of every output."""
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {excerpt(method)}")
+    if problem.form is UNIFORM_INVERSE:
+        find_charges = charges_by_legendre if method == "partitions" else charges_order_by_order
+        return solve_uniform_inverse(problem, METHODS[method], find_charges)
+    return METHODS[method](problem)

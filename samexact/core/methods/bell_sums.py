@@ -1,4 +1,4 @@
-"""The default method: G_ce(t) = G(t, λ(t)) − λ(t)·Q, from sums over colored partitions."""
+"""The default method, `partitions`: G_ce(t) = G(t, λ(t)) − λ(t)·Q, from colored Bell sums."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,19 +8,24 @@ from gmpy2 import lcm, mpz
 
 from samexact.algebra.layers import Layer, layers_for
 from samexact.algebra.matrices import Matrix, adjugate, nonzero_determinant
-from samexact.core.problem import Problem, Subsystem
+from samexact.core.methods.replay import is_small, replayed
+from samexact.core.problem import Coefficients, Problem
 from samexact.core.saddle import Saddle, linear_map, plain_saddle
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
+from samexact.numbers.integers import INTEGERS
+from samexact.numbers.rationals import RATIONALS
 
 
 def solve(problem: Problem) -> dict[Index, Number]:
-    """The corrected cumulants from order 2."""
-    return _solve_in_integers(problem) if type(problem.unit) is Rational else solve_plain(problem)
+    """The corrected cumulants from order 2. Rationals have two quicker ways to the same sums."""
+    if problem.domain is not RATIONALS:
+        return solve_plain(problem)
+    return replayed(solve_plain, problem) if is_small(problem) else solve_in_integers(problem)
 
 
 def solve_plain(problem: Problem, inverse_covariance: Matrix | None = None) -> dict[Index, Number]:
-    """The recursion in the problem's own arithmetic, with nothing rescaled."""
+    """The recursion in the problem's own domain, with nothing rescaled."""
     return _cumulants(problem, plain_saddle(problem, _enough_degree(problem), inverse_covariance))
 
 
@@ -37,35 +42,35 @@ def _cumulants(problem: Problem, saddle: Saddle) -> dict[Index, Number]:
     return cumulants
 
 
-def _solve_in_integers(problem: Problem) -> dict[Index, Number]:
+def solve_in_integers(problem: Problem) -> dict[Index, Number]:
     """The same recursion, in units that make every number an integer: no gcd until the end.
 
     Rescaling G and its variables clears the denominators of the input. After that, layer k of λ
     has the denominator D^(2k − 1), where D is the determinant of the covariance. Measuring t in
     units of D² and λ in units of D clears that too.
     """
-    subsystems = problem.subsystems()
-    scales = _scales_by_order(subsystems, problem.order)
+    coefficients = list(map(problem.coefficients, problem.subsystems()))
+    scales = _scales_by_order(coefficients, problem.order)
     covariance = [[(entry * scales[2]).numerator for entry in row] for row in problem.covariance()]
-    divisor = int(nonzero_determinant(covariance, problem.singular()))
-    layers = layers_for(len(problem.observed), mpz(1))
-    times_adjugate = linear_map(adjugate(covariance, mpz(1)), layers)
+    divisor = int(nonzero_determinant(covariance, INTEGERS, problem.singular))
+    layers = layers_for(len(problem.observed), INTEGERS)
+    times_adjugate = linear_map(adjugate(covariance, INTEGERS), layers)
 
     def undo_covariance(known: Sequence[Layer]) -> list[Layer]:
         # In these units the inverse of the covariance is its adjugate over D³.
         return times_adjugate([layer // divisor**3 for layer in known])
 
-    scaled = [_in_integers(subsystem, scales, divisor) for subsystem in subsystems]
-    saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem), divisor**2)
+    scaled = [_in_integers(each, scales, divisor) for each in coefficients]
+    saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem), divisor)
     units = [scale * mpz(divisor) ** (2 * order) for order, scale in enumerate(scales)]
     return {n: Rational(value, units[sum(n)]) for n, value in _cumulants(problem, saddle).items()}
 
 
-def _scales_by_order(subsystems: Sequence[Subsystem], highest: int) -> list[mpz]:
+def _scales_by_order(coefficients: Sequence[Coefficients], highest: int) -> list[mpz]:
     """Factors a·b^(k − 2) that turn every input of order k into an integer."""
     denominators: dict[int, set[mpz]] = defaultdict(set)
-    for subsystem in subsystems:
-        for m, by_power in subsystem.terms.items():
+    for each in coefficients:
+        for m, by_power in each.items():
             for order, values in enumerate(by_power, start=sum(m)):
                 denominators[order].update(map(attrgetter("denominator"), values.values()))
     common, per_order = lcm(*denominators[2]), mpz(1)
@@ -75,12 +80,14 @@ def _scales_by_order(subsystems: Sequence[Subsystem], highest: int) -> list[mpz]
     return [common * per_order ** max(order - 2, 0) for order in range(highest + 1)]
 
 
-def _in_integers(subsystem: Subsystem, scales: Sequence[mpz], unit_of_lambda: int) -> Subsystem:
-    terms = {}
-    for m, by_power in subsystem.terms.items():
+def _in_integers(
+    coefficients: Coefficients, scales: Sequence[mpz], unit_of_lambda: int
+) -> Coefficients:
+    scaled = {}
+    for m, by_power in coefficients.items():
         unit = mpz(unit_of_lambda) ** sum(m)
-        terms[m] = [
+        scaled[m] = [
             {n: (value * scale).numerator * unit for n, value in values.items()}
             for values, scale in zip(by_power, scales[sum(m) :], strict=False)
         ]
-    return subsystem._replace(terms=terms, shift=subsystem.shift * unit_of_lambda)
+    return scaled

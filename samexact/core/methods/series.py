@@ -1,86 +1,140 @@
-"""The correction by power series, without partitions.
+"""The method `series`: the correction by power series, without partitions.
 
-It shares no arithmetic with the other two methods, so that agreement with them is evidence.
+It reads the raw inputs itself, and shares neither set-up nor arithmetic with the other methods.
+So its agreement with them is evidence.
 """
 
 from collections.abc import Sequence
 from math import factorial, perm, prod
+from typing import NamedTuple
 
-from samexact.core.methods.truncated import Series
-from samexact.core.problem import Problem, Subsystem
+from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM
+from samexact.core.methods.series_width import width_terms
+from samexact.core.methods.truncated import Series, solve_linear
+from samexact.core.problem import Problem
 from samexact.indices import Index, add_indices, index_factorial, indices_up_to, unit_index
-from samexact.numbers import Number, Rational
+from samexact.numbers import Number
 from samexact.numbers.conversion import from_flint, to_flint
+from samexact.numbers.rationals import RATIONALS
 
 # A polynomial in λ, by exponents, whose coefficients are series in t.
 Polynomial = dict[Index, Series]
 
 
+class _Side(NamedTuple):
+    """The cumulants of one part of the system. Inside, the charges take t + λ and not λ."""
+
+    cumulants: dict[Index, Number]
+    is_inside: bool
+
+
 def solve(problem: Problem) -> dict[Index, Number]:
-    """The corrected cumulants from order 2."""
-    subsystems = problem.subsystems()
-    if len(problem.names) == 1 and type(problem.unit) is Rational:
-        variances = [subsystem.cumulant((0,), (2,)) for subsystem in subsystems]
+    """The corrected cumulants, with the means that were given and the finite-size terms."""
+    sides, size = _read_sides(problem), len(problem.observed)
+    results = {
+        unit_index(size, position): sides[0].cumulants[mean]
+        for position, place in enumerate(problem.observed)
+        if (mean := unit_index(len(problem.names), place)) in sides[0].cumulants
+    }
+    if problem.input_order == 1:
+        return results
+    if len(problem.names) == 1 and problem.domain is RATIONALS and not problem.finite_size:
+        variances = [side.cumulants[2,] for side in sides]
         if all(variances) and sum(variances):
-            return _by_reversion(subsystems, problem.order)
-    return _by_newton(problem, subsystems)
+            return results | _by_reversion(sides, problem.order)
+    grades, zero = _by_newton(problem, sides).grades, problem.domain.zero
+    # The means are no part of G here, so its first grade holds their finite-size terms alone.
+    return {
+        n: results.get(n, zero) + grades[sum(n)].get(n, zero) * index_factorial(n)
+        for n in indices_up_to(size, problem.order)
+        if sum(n) > 1 or n in results
+    }
 
 
-def _by_reversion(subsystems: Sequence[Subsystem], order: int) -> dict[Index, Number]:
+def _read_sides(problem: Problem) -> list[_Side]:
+    form, inputs = problem.form, problem.inputs
+    if form is GENERAL:
+        return [_Side(dict(inputs["kappa"]), False)]
+    if form is UNIFORM:
+        whole = {n: chi * problem.volume for n, chi in inputs["chi"].items()}
+        inside = {n: value * problem.alpha for n, value in whole.items()}
+        outside = {n: value - inside[n] for n, value in whole.items()}
+    elif form is SPLIT:
+        inside, outside = dict(inputs["in"]), dict(inputs["out"])
+    else:
+        assert form is SPLIT_INVERSE
+        inside = dict(inputs["ce"])
+        outside = {n: value * (-1) ** (sum(n) + 1) for n, value in inputs["out"].items()}
+    charges = {n: x for n, x in outside.items() if sum(n) == sum(n[p] for p in problem.conserved)}
+    return [_Side(inside, True), _Side(charges, False)]
+
+
+def _by_reversion(sides: Sequence[_Side], order: int) -> dict[Index, Number]:
     """Invert ⟨B⟩(t) to f′ on each side (eq:maximum2), combine as in eq:coreEq, invert again."""
     import flint
 
     from samexact.numbers.balls import flint_settings
 
-    def slope(subsystem: Subsystem, sign: int) -> Number:
+    def slope(side: _Side, sign: int) -> Number:
         """f′ as a function of the change in B_in, which changes this side by `sign` times it."""
-        mean = [sign * subsystem.cumulant((0,), (n + 1,)) / factorial(n) for n in range(1, order)]
+        mean = [sign * side.cumulants[n + 1,] / factorial(n) for n in range(1, order)]
         return flint.fmpq_series([0, *map(to_flint, mean)], prec=order).reversion()
 
-    inside, outside = subsystems
+    inside, outside = sides
     with flint_settings(terms=order):
         mean = (slope(inside, 1) - slope(outside, -1)).reversion()
     return {(n + 1,): from_flint(mean[n]) * factorial(n) for n in range(1, order)}
 
 
-def _by_newton(problem: Problem, subsystems: Sequence[Subsystem]) -> dict[Index, Number]:
-    """Newton's iteration on ∂G/∂λ = Q. Each step doubles the degree to which λ is right."""
-    order, charges = problem.order, len(problem.conserved)
-    polynomials = [_taylor_coefficients(subsystem) for subsystem in subsystems]
+def _by_newton(problem: Problem, sides: Sequence[_Side]) -> Series:
+    """G_ce, by Newton's iteration on ∂G/∂λ = Q. Each step doubles the right degrees of λ."""
+    order, charges, domain = problem.order, len(problem.conserved), problem.domain
+    polynomials = [_taylor_coefficients(problem, side) for side in sides]
     units = [unit_index(charges, charge) for charge in range(charges)]
+    saddle, right_to = [Series([{}, {}])] * charges, 0
 
-    def derivative(by: Index, saddle: Sequence[Series], degree: int) -> Series:
+    def derivative(by: Index, degree: int) -> Series:
         total = Series([]).to_degree(degree)
-        for subsystem, polynomial in zip(subsystems, polynomials, strict=True):
-            point = _plus_t(saddle, problem) if subsystem.shift else saddle
-            total += _horner(_differentiate(polynomial, by, degree), point, degree)
+        for side, polynomial in zip(sides, polynomials, strict=True):
+            point = _plus_t(saddle, problem) if side.is_inside else saddle
+            total = total + _horner(_differentiate(polynomial, by, degree), point, degree)
         return total
 
-    saddle, right_to = [Series([{}, {}])] * charges, 0
-    while right_to < order // 2:  # Stationarity doubles the degree once more, for G.
-        right_to = min(2 * right_to + 1, order // 2)
-        gradient = [derivative(a, saddle, right_to) for a in units]
-        hessian = [[derivative(add_indices(a, b), saddle, right_to) for b in units] for a in units]
-        step = _eliminate(hessian, gradient, problem)
+    def hessian(degree: int) -> list[list[Series]]:
+        return [[derivative(add_indices(a, b), degree) for b in units] for a in units]
+
+    # G is stationary in λ, which doubles the degree once more. The width of its peak is not.
+    enough = order if problem.finite_size else order // 2
+    while right_to < enough:
+        right_to = min(2 * right_to + 1, enough)
+        gradient = [derivative(a, right_to) for a in units]
+        step, _ = solve_linear(hessian(right_to), gradient, domain, problem.singular)
         saddle = [x.to_degree(right_to) - dx for x, dx in zip(saddle, step, strict=True)]
-    grades = derivative((0,) * charges, saddle, order).grades
-    return {
-        n: grades[sum(n)].get(n, problem.unit * 0) * index_factorial(n)
-        for n in indices_up_to(len(problem.observed), order, lowest=2)
-    }
+    peak = derivative((0,) * charges, order)
+    if not problem.finite_size:
+        return peak
+    _, pivots = solve_linear(hessian(order), [peak] * charges, domain, problem.singular)
+    highest = 2 * problem.finite_size
+    return peak + width_terms(pivots, [derivative((k,), order) for k in range(3, highest + 1)])
 
 
-def _taylor_coefficients(subsystem: Subsystem) -> Polynomial:
-    return {
-        m: Series([{n: x / index_factorial(n + m) for n, x in grade.items()} for grade in grades])
-        for m, grades in subsystem.terms.items()
-    }
+def _taylor_coefficients(problem: Problem, side: _Side) -> Polynomial:
+    polynomial: Polynomial = {}
+    conserved, observed = problem.conserved, problem.observed
+    for index, value in side.cumulants.items():
+        m = tuple(index[place] for place in conserved)
+        n = tuple(0 if place in conserved else index[place] for place in observed)
+        if sum(index) > 1 and sum(n) <= problem.order:
+            grades = polynomial.setdefault(m, Series([])).grades
+            grades += [{} for _ in range(sum(n) + 1 - len(grades))]
+            grades[sum(n)][n] = value / index_factorial(index)
+    return polynomial
 
 
 def _plus_t(saddle: Sequence[Series], problem: Problem) -> list[Series]:
     size = len(problem.observed)
     return [
-        x + Series([{}, {unit_index(size, place): problem.unit}]).to_degree(x.degree)
+        x + Series([{}, {unit_index(size, place): problem.domain.one}]).to_degree(x.degree)
         for x, place in zip(saddle, problem.conserved, strict=True)
     ]
 
@@ -108,22 +162,3 @@ def _horner(polynomial: Polynomial, point: Sequence[Series], degree: int) -> Ser
         inner = _horner(by_power.get(power, {}), point[1:], degree - power)
         total = total.times(point[0], degree - power) + inner
     return total
-
-
-def _eliminate(matrix: list[list[Series]], right: list[Series], problem: Problem) -> list[Series]:
-    """Solve a linear system of series by Gauss–Jordan elimination."""
-    rows = [[*row, value] for row, value in zip(matrix, right, strict=True)]
-    for column in range(len(rows)):
-        pivot = next((r for r in range(column, len(rows)) if rows[r][column].is_invertible()), None)
-        if pivot is None:
-            raise problem.singular()
-        rows[column], rows[pivot] = rows[pivot], rows[column]
-        scale = rows[column][column].reciprocal()
-        lead = [entry * scale for entry in rows[column]]
-        rows = [
-            lead
-            if place == column
-            else [x - row[column] * y for x, y in zip(row, lead, strict=True)]
-            for place, row in enumerate(rows)
-        ]
-    return [row[-1] for row in rows]

@@ -1,9 +1,12 @@
 """Truncated power series in several variables: the arithmetic of the `series` method alone."""
 
+from collections.abc import Callable, Sequence
 from operator import add
 
+from samexact.errors import SingularError
 from samexact.indices import Index
 from samexact.numbers import Number
+from samexact.numbers.domain import Domain
 
 
 class Series:
@@ -49,8 +52,18 @@ class Series:
     def __mul__(self, other: "Series") -> "Series":
         return self.times(other, self.degree)
 
-    def is_invertible(self) -> bool:
-        return any(value != 0 for value in self.grades[0].values())
+    def scaled(self, numerator: int, denominator: int = 1) -> "Series":
+        grades = self.grades
+        return Series([{n: x * numerator / denominator for n, x in g.items()} for g in grades])
+
+    def log(self) -> "Series":
+        """ln F(t) − ln F(0). The operator t·∇ multiplies grade k by k, and t·∇ ln F = t·∇F / F."""
+        slope = Series([{n: x * k for n, x in g.items()} for k, g in enumerate(self.grades)])
+        grades = (slope * self.reciprocal()).grades
+        return Series([{n: x / k for n, x in g.items() if k} for k, g in enumerate(grades)])
+
+    def is_invertible(self, domain: Domain) -> bool:
+        return any(domain.is_zero(value) is False for value in self.grades[0].values())
 
     def reciprocal(self) -> "Series":
         """By Newton's iteration r ← 2r − r·x·r, which doubles the degree that is right."""
@@ -59,3 +72,24 @@ class Series:
             result = result.to_degree(min(2 * result.degree + 1, self.degree))
             result = result + result - result * self * result
         return result
+
+
+def solve_linear(
+    matrix: Sequence[Sequence[Series]],
+    right: Sequence[Series],
+    domain: Domain,
+    singular: Callable[[], SingularError],
+) -> tuple[list[Series], list[Series]]:
+    """The solution by Gauss and Jordan, and the pivots, whose product is ± the determinant."""
+    rows, pivots = [[*row, value] for row, value in zip(matrix, right, strict=True)], []
+    for i in range(len(rows)):
+        usable = [k for k in range(i, len(rows)) if rows[k][i].is_invertible(domain)]
+        if not usable:
+            raise singular()
+        rows[i], rows[usable[0]] = rows[usable[0]], rows[i]
+        pivots.append(rows[i][i])
+        reciprocal = rows[i][i].reciprocal()
+        lead = rows[i][i + 1 :] = [entry * reciprocal for entry in rows[i][i + 1 :]]
+        for row in (*rows[:i], *rows[i + 1 :]):
+            row[i + 1 :] = [a - row[i] * b for a, b in zip(row[i + 1 :], lead, strict=True)]
+    return [row[-1] for row in rows], pivots

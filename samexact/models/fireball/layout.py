@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from math import comb, log2
 
 from samexact import limits
-from samexact.arguments import enforce_cost, read_order
+from samexact.arguments import read_order
+from samexact.cost import enforce_cost
 from samexact.errors import InputError, MissingCumulantError, excerpt
 from samexact.indices import Index, enforce_index_limits, output_rank
 from samexact.io.reading.names import wide_name

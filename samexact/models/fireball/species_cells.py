@@ -28,6 +28,7 @@ from samexact.models.fireball.columns import (
 )
 from samexact.models.fireball.limits import enforce_length
 from samexact.numbers import Rational
+from samexact.numbers.rationals import RATIONALS
 
 OBSERVABLES = ("net", "particles", "antiparticles")
 
@@ -90,7 +91,7 @@ class SpeciesCells:
         inner = _derivatives_of_x(len(weights), self.order)
         expanded: Sums = {}
         for name, outer in sums.items():
-            of_numbers = compose(outer, inner, self.order, Rational(1))
+            of_numbers = compose(outer, inner, self.order, RATIONALS)
             expanded[name] = {
                 # The general form has the conserved total last.
                 (*n[1:], n[0]) if self.correlated else n: value * prod(map(pow, weights, n))

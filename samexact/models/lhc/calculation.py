@@ -6,25 +6,23 @@ from math import comb, log2
 from typing import Any
 
 from samexact import limits
-from samexact.arguments import (
-    Values,
-    bits_at_order,
-    enforce_seconds,
-    read_order,
-    seconds_per_ball,
-    seconds_per_rational,
-)
+from samexact.algebra.stirling import from_factorial, to_factorial
+from samexact.arguments import read_order
+from samexact.core.forms import GENERAL, SPLIT
 from samexact.core.methods import solve
 from samexact.core.problem import Problem
+from samexact.cost import bits_at_order, enforce_seconds
+from samexact.cumulants import Values
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, enforce_index_limits
-from samexact.models.lhc.parameters import SPECIES, LHCModel, read_model, read_window
+from samexact.models.lhc.parameters import GENERAL_NAMES, SPECIES, LHCModel, read_model, read_window
 from samexact.models.lhc.smearing import Integrals, Window
 from samexact.numbers import Number, Rational
-from samexact.numbers.balls import Key, bits_for, to_ball
-from samexact.numbers.evaluation import Lift, intervals_to_mpf
+from samexact.numbers.balls import BALLS, bits_for
+from samexact.numbers.domain import AnyKey, Domain
+from samexact.numbers.evaluation import intervals_to_mpf
 from samexact.numbers.proofs import proved
-from samexact.transforms.conversions import from_factorial, to_factorial
+from samexact.numbers.rationals import RATIONALS
 from samexact.transforms.thinning import repeat_quantities, thinned
 
 
@@ -56,76 +54,83 @@ class Calculation:
     def seconds(self) -> float:
         order, size, window = self.input_order, 2 + self.correlated, self.window
         bits = bits_for(self.digits) + self.guard_bits
-        exact = seconds_per_rational(bits_at_order(order, [Rational(self.model.w), self.q]))
-        each = exact if window.is_sharp else seconds_per_ball(bits + window.tail_bits)
+        exact = RATIONALS.seconds(bits_at_order(order, [Rational(self.model.w), self.q]))
+        each = exact if window.is_sharp else BALLS.seconds(bits + window.tail_bits)
         products = 8 * comb(order + size + 1, order)
         if self.corrects:
             products += 8 * (1 + self.finite_size) * comb(order + 5, order)
-        printing = comb(order + size, order) * (1e-4 + 8 * seconds_per_rational(bits))
+        printing = comb(order + size, order) * (1e-4 + 8 * RATIONALS.seconds(bits))
         source = comb(order + size, order) * exact
         return window.seconds(order, bits) + source + products * each + printing
 
     def prove(
-        self, compute: Callable[[Integrals, Lift], Mapping[Key, Number]]
-    ) -> tuple[dict[Key, Any], dict[Key, Any]]:
+        self, compute: Callable[[Integrals, Domain], Mapping[AnyKey, Number]]
+    ) -> tuple[dict[AnyKey, Any], dict[AnyKey, Any]]:
         """Values and radii: in rationals for a sharp window, and otherwise in balls."""
         enforce_seconds(self.seconds())
         window, order = self.window, self.input_order
         if window.is_sharp:
-            exact = compute(window.sharp_integrals(order), Rational)
+            exact = compute(window.sharp_integrals(order), RATIONALS)
             intervals = {key: (value, Rational(0)) for key, value in exact.items()}
             return intervals_to_mpf(intervals, self.digits)
         # A tie in the last digit drives the precision to its cap, which integrals cannot follow.
         integrals = cache(lambda bits: window.integrals(order, bits + self.guard_bits))
         most = 4 * bits_for(self.digits)
         return proved(
-            lambda bits: compute(integrals(min(bits, most)), lambda x: to_ball(Rational(x))),
+            lambda bits: compute(integrals(min(bits, most)), BALLS),
             self.digits,
             self.guard_bits + window.guard_bits + window.tail_bits,
         )
 
-    def particles(self, integrals: Integrals, lift: Lift) -> Number:
+    def particles(self, integrals: Integrals, domain: Domain) -> Number:
         """The mean of baryons plus antibaryons inside, which only finite-size terms change."""
         source, order = source_cumulants(self.model, self.input_order), 1 + 2 * self.finite_size
         if self.correlated:
-            joint = _accept(repeat_quantities(source, [0, 0]), integrals[0], lift)
+            joint = _accept(repeat_quantities(source, [0, 0]), integrals[0], domain)
         else:
-            inside, outside = (_accept(source, side, lift) for side in integrals)
+            inside, outside = (_accept(source, side, domain) for side in integrals)
             joint = {(1, m): inside[m + 1,] for m in range(order)}
             joint |= {(0, m): inside[m,] + outside[m,] for m in range(1, order + 1)}
         # Antibaryons count alike in the mean, and with the other sign in the total.
         kappa: Values = {(n, m): x * (1 + (-1) ** m) for (n, m), x in joint.items() if n < 2}
-        problem = Problem({"kappa": kappa}, ("N", "B"), (1,), 1, self.finite_size, unit=lift(1))
+        problem = Problem(
+            GENERAL, {"kappa": kappa}, ("N", "B"), (1,), 1, self.finite_size, domain=domain
+        )
         return solve(problem)[1,]
 
-    def corrected(self, integrals: Integrals, lift: Lift) -> dict[Index, Number]:
-        inputs = self.inputs(integrals, lift)
+    def corrected(self, integrals: Integrals, domain: Domain) -> dict[Index, Number]:
+        inputs = self.inputs(integrals, domain)
         if "out" in inputs:  # Only the conserved charge matters there (Sec. II B).
             inputs["out"] = {n: value for n, value in inputs["out"].items() if not n[1]}
-        names, conserved = (("Bin", "p", "B"), (2,)) if self.correlated else (SPECIES, (0,))
-        problem = Problem(inputs, names, conserved, self.order, self.finite_size, unit=lift(1))
+        form, names = (GENERAL, GENERAL_NAMES) if self.correlated else (SPLIT, SPECIES)
+        conserved = (names.index("B"),)
+        problem = Problem(
+            form, inputs, names, conserved, self.order, self.finite_size, domain=domain
+        )
         return solve(problem)
 
-    def inputs(self, integrals: Integrals, lift: Lift) -> dict[str, Values]:
+    def inputs(self, integrals: Integrals, domain: Domain) -> dict[str, Values]:
         source = source_cumulants(self.model, self.input_order)
         if self.correlated:
-            return {"kappa": self._net(repeat_quantities(source, [0, 0]), integrals[0], lift)}
+            return {"kappa": self._net(repeat_quantities(source, [0, 0]), integrals[0], domain)}
         return {
-            name: self._net(source, side, lift)
+            name: self._net(source, side, domain)
             for name, side in zip(("in", "out"), integrals, strict=True)
         }
 
-    def _net(self, source: Values, integrals: Sequence[Number], lift: Lift) -> Values:
+    def _net(self, source: Values, integrals: Sequence[Number], domain: Domain) -> Values:
         """Accept the first quantity of `source`, select its protons, and subtract antiparticles."""
         places = [0, 0, 1] if self.correlated else [0, 0]
-        baryons = repeat_quantities(_accept(source, integrals, lift), places)
-        with_protons = thinned(baryons, [lift(self.q)], first=1)
+        baryons = repeat_quantities(_accept(source, integrals, domain), places)
+        with_protons = thinned(baryons, [domain.convert(self.q)], first=1)
         return {n: value * (1 + (-1) ** sum(n)) for n, value in with_protons.items()}
 
 
-def _accept(source: Values, integrals: Sequence[Number], lift: Lift) -> Values:
+def _accept(source: Values, integrals: Sequence[Number], domain: Domain) -> Values:
     """Thinning a slice by p multiplies its k-th factorial cumulant by pᵏ, and slices add."""
-    factorial = {n: lift(x) * integrals[n[0]] for n, x in to_factorial(source, [0]).items()}
+    factorial = {
+        n: domain.convert(x) * integrals[n[0]] for n, x in to_factorial(source, [0]).items()
+    }
     return from_factorial(factorial, [0])
 
 
@@ -135,7 +140,7 @@ def source_cumulants(model: LHCModel, order: int) -> dict[Index, Rational]:
     d/dt is w/(1 + w) d/dw, so the k-th derivative of W is w P_k(w)/(1 + w)^(2k − 1) with a
     polynomial P_k.
     """
-    w, cells = Rational(model.w), Rational(model.dvdy / model.b)
+    w, cells = Rational(model.w), Rational(model.dvdy) / Rational(model.b)
     polynomial, cumulants = [1], dict[Index, Rational]()
     for k in range(1, order + 1):
         value = sum(coefficient * w**j for j, coefficient in enumerate(polynomial, start=1))

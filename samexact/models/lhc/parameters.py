@@ -5,10 +5,12 @@ from typing import Any
 
 from samexact.arguments import read_nonnegative, read_probability, shown
 from samexact.errors import InputError, located
-from samexact.numbers import Rational
+from samexact.numbers import Rational, Real
 from samexact.numbers.conversion import read_rational, to_fraction
 
 SPECIES = ("B", "p")
+# Net baryons and net protons inside, and the total net baryon number.
+GENERAL_NAMES = ("Bin", "p", "B")
 RATIOS = ("k2/mean", "k4/k2", "k6/k2")
 CAVEAT = "reconstruction (sigma is assumed)"
 
@@ -17,15 +19,26 @@ CAVEAT = "reconstruction (sigma is assumed)"
 class LHCModel:
     """A reconstruction of the input of Sec. III, which the paper does not print.
 
-    `sigma` is assumed; docs/lhc.md gives the source of the others. Each is kept as a `Fraction`.
+    `sigma` is assumed, and the manual gives the source of the others. Each is kept as a `Fraction`.
+
+    Args:
+        dvdy: The volume per unit of rapidity, in fm³.
+        b: The excluded volume of a baryon, in fm³.
+        eta_max: The source fills |η| < eta_max.
+        w: Lambert's W(bφ), where φ is the density of an ideal gas of baryons.
+        q: The probability that a baryon is a proton.
+        sigma: The width of the thermal smearing in rapidity.
+
+    >>> LHCModel(sigma=0).q
+    Fraction(33, 100)
     """
 
-    dvdy: Any = 4000  # the volume per unit of rapidity, in fm³
-    b: Any = 1  # the excluded volume of a baryon, in fm³
-    eta_max: Any = "4.8"  # the source fills |η| < eta_max
-    w: Any = "0.0321856"  # Lambert's W(bφ), where φ is the density of an ideal gas of baryons
-    q: Any = "0.33"  # the probability that a baryon is a proton
-    sigma: Any = "0.3"  # the width of the thermal smearing in rapidity
+    dvdy: Real = 4000
+    b: Real = 1
+    eta_max: Real = "4.8"
+    w: Real = "0.0321856"
+    q: Real = "0.33"
+    sigma: Real = "0.3"
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):

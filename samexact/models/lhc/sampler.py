@@ -11,12 +11,12 @@ from math import ceil, isfinite, lgamma, log, log1p, sqrt
 from typing import Any, NamedTuple
 
 from samexact import limits
-from samexact.arguments import enforce_seconds
+from samexact.cost import enforce_seconds
 from samexact.errors import InputError, excerpt
 from samexact.extras import require_extra
 from samexact.models.lhc.parameters import DEFAULTS, SPECIES, LHCModel, read_model, read_window
-from samexact.numbers import Rational
-from samexact.numbers.conversion import is_sequence
+from samexact.numbers import Rational, Real
+from samexact.numbers.conversion import is_sequence, to_fraction
 
 _GROUPS = 100
 _NUMBERS_AT_ONCE = 1 << 14
@@ -33,11 +33,23 @@ class Estimate(NamedTuple):
 
 
 def lhc_monte_carlo(
-    windows: Iterable[Any], events: int, *, model: LHCModel = DEFAULTS, seed: int = 0
+    windows: Iterable[Real], events: int, *, model: LHCModel = DEFAULTS, seed: int = 0
 ) -> list[dict[tuple[str, str], Estimate]]:
     """Estimates of `lhc_ratios` for each window of the reconstruction (σ assumed).
 
-    All windows see the same events. Errors are from a jackknife over 100 groups of events.
+    Args:
+        windows: The full widths ΔY of the acceptances, which all see the same events.
+        events: How many to sample, 1000 at least.
+        model: The parameters of the source.
+        seed: The same seed gives the same events.
+
+    Returns:
+        For each window, doubles under the keys of `lhc_ratios`, each with a `value` and an `error`
+        from a jackknife over 100 groups of events.
+
+    >>> (found,) = lhc_monte_carlo([1], events=1000, model=LHCModel(dvdy=100))
+    >>> 0.5 < found["B", "k2/mean"].value < 1.2
+    True
     """
     if not is_sequence(windows) or not (widths := list(map(read_window, windows))):
         raise InputError(f"windows must be a sequence of widths, not {excerpt(windows)}")
@@ -83,11 +95,13 @@ def sampling_seconds(model: LHCModel, windows: Sequence[Rational], events: int, 
 
 def _ring_length(model: LHCModel) -> float:
     """V/b: the whole source, in lengths of a rod."""
-    return float(2 * model.eta_max * model.dvdy / model.b)
+    return float(
+        to_fraction(2 * Rational(model.eta_max) * Rational(model.dvdy) / Rational(model.b))
+    )
 
 
 def _typical_multiplicity(model: LHCModel) -> float:
-    return _ring_length(model) * float(model.w / (1 + model.w))
+    return _ring_length(model) * float(to_fraction(1 - 1 / (1 + Rational(model.w))))
 
 
 def _multiplicity_chances(model: LHCModel) -> Array:
@@ -110,7 +124,7 @@ def _accepted(random: Any, model: LHCModel, events: int, rods: int, edges: Array
     length, gaps = _ring_length(model), random.standard_exponential((events, rods))
     steps = gaps / gaps.sum(axis=1, keepdims=True) * (1 - rods / length) + 1 / length
     turns = steps.cumsum(axis=1) + random.random((events, 1))
-    eta = (turns - np.floor(turns) - 0.5) * float(2 * model.eta_max)
+    eta = (turns - np.floor(turns) - 0.5) * (2 * float(model.eta_max))
     y = eta + float(model.sigma) * random.standard_normal(eta.shape)
     bins = len(edges) + 1
     cells = np.searchsorted(edges, abs(y), side="right") + bins * np.arange(events)[:, None]

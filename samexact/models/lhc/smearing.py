@@ -6,10 +6,9 @@ from math import comb, sqrt
 from flint import arb
 
 from samexact import limits
-from samexact.arguments import seconds_per_ball
 from samexact.models.lhc.quadrature import power_integrals
 from samexact.numbers import Number, Rational
-from samexact.numbers.balls import flint_settings, to_ball
+from samexact.numbers.balls import BALLS, flint_settings, to_ball
 from samexact.numbers.proofs import binary_exponent
 
 Integrals = tuple[list[Number], list[Number]]
@@ -85,4 +84,4 @@ class Window:
         limits.enforce(what, self.tail_bits * 3 // 10, limits.EXPONENT)
         bits += self.guard_bits
         nodes = (8 + 2 * self._sharpness) * bits / 3
-        return nodes * (2 * order + 4 * sqrt(bits)) * seconds_per_ball(bits)
+        return nodes * (2 * order + 4 * sqrt(bits)) * BALLS.seconds(bits)

@@ -80,8 +80,8 @@ def test_it_imports_nothing_of_the_method():
         "extras",
         "numbers",
         "numbers.conversion",
-        "physics.arguments",
-        "physics.lhc_model",
+        "cost",
+        "models.lhc.parameters",
     }
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from samexact.core.forms import SPLIT, UNIFORM, Form
 from samexact.core.problem import Problem
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Number
+from samexact.numbers.domain import Domain
 
 
 class Name(NamedTuple):
@@ -24,17 +26,21 @@ class Name(NamedTuple):
 ALPHA, BETA, VOLUME = Name("alpha"), Name("beta"), Name("V")
 
 
-class Form(NamedTuple):
-    """One map from grand-canonical cumulants. The first of its quantities is conserved."""
+class Variant(NamedTuple):
+    """A form with a fixed number of quantities, of which the first is conserved."""
 
     name: str
     quantities: int
-    columns: tuple[str, ...]
+    form: Form
     subject: str
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        return self.form.columns
+
+    @property
     def is_uniform(self) -> bool:
-        return "chi" in self.columns
+        return self.form.is_uniform
 
     @property
     def variances(self) -> list[Name]:
@@ -50,14 +56,14 @@ class Form(NamedTuple):
             if column != "out" or index[0] == sum(index) > 1
         ]
 
-    def problem(self, order: int, value: Callable[[Name], Number], unit: Number) -> Problem:
+    def problem(self, order: int, value: Callable[[Name], Number], domain: Domain) -> Problem:
         """The problem whose cumulants and parameters are `value` of their names."""
         inputs: dict[str, dict[Index, Number]] = {column: {} for column in self.columns}
         for name in self.inputs(order):
             inputs[name.column][name.orders] = value(name)
-        alpha, volume = (value(ALPHA), value(VOLUME)) if self.is_uniform else (unit, unit)
+        alpha, volume = (value(ALPHA), value(VOLUME)) if self.is_uniform else (domain.one,) * 2
         names = ("B", "N")[: self.quantities]
-        return Problem(inputs, names, (0,), order, alpha=alpha, volume=volume, unit=unit)
+        return Problem(self.form, inputs, names, (0,), order, 0, alpha, volume, domain)
 
     def title(self, order: int) -> list[str]:
         """The lines that head every output."""
@@ -70,14 +76,14 @@ class Form(NamedTuple):
 FORMS = {
     form.name: form
     for form in (
-        Form("conserved", 1, ("in", "out"), "a conserved charge"),
-        Form("joint", 2, ("in", "out"), "a conserved charge and a non-conserved quantity"),
-        Form("uniform", 1, ("chi",), "a conserved charge in a uniform system"),
+        Variant("conserved", 1, SPLIT, "a conserved charge"),
+        Variant("joint", 2, SPLIT, "a conserved charge and a non-conserved quantity"),
+        Variant("uniform", 1, UNIFORM, "a conserved charge in a uniform system"),
     )
 }
 
 
-def find_form(name: str) -> Form:
+def find_variant(name: str) -> Variant:
     if not isinstance(name, str) or name not in FORMS:
         raise InputError(f"the form must be one of {', '.join(FORMS)}, not {excerpt(name)}")
     return FORMS[name]
