@@ -18,7 +18,11 @@ _MESSAGE_BYTES = 1000
 
 
 def split_command(command: str) -> list[str]:
-    """The program and its arguments, with quotes read as a shell reads them."""
+    """The program and its arguments, with quotes read as a shell reads them.
+
+    >>> split_command("./sam -n 'a b'")
+    ['./sam', '-n', 'a b']
+    """
     try:
         words = shlex.split(command)
     except ValueError as error:
@@ -33,6 +37,9 @@ def run_program(words: Sequence[str], text: str, seconds: float, most_bytes: int
 
     Raises `NoAnswer` if it fails, runs for more than `seconds`, or writes more than `most_bytes`
     there. It may write any amount to standard error.
+
+    >>> run_program(["cat"], "2 21", seconds=30, most_bytes=100)
+    '2 21'
     """
     with _start(words, text) as process:
         try:

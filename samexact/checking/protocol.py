@@ -31,6 +31,15 @@ def input_text(trial: Trial) -> str:
     """The standard input for `trial`.
 
     Every decimal is written in full, so programs of any precision read the same number.
+
+    >>> from samexact.reference.reading import select
+    >>> from samexact.reference.trials import prepare_trials
+    >>> entries = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> [trial], _ = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
+    >>> print(input_text(trial), end="")
+    1 1 2
+    1 30 70
+    2 30 70
     """
     case = trial.case
     lines = [f"{case.observables} {case.charges} {case.order}"]
@@ -41,7 +50,13 @@ def input_text(trial: Trial) -> str:
 
 
 def parse_output(text: str, observables: int) -> Given:
-    """Read lines of `observables` indices and a value. Any other line raises `NoAnswer`."""
+    """Read lines of `observables` indices and a value. Any other line raises `NoAnswer`.
+
+    Returns the value at each index, or its text if it is no finite number.
+
+    >>> parse_output("2 1.5Q+01", 1), parse_output("2 0 nan", 2)
+    ({(2,): mpq(15,1)}, {(2, 0): "'nan'"})
+    """
     given: Given = {}
     for number, line in enumerate(text.split("\n"), 1):
         if not (fields := line.split()) or fields[0].startswith("#"):

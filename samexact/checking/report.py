@@ -182,7 +182,13 @@ def counted(number: int, noun: str) -> str:
 
 
 def correct_digits(error: Rational | None) -> float:
-    """The largest whole number d, from 0 up, with a relative error of at most 10⁻ᵈ."""
+    """The largest whole number d, from 0 up, with a relative error of at most 10⁻ᵈ.
+
+    An `error` of None, which stands for a missing value, gives 0.
+
+    >>> correct_digits(Rational(3, 1000)), correct_digits(Rational(0))
+    (2, inf)
+    """
     if error is None:
         return 0
     return max(decimal_exponent(1 / error), 0) if error else math.inf

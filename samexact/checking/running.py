@@ -20,7 +20,12 @@ _SPARE_OUTPUT_BYTES = 1_000_000
 
 
 def program_asker(command: str, seconds: float) -> Callable[[Trial], Given]:
-    """The `ask` of `check` for a program, which runs once per case and for at most `seconds`."""
+    """The `ask` of `check` for a program, which runs once per case and for at most `seconds`.
+
+    >>> ask = program_asker("echo 1 30", seconds=30)
+    >>> check(ask, "conserved", 1, 0, False, None, ["poisson-30-in-70"]).passed
+    True
+    """
     words = split_command(command)
     if not seconds > 0:
         raise InputError(f"the time limit must be positive, not {seconds}")
@@ -48,6 +53,9 @@ def check(
 
     `reword` turns the Python keywords in the report's advice into the caller's own terms. The other
     arguments are those of `check_function`.
+
+    >>> check(lambda trial: dict(trial.expected), "conserved", 2, 0, False, None, []).digits
+    {1: inf, 2: inf}
     """
     with located("rtol"):
         tolerance = read_rational(rtol)

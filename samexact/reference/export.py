@@ -24,7 +24,17 @@ def export(
     max_order: int | None,
     stream: TextIO,
 ) -> list[Omission]:
-    """Write the selected cases, and return what doubles could not hold."""
+    """Write the selected cases, and return what doubles could not hold.
+
+    `style` is one of `STYLES`. `path`, `forms` and `patterns` are as for `select`, and a
+    `max_order` of None means every order.
+
+    >>> import sys
+    >>> export(None, "csv", ["conserved"], ["poisson-30-in-70"], 1, sys.stdout)
+    case,flags,column,quantities,index,exact,decimal,scale
+    ...,result,B,1,30,30,30
+    []
+    """
     available = FORMS if style == "csv" else CORRECTIONS
     if unavailable := [form for form in forms if form not in available]:
         raise InputError(f"the form {unavailable[0]} is exported as csv only")

@@ -54,7 +54,12 @@ def digest(data: bytes) -> str:
 
 
 def parse_manifest(data: bytes) -> Manifest:
-    """Read a manifest's file. Raises `InputError` if it is damaged or of a newer version."""
+    """Read a manifest's file. Raises `InputError` if it is damaged or of a newer version.
+
+    >>> from samexact.reference.reading import open_table
+    >>> parse_manifest((open_table().folder / MANIFEST_FILE).read_bytes()).collection
+    'reference-1'
+    """
     members = fields.mapping(fields.parse_json(data), "the manifest")
     if members.get("format") != FORMAT:
         raise InputError(f"this is not a manifest of ours: its format must be {FORMAT!r}")

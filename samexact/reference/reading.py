@@ -41,7 +41,13 @@ def shipped_folder() -> Path:
 
 
 def open_table(path: str | Path | None = None) -> Table:
-    """The table in `path` or in its folder for our format version. Default: the shipped one."""
+    """The table in `path` or in its folder for our format version. Default: the shipped one.
+
+    Reads only the manifest. Raises `InputError` if there is none, or it is damaged or too new.
+
+    >>> open_table().manifest.collection
+    'reference-1'
+    """
     folder = shipped_folder() if path is None else Path(path)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder; a table is one, made by `tables build`")
@@ -73,6 +79,9 @@ def read_lines(table: Table, form: str) -> dict[str, bytes]:
     """The lines of a form's file, with keys such as "joint.jsonl, line 3" for messages.
 
     A truncated file is an error.
+
+    >>> next(iter(read_lines(open_table(), "joint").values()))[:15]
+    b'{"name":"joint/'
     """
     path, names = table.folder / CASE_FILES[form], table.manifest.names(form)
     rows = read_file(path).removeprefix(b"\xef\xbb\xbf").splitlines(keepends=True)
@@ -109,7 +118,14 @@ def _read_entries(table: Table, form: str) -> Iterator[Entry]:
 def select(
     path: str | Path | None, forms: Sequence[str] = FORMS, patterns: Sequence[str] = ()
 ) -> list[Entry]:
-    """The cases of `forms` whose name, with or without its form, matches one of `patterns`."""
+    """The cases of `forms` whose name, with or without its form, matches one of `patterns`.
+
+    `path` is as for `open_table`, and no patterns mean all cases. Raises `InputError` if a pattern
+    matches nothing, or a case differs from its hash.
+
+    >>> [entry.case.name for entry in select(None, ["conserved"], ["poisson-h*"])]
+    ['conserved/poisson-half']
+    """
     table = open_table(path)
     present = [form for form in table.manifest.forms() if form in forms]
     if not present:

@@ -34,7 +34,13 @@ KEYS = (
 
 
 def encode(entry: Entry) -> Record:
-    """The JSON object of a case and its answer. Every number becomes a string."""
+    """The JSON object of a case and its answer. Every number becomes a string.
+
+    >>> from samexact.reference.reading import select
+    >>> [entry] = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> encode(entry)["results"]["4"]["exact"]
+    '-273/50'
+    """
     case, answer = entry
     return {
         "name": case.name,
@@ -69,7 +75,13 @@ def as_line(record: Record) -> bytes:
 
 
 def decode(given: object) -> Entry:
-    """The entry of a record that has the right shape. Its values are not checked here."""
+    """The entry of a record that has the right shape. Its values are not checked here.
+
+    >>> from samexact.reference.reading import select
+    >>> [entry] = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> decode(json.loads(as_line(encode(entry)))) == entry
+    True
+    """
     record = fields.with_keys(given, KEYS, "a case")
     name = fields.text(record["name"], "the name", fields.NAME)
     with located(name):

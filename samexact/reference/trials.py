@@ -56,6 +56,12 @@ def prepare_trials(
     Without `strict`, a case flagged as hard is left out, and any other stops below its first
     ill-conditioned order. With `results_in_doubles`, it also stops where a result would overflow
     or underflow.
+
+    >>> from samexact.reference.reading import select
+    >>> entries = select(None, ["conserved"], ["poisson-30-in-70", "overflow"])
+    >>> [trial], [omission] = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
+    >>> trial.expected[2,], omission.name
+    (mpq(21,1), 'conserved/overflow')
     """
     trials, omissions = [], []
     for entry in entries:

@@ -39,6 +39,11 @@ def verify(table: Table, mapper: Mapper = map) -> Verdict:
     """Check the hashes of `table`, and recompute each case through `mapper`, which acts as `map`.
 
     A table that cannot be read raises an error. One that differs gives findings.
+
+    >>> from samexact.reference.reading import open_table
+    >>> hashes_only = lambda recompute, cases: []
+    >>> verify(open_table(), hashes_only).findings
+    []
     """
     findings: list[str] = []
     stored: dict[str, Task] = {}

@@ -1,10 +1,8 @@
 """`check` from Python: what must pass, and what must not."""
 
-import doctest
 import json
 import math
 from fractions import Fraction
-from importlib import import_module
 
 import pytest
 from hypothesis import given
@@ -228,9 +226,3 @@ def test_advice_names_keywords():
     report = str(check_function(lambda *_: {}, "joint", 10, cases=["generic-half", "empty-*"]))
     assert "`strict=True` would add" in report
     assert "get it with `report.failing_input`" in report
-
-
-@pytest.mark.parametrize("module", ["samexact.checking.check", "samexact.checking.report"])
-def test_the_examples_in_the_docstrings(module):
-    failed, attempted = doctest.testmod(import_module(module), optionflags=doctest.ELLIPSIS)
-    assert (failed, attempted > 0) == (0, True)
