@@ -74,9 +74,10 @@ def command(
     """
     from samexact import physics
     from samexact.cost import enforce_seconds
+    from samexact.models.input_table import write_input
     from samexact.models.lhc import figure as lhc_figure
     from samexact.models.lhc.cumulants import FIGURE_ORDER, estimate_seconds
-    from samexact.models.lhc.input_table import write_input
+    from samexact.models.lhc.parameters import SPECIES
     from samexact.models.lhc.sampler import sampling_seconds
 
     if figure is None and (events or finite_size):
@@ -112,7 +113,7 @@ def command(
         assumed = shortest_text(Rational(model.sigma))
         note(f"this input is a reconstruction of the paper's, with sigma = {assumed} assumed")
         with progress(windows.items(), len(windows)) as items:
-            inputs = [(label, input_at(width)) for width, label in items]
+            inputs = [([label], input_at(width)) for width, label in items]
         if figure is not None:
             form: dict[str, Any] = {"correlated": correlated, "finite_size": finite_size}
             points = _figure_points(windows, settings | form, events, seed)
@@ -121,18 +122,21 @@ def command(
             else:
                 lhc_figure.draw(target, points, model, events=events, **form)
         files.close()  # A reader that leaves the pipe early must not cost the figure.
-        write_input(stream, inputs, digits, correlated=correlated, errors=errors)
+        names, columns = (("Bin", "p", "B"), ["kappa"]) if correlated else (SPECIES, ["in", "out"])
+        write_input(stream, ["window", *names], columns, inputs, digits, errors=errors)
 
 
 def _figure_points(
     windows: dict[Rational, str], settings: dict[str, Any], events: int, seed: int
 ) -> list[Any]:
     from samexact import physics
-    from samexact.models.lhc.figure import Point, in_the_noise
+    from samexact.models.lhc.figure import WindowResults, in_the_noise
     from samexact.models.lhc.parameters import RATIOS, SPECIES
 
     with progress(windows.items(), len(windows)) as items:
-        points = [Point(text, x, physics.lhc_ratios(x, **settings), {}) for x, text in items]
+        points = [
+            WindowResults(text, x, physics.lhc_ratios(x, **settings), {}) for x, text in items
+        ]
     if any((s, name) not in p.corrected for p in points for s in SPECIES for name in RATIOS):
         note("the figure leaves out the ratios whose denominator is zero")
     if events:

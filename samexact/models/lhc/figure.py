@@ -34,9 +34,6 @@ class WindowResults(NamedTuple):
     sampled: Mapping[tuple[str, str], Estimate]
 
 
-Point = WindowResults  # The name that cli/model/lhc.py imports.
-
-
 def write_numbers(
     stream: TextIO, windows: Sequence[WindowResults], digits: int, *, sampled: bool
 ) -> None:
