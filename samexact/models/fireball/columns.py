@@ -1,24 +1,23 @@
 """Columns of exact numbers, read and multiplied a block of cells at a time."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from operator import mul
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, repeat
+from operator import add, attrgetter, lshift, mul
 from typing import NamedTuple
 
-from gmpy2 import lcm, mpz
+from gmpy2 import lcm, mpz, pack, unpack
 
 from samexact.numbers import Number, Rational
+from samexact.numbers.parsing import parse_short_decimals
 
 Column = Sequence[Number]
 
 # Long enough to hide the cost of a block, short enough to stay in the cache.
 BLOCK_ROWS = 2000
 
-# Bounded in length and exponent, so that none of these can be past a limit.
-_DECIMAL = r"-?+[0-9]{1,99}+(?:\.[0-9]{1,399}+)?+(?:[eE][-+]?+[0-9]{1,3}+)?+"
-_DECIMALS = re.compile(rf"(?:{_DECIMAL}\n)*+")
-# Any column of doubles fits. Beyond it, rationals are faster than integers of a common size.
+# In bits; any column of doubles fits. Rows with unrelated denominators go in smaller parts.
 _LONGEST_COMMON_DENOMINATOR = 1200
+_numerator, _denominator = attrgetter("numerator"), attrgetter("denominator")
 
 
 class CellBlock(NamedTuple):
@@ -28,42 +27,63 @@ class CellBlock(NamedTuple):
     place: Callable[[int, int], str]
 
 
+class WholeColumns(NamedTuple):
+    """Whole numbers, each of which stands for itself divided by `denominator`."""
+
+    columns: list[Column]
+    denominator: mpz
+
+
 def plain_decimals(texts: Sequence[str]) -> list[Rational] | None:
-    """The exact values if all are written like -1.5e-3, several times faster than one by one."""
-    distinct = set(texts)
-    joined = "\n".join(distinct) + "\n"
-    if joined.count("\n") != len(distinct) or not _DECIMALS.fullmatch(joined):
-        return None
+    """`parse_short_decimals`, but quicker still for a column with few distinct entries."""
+    distinct = list(set(texts))
     if 2 * len(distinct) > len(texts):
-        return list(map(Rational, texts))
-    values = {text: Rational(text) for text in distinct}
-    return [values[text] for text in texts]
+        return parse_short_decimals(texts)
+    if (values := parse_short_decimals(distinct)) is None:
+        return None
+    return list(map(dict(zip(distinct, values, strict=True)).__getitem__, texts))
 
 
-def common_denominator(*columns: Column) -> mpz:
-    return lcm(*{value.denominator for column in columns for value in column})
-
-
-def scaled_up(denominator: mpz, *columns: Column) -> tuple[mpz, list[Column]]:
-    """A factor, and the columns times that factor: whole numbers, unless they would be long.
+def in_whole_numbers(groups: Sequence[Sequence[Column]]) -> Iterator[list[WholeColumns]]:
+    """The rows in one or more parts. In a part, each group of columns has one denominator.
 
     Sums of products of whole numbers need no gcd, which takes most of the time with rationals.
     """
-    if denominator.bit_length() > _LONGEST_COMMON_DENOMINATOR:
-        return mpz(1), list(columns)
-    return denominator, [
-        [denominator // value.denominator * value.numerator for value in column]
-        for column in columns
+    common = [lcm(*set(map(_denominator, chain(*group)))) for group in groups]
+    size = len(groups[0][0])
+    if size > 1 and max(x.bit_length() for x in common) > _LONGEST_COMMON_DENOMINATOR:
+        for half in (slice(size // 2), slice(size // 2, size)):
+            yield from in_whole_numbers([[column[half] for column in group] for group in groups])
+        return
+    yield [
+        WholeColumns(
+            [list(map(_numerator, map(mul, x, repeat(unit)))) for x in group], unit.numerator
+        )
+        for group, unit in zip(groups, map(Rational, common), strict=True)
     ]
 
 
-def product(left: Column, right: Column) -> list[Number]:
+def product(left: Iterable[Number], right: Iterable[Number]) -> list[Number]:
     return list(map(mul, left, right))
 
 
-def times_powers(column: Column, base: Column, highest: int) -> Iterator[Column]:
-    """`column` times `base` to the power 0, 1, …, `highest`."""
-    yield column
-    for _ in range(highest):
-        column = product(column, base)
-        yield column
+def power_sums(columns: Sequence[Column], p: Column, q: Column) -> dict[tuple[int, int], list[mpz]]:
+    """By (i, j), the sum of each of N columns times pⁱ qʲ, for j ≤ i ≤ N. All are whole numbers.
+
+    The N entries of a row become the digits of one long number, so that one product serves all.
+    """
+    order, pq = len(columns), product(p, q)
+    largest = max(max(max(column), -min(column)) for column in columns)
+    width = (2 * len(p) * largest).bit_length() + order * max(max(p), max(pq)).bit_length() + 1
+    packed = columns[-1]
+    for column in reversed(columns[:-1]):
+        packed = list(map(add, map(lshift, packed, repeat(width)), column))
+    # Adding half of the base to each digit makes a negative one positive, without a carry.
+    half = mpz(1) << (width - 1)
+    offset, sums = pack([half] * order, width), {}
+    for j in range(order + 1):
+        terms = packed = product(packed, pq) if j else packed
+        for i in range(j, order + 1):
+            terms = product(terms, p) if i > j else terms
+            sums[i, j] = [digit - half for digit in unpack(sum(terms, offset), width)]
+    return sums

@@ -1,7 +1,7 @@
 """Which kind of cells a table holds, and where their columns are."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import comb, log2
 
 from samexact import limits
@@ -10,11 +10,13 @@ from samexact.cost import enforce_cost
 from samexact.errors import InputError, MissingCumulantError, excerpt
 from samexact.indices import Index, enforce_index_limits, output_rank
 from samexact.io.reading.names import wide_name
-from samexact.io.reading.table import listing
+from samexact.io.reading.table import HeaderRule, listing
 from samexact.models.fireball.species_cells import OBSERVABLES, SpeciesCells
 from samexact.models.fireball.volume_cells import VolumeCells
 
 CellLayout = SpeciesCells | VolumeCells
+# From the names of the columns to the layout that the caller's options give.
+FindLayout = Callable[[Sequence[str]], CellLayout]
 
 SPECIES_COLUMNS = ("charge", "acceptance", "fraction")
 VOLUME_COLUMNS = ("volume", "alpha")
@@ -25,6 +27,14 @@ def keyword(name: str) -> str:
     """A column's name without its letter case and its unit: `Volume [fm^3]` is `volume`."""
     plain = re.split(r"[\[(]", name, maxsplit=1)[0].strip(" $\\").casefold()
     return "alpha" if plain == "α" else plain
+
+
+def _is_known(name: str) -> bool:
+    return keyword(name) in (*SPECIES_COLUMNS, *VOLUME_COLUMNS) or wide_name(name) is not None
+
+
+# Two known names make a header, so that `find_layout` can say which column is missing.
+CELL_HEADER = HeaderRule(_is_known, lambda names: sum(map(_is_known, names)) > 1, EXPECTED)
 
 
 def find_layout(

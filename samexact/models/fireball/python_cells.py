@@ -7,12 +7,9 @@ from typing import Any
 
 from samexact.errors import InputError, SamexactError, excerpt, located
 from samexact.models.fireball.columns import BLOCK_ROWS, CellBlock, plain_decimals
-from samexact.models.fireball.layout import SPECIES_COLUMNS, CellLayout
+from samexact.models.fireball.layout import SPECIES_COLUMNS, CellLayout, FindLayout
 from samexact.numbers import Rational
 from samexact.numbers.conversion import is_sequence, read_rational
-
-# For the names of the columns, the layout that the caller's options give.
-FindLayout = Callable[[Sequence[str]], CellLayout]
 
 
 def python_blocks(cells: Any, find: FindLayout) -> tuple[CellLayout, Iterator[CellBlock]]:

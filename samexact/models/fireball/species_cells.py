@@ -13,18 +13,19 @@ So the cells enter only through sums of C_k pⁱ qʲ, and G is expanded once, at
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise, repeat
 from math import comb, prod
+from operator import mul, sub
 
-from samexact.algebra.bell import dot
+from gmpy2 import mpz
+
 from samexact.algebra.composition import compose
 from samexact.indices import Index, indices_up_to
 from samexact.models.fireball.columns import (
     Column,
-    common_denominator,
+    in_whole_numbers,
+    power_sums,
     product,
-    scaled_up,
-    times_powers,
 )
 from samexact.models.fireball.limits import enforce_length
 from samexact.numbers import Rational
@@ -56,33 +57,40 @@ class SpeciesCells:
         return ("Bin", "p", "B") if self.correlated else ("B", "p")
 
     @property
+    def results(self) -> tuple[str, ...]:
+        return ("kappa",) if self.correlated else ("in", "out")
+
+    @property
     def count(self) -> int:
         """The number of cumulants in the result."""
         size = len(self.quantities)
-        return comb(self.order + size, size) * (1 if self.correlated else 2)
+        return comb(self.order + size, size) * len(self.results)
 
-    def add_up(self, columns: Sequence[Column]) -> Sums:
-        """The derivatives of G by the x, for cells of one charge."""
-        _, p, q, *cumulants = columns
-        groups = ([p], [q], cumulants)
-        of_p, of_q, of_k = (common_denominator(*group) for group in groups)
-        enforce_length(self.order * (of_p * of_q).bit_length() + of_k.bit_length())
-        of_p, (p,) = scaled_up(of_p, p)
-        of_q, (q,) = scaled_up(of_q, q)
-        of_k, cumulants = scaled_up(of_k, *cumulants)
-        factorial = list(_factorial_cumulants(cumulants))
-        if self.correlated:
-            found = {"kappa": _general_sums(factorial, p, q)}
-        else:
-            missed = [of_p - accepted for accepted in p]
-            found = {"in": _split_sums(factorial, p, q), "out": _split_sums(factorial, missed, q)}
-        return {
-            name: {
-                n: Rational(total) / (of_k * of_p ** (n[-2] + n[-1]) * of_q ** n[-1])
-                for n, total in sums.items()
+    def add_up(self, columns: Sequence[Column]) -> Iterator[Sums]:
+        """The derivatives of G by the x, for cells of one charge, in one or more parts."""
+        _, acceptance, fraction, *cumulants = columns
+        for p, q, k in in_whole_numbers([[acceptance], [fraction], cumulants]):
+            enforce_length(
+                self.order * (p.denominator * q.denominator).bit_length()
+                + k.denominator.bit_length()
+            )
+            factorial, (accepted,), (kind,) = _factorial_cumulants(k.columns), p.columns, q.columns
+            if self.correlated:
+                found = {"kappa": _general_sums(factorial, accepted, kind)}
+            else:
+                shares = {"in": accepted, "out": [p.denominator - x for x in accepted]}
+                of_kind = list(accumulate(repeat(kind, self.order), product))
+                found = {name: _split_sums(factorial, x, of_kind) for name, x in shares.items()}
+            yield {
+                name: {
+                    n: Rational(
+                        total,
+                        k.denominator * p.denominator ** (n[-2] + n[-1]) * q.denominator ** n[-1],
+                    )
+                    for n, total in sums.items()
+                }
+                for name, sums in found.items()
             }
-            for name, sums in found.items()
-        }
 
     def expand(self, sums: Sums, charge: Rational) -> Sums:
         """The cumulants of `quantities`, from what `add_up` gave for all cells of this charge."""
@@ -100,36 +108,38 @@ class SpeciesCells:
         return expanded
 
 
-def _factorial_cumulants(cumulants: Sequence[Column]) -> Iterator[Column]:
+def _factorial_cumulants(cumulants: Sequence[Column]) -> list[Column]:
     """C₁, C₂, …: C_k is D(D − 1)…(D − k + 1) G, where the cumulant of order n is Dⁿ G."""
-    yield cumulants[0]
-    for k in range(1, len(cumulants)):
+    factorial = [cumulants[0]]
+    for k in map(mpz, range(1, len(cumulants))):
         cumulants = [
-            [above - k * below for below, above in zip(*pair, strict=True)]
-            for pair in pairwise(cumulants)
+            list(map(sub, above, map(mul, below, repeat(k)) if k > 1 else below))
+            for below, above in pairwise(cumulants)
         ]
-        yield cumulants[0]
+        factorial.append(cumulants[0])
+    return factorial
 
 
-def _general_sums(factorial: Sequence[Column], p: Column, q: Column) -> dict[Index, Rational]:
+def _general_sums(factorial: Sequence[Column], p: Column, q: Column) -> dict[Index, mpz]:
     """Σ C_k pⁱ qʲ for j ≤ i ≤ k, which is the derivative (k − i, i − j, j) by the x."""
-    sums, order = dict[Index, Rational](), len(factorial)
-    for j, of_observed in enumerate(times_powers([1] * len(p), product(p, q), order)):
-        for i, weights in enumerate(times_powers(of_observed, p, order - j), start=j):
-            for k in range(max(i, 1), order + 1):
-                sums[k - i, i - j, j] = dot(factorial[k - 1], weights, 0)
-    return sums
+    return {
+        (k - i, i - j, j): total
+        for (i, j), totals in power_sums(factorial, p, q).items()
+        for k, total in enumerate(totals, start=1)
+        if k >= i
+    }
 
 
-def _split_sums(factorial: Sequence[Column], p: Column, q: Column) -> dict[Index, Rational]:
+def _split_sums(
+    factorial: Sequence[Column], p: Column, powers_of_q: Sequence[Column]
+) -> dict[Index, mpz]:
     """The same at λ = 0, where x₁ vanishes and only i = k is left."""
-    sums, order = dict[Index, Rational](), len(factorial)
-    of_p, of_q = (list(times_powers(base, base, order - 1)) for base in (p, q))
-    for k in range(1, order + 1):
-        accepted = product(factorial[k - 1], of_p[k - 1])
+    sums = dict[Index, mpz]()
+    for k, power in enumerate(accumulate(repeat(p, len(factorial)), product), start=1):
+        accepted = product(factorial[k - 1], power)
         sums[k, 0] = sum(accepted)
         for j in range(1, k + 1):
-            sums[k - j, j] = dot(accepted, of_q[j - 1], 0)
+            sums[k - j, j] = sum(map(mul, accepted, powers_of_q[j - 1]))
     return sums
 
 

@@ -40,28 +40,32 @@ def sum_cells(
 ) -> tuple[Cumulants, Cumulants] | Cumulants:
     """Sum independent cells exactly, to the grand-canonical input of the correction (Sec. V).
 
-    `cells` is a DataFrame, a structured NumPy array, a mapping from name to column, or an iterable
-    of one mapping per cell, which is read once and not kept. In a mapping of columns, a single
-    number holds for every cell. A float stands for the decimal that it prints as. There are two
-    kinds of cells, and columns of other names are ignored:
+    There are two kinds of cells, and columns of other names are ignored:
 
     - `charge, acceptance, fraction, k1, k2, …`: one species in one cell. These are the charge of
       a particle, the probability that it is accepted, the probability that it is of the observed
-      kind, and the cumulants of the number of particles. A plain two-dimensional array is taken
-      to have these columns.
+      kind, and the cumulants of the number of particles.
     - `volume, alpha, chi2B, …`: the cell's VT³, the share of it that lies inside, and
       susceptibilities of any quantities, which are dimensionless.
 
-    `order` defaults to the highest present. `observe` says what p counts: "net", "particles" (of
-    positive charge) or "antiparticles". Each counts with the size of its charge.
-
-    Returns the cumulants inside and outside, for `correct`: those of (B, p), or of the quantities
-    that the χ name. With `correlated=True`, for the first kind only, it returns the joint
-    cumulants of (Bin, p, B), for `correct_general`. That form keeps the correlation of inside and
-    outside, and is the one to use unless the cells are Poissonian.
-
     No cells, a NaN, a negative volume or a probability outside [0, 1] raises `InputError`, which
     counts cells from 1. A negative k1 or k2 gives a warning.
+
+    Args:
+        cells: A DataFrame, a structured NumPy array, a mapping from name to column, or an iterable
+            of one mapping per cell, which is read once and not kept. In a mapping of columns, a
+            single number holds for every cell. A plain two-dimensional array has the columns of
+            the first kind. A float stands for the decimal that it prints as.
+        order: The highest order. By default, the highest present.
+        correlated: For the first kind, keep the correlation of inside and outside. This is the
+            form to use unless the cells are Poissonian.
+        observe: What p counts: "net", "particles" (of positive charge) or "antiparticles". Each
+            counts with the size of its charge.
+
+    Returns:
+        The cumulants inside and outside, for `correct`: those of (B, p), or of the quantities that
+        the χ name. With `correlated=True`, the joint cumulants of (Bin, p, B), for
+        `correct_general`. They carry these names.
 
     >>> cells = {"charge": [1, -1], "acceptance": 0.25, "fraction": 0.5}
     >>> inside, outside = sum_cells(cells | {"k1": [80, 16], "k2": [64, 16]})

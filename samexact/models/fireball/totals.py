@@ -37,7 +37,8 @@ class CellTotals:
         enforce_sums(len(groups) * self.layout.count)
         for key, rows in groups.items():
             columns = [[column[row] for row in rows] for column in block.columns]
-            self._add(key, self.layout.add_up(columns))
+            for sums in self.layout.add_up(columns):
+                self._add(key, sums)
 
     def merge(self, later: "CellTotals") -> None:
         """Take over the sums of cells that were added elsewhere."""
@@ -50,9 +51,10 @@ class CellTotals:
         problems: dict[Labels, Sums] = {}
         for (labels, charge), sums in self._sums.items():
             problems[labels] = _plus(problems.get(labels), self.layout.expand(sums, charge))
+        names = self.layout.quantities
         return {
             labels: {
-                name: Cumulants({n: to_fraction(value) for n, value in values.items()})
+                name: Cumulants({n: to_fraction(x) for n, x in values.items()}, names=names)
                 for name, values in sums.items()
             }
             for labels, sums in problems.items()

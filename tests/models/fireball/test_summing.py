@@ -90,6 +90,7 @@ def test_poisson_cells_give_the_closed_form():
     cells = [(1, "0.2", "0.4", 30), (1, "0.7", "0.5", 12), (-1, "0.1", "0.3", 9)]
     rows = [cell(b, p, q, dict.fromkeys(range(1, 9), mean)) for b, p, q, mean in cells]
     kappa = sum_cells(rows, correlated=True)
+    assert kappa.names == ("Bin", "p", "B")
     for n in all_indices(3, 8):
         assert kappa[n] == sum(
             b ** sum(n) * mean * Fraction(p if n[0] or n[1] else 1) * Fraction(q if n[1] else 1)
@@ -124,6 +125,7 @@ def test_volume_cells_add_their_shares():
         "chi3Q": [5, 0],
     }
     inside, outside = sum_cells(cells)
+    assert inside.names == outside.names == ("B", "Q")
     assert inside == {(2, 0): 11, (1, 1): 12, (0, 3): 25}
     assert outside == {(2, 0): 59, (1, 1): -12, (0, 3): 25}
     assert sum_cells(cells, order=2)[0] == {(2, 0): 11, (1, 1): 12}
@@ -243,6 +245,6 @@ def test_a_signed_mean_gets_a_warning():
 
 
 def test_unrelated_denominators_meet_a_limit():
-    ps = [Fraction(1, 10**200 + n) for n in range(300)]
+    ps = [Fraction(1, 10**200 + n) for n in range(600)]
     with pytest.raises(LimitError, match="digits in an exact sum"):
         sum_cells({"charge": 1, "acceptance": ps, "fraction": 1, "k1": 1, "k2": 1})

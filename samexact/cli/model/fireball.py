@@ -1,0 +1,86 @@
+"""`samexact model fireball`."""
+
+from contextlib import closing
+from functools import partial
+
+import click
+
+from samexact import limits
+from samexact.cli.common import comma_list, no_limits_option, note, output_option, parallel_options
+from samexact.cli.model.file_progress import chunks_with_progress
+from samexact.io.atomic import refuse_overwriting, text_output
+
+
+@click.command("fireball", short_help="Sum the cells of a fireball exactly (Sec. V).")
+@click.argument("cells")
+@click.option("--correlated", is_flag=True, help="Keep the correlation of inside and outside.")
+@click.option(
+    "--observe",
+    type=click.Choice(["net", "particles", "antiparticles"]),
+    default="net",
+    show_default=True,
+    help="What p counts.",
+)
+@click.option("--by", metavar="energy", help="The label columns that separate problems.")
+@click.option(
+    "--columns", metavar="NAMES", help="Names for the columns of a file without a header."
+)
+@click.option("--order", type=int, metavar="N", help="Default: the highest order present.")
+@click.option("--digits", type=int, metavar="N", help="Significant digits.  [default: exact]")
+@output_option
+@parallel_options
+@no_limits_option
+def command(
+    cells: str,
+    correlated: bool,
+    observe: str,
+    by: str | None,
+    columns: str | None,
+    order: int | None,
+    digits: int | None,
+    output: str | None,
+    jobs: int,
+    scheduler: str | None,
+) -> None:
+    """Sum independent cells to the input of `samexact correct`. CELLS is a table, or - for a pipe.
+
+    \b
+    A row is one species in one cell, with the columns
+      charge,acceptance,fraction,k1,k2,…
+    or a cell of any equation of state, with
+      volume,alpha,chi2B,…
+
+    Other columns are ignored. Use --correlated for the first kind, unless the cells are Poissonian.
+
+    \b
+    samexact model blast-wave --b 1 | samexact model fireball - --correlated |
+      samexact correct - --conserved B --ratio p4/p2
+    """
+    from samexact.io.reading.files import source_name
+    from samexact.models.fireball.cell_file import open_cells
+    from samexact.models.fireball.layout import find_layout
+    from samexact.models.fireball.streaming import text_pieces
+    from samexact.models.fireball.totals import CellTotals
+    from samexact.models.input_table import write_input
+    from samexact.parallel import ordered_map
+
+    if digits is not None:
+        limits.read_digits(digits, "--digits")
+    refuse_overwriting([cells], [output])
+    find = partial(find_layout, order=order, correlated=correlated, observe=observe)
+    with text_output(output) as stream:
+        with chunks_with_progress(cells) as chunks:
+            reader, pieces = open_cells(
+                text_pieces(chunks), find, comma_list(by), comma_list(columns)
+            )
+            layout, totals = reader.layout, CellTotals(reader.layout)
+            with closing(ordered_map(reader.add_up, pieces, jobs, scheduler)) as parts:
+                for part in parts:
+                    totals.merge(part)
+        for message in totals.warnings.values():
+            note(f"{source_name(cells)}: {message}", "warning")
+        problems = [(labels, list(x.values())) for labels, x in totals.cumulants().items()]
+        printed = len(problems) * layout.count * (digits or 0)
+        limits.enforce("the number of digits to print", printed, limits.PRINTED)
+        keys = [*reader.label_names, *layout.quantities]
+        write_input(stream, keys, layout.results, problems, digits)

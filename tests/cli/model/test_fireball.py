@@ -1,0 +1,195 @@
+import csv
+import random
+from fractions import Fraction
+
+import pytest
+
+from samexact import limits
+from samexact.models.fireball import streaming
+
+HEADER = "cell,charge,acceptance,fraction,k1,k2\n"
+TWO_CELLS = HEADER + "1,1,0.25,0.5,80,64\n2,-1,0.25,0.5,16,16\n"
+
+
+def random_rows(count):
+    source = random.Random(1)
+    return [
+        [str(n), source.choice(["1", "-1"]), *(f"{source.random():.4f}" for _ in range(4))]
+        for n in range(1, count + 1)
+    ]
+
+
+ROWS = random_rows(60)
+MANY_CELLS = HEADER + "".join(",".join(row) + "\n" for row in ROWS)
+
+
+def by_hand(rows):
+    """The mean and the variance of the observed net number."""
+    cells = [map(Fraction, row[1:]) for row in rows]
+    terms = [(b * p * q * k1, p * q * k1 + (p * q) ** 2 * (k2 - k1)) for b, p, q, k1, k2 in cells]
+    return list(map(sum, zip(*terms, strict=True)))
+
+
+def observed(result):
+    assert result.exit_code == 0, result.stderr
+    rows = csv.DictReader(result.stdout.splitlines())
+    return [Fraction(row["in"]) for row in rows if row["B"] == "0"]
+
+
+@pytest.fixture
+def fireball(cli, monkeypatch):
+    """With pieces so small that 60 rows take many, and that they end anywhere in a line."""
+    monkeypatch.setattr(streaming, "CHUNK_BYTES", 211)
+    return lambda text, *options: cli("model", "fireball", "-", *options, stdin=text)
+
+
+def test_the_split_form_is_exact(fireball):
+    result = fireball(TWO_CELLS)
+    assert result.stderr == ""
+    assert result.stdout.split() == [
+        *("B,p,in,out", "1,0,16,48", "0,1,8,24"),
+        *("2,0,23,63", "1,1,11.5,31.5", "0,2,11.75,33.75"),
+    ]
+
+
+def test_the_general_form_goes_through_correct(fireball, cli):
+    cells = fireball(HEADER + "1,1,1/3,1,90,60\n", "--correlated").stdout
+    assert cells.startswith("Bin,p,B,kappa\n")
+    rows = cli("correct", "-", "--conserved", "B", "--format", "csv", stdin=cells).stdout
+    assert "0,2,20,20" in rows.split()  # The binomial variance, 90 · 1/3 · 2/3.
+
+
+def test_options(fireball):
+    assert observed(fireball(TWO_CELLS, "--observe", "antiparticles")) == [2, 2]
+    assert observed(fireball(TWO_CELLS, "--order", 1)) == [8]
+    assert fireball(TWO_CELLS, "--digits", 2).stdout.endswith("0,2,12,34\n")
+    bare = MANY_CELLS.removeprefix(HEADER)
+    assert observed(fireball(bare, "--columns", "_" + HEADER[4:-1])) == by_hand(ROWS)
+
+
+def test_cells_with_a_volume(fireball):
+    text = "x volume alpha chi2B chi11BQ chi2Q\n0 10 1/3 1 2 3\n1 20 0 1 0 1\n"
+    expected = ["B,Q,in,out", "2,0,10/3,80/3", "1,1,20/3,40/3", "0,2,10,40"]
+    assert fireball(text).stdout.split() == expected
+    assert fireball("volume,alpha,chi2\n10,0.2,3\n").stdout == "n,in,out\n2,6,24\n"
+
+
+def test_labels_keep_problems_apart_and_survive_the_pipe(fireball, cli):
+    labels = ["#1", "a, b", "two\nlines"]
+    text = "run," + HEADER
+    text += "".join(f'"{labels[n % 3]}",{",".join(row)}\n' for n, row in enumerate(ROWS))
+    result = fireball(text, "--by", "run")
+    assert observed(result) == [x for n in range(3) for x in by_hand(ROWS[n::3])]
+    options = "--conserved", "B", "--by", "run", "--format", "csv"
+    corrected = cli("correct", "-", *options, stdin=result.stdout).stdout.splitlines()
+    assert {row["run"] for row in csv.DictReader(corrected)} == {"#1", "a, b", "two lines"}
+
+
+FORMS = {
+    "plain": lambda text: text,
+    "tabs": lambda text: text.replace(",", "\t"),
+    "blanks": lambda text: "# " + text.replace(",", "   "),
+    "padded": lambda text: text.replace(",", " , "),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
+    "declared": lambda text: "sep=:\n" + text.replace(",", ":"),
+    "CR LF": lambda text: text.replace("\n", "\r\n"),
+    "CR": lambda text: text.replace("\n", "\r"),
+    "UTF-8 mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "UTF-32": lambda text: text.replace("-", "−").encode("utf-32"),
+    "Windows": lambda text: ("Größe der Zellen\n" + text).encode("cp1252"),
+    "Fortran": lambda text: text.replace("\n", "D+00\n").replace("k2D+00", "k2"),
+    "comments": lambda text: text.replace("\n3", "\n# 1,1,1,1,1,1\n\n3"),
+    "joined files": lambda text: text.replace("\n31,", f"\n{HEADER}31,"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_of_file_gives_the_same_sums_across_pieces(fireball, form):
+    result = fireball(FORMS[form](MANY_CELLS))
+    assert observed(result) == by_hand(ROWS)
+    assert result.stderr == ""
+
+
+def test_a_decimal_comma_at_the_start_holds_for_the_whole_file(fireball):
+    text = (HEADER + "1,1,0;5,1,2,2\n" + "1,1,1,1,1.000,1.000\n" * 50).replace(",", "\t")
+    result = fireball(text.replace(";", ","))
+    assert result.exit_code == 2
+    assert "is ambiguous" in result.stderr
+
+
+def test_pieces_can_go_to_other_processes(fireball, shipped):
+    assert observed(fireball(MANY_CELLS, "--jobs", 2)) == by_hand(ROWS)
+    assert shipped.count(2) > 5
+
+
+def test_the_limit_on_other_files_does_not_bind(fireball, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", len(MANY_CELLS) // 4)
+    assert observed(fireball(MANY_CELLS)) == by_hand(ROWS)
+    assert "bytes in line 62" in fireball(MANY_CELLS + "1" * 1000).stderr
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [
+        ("61,1,1.5,1,1,1\n", "line 62 (cell 61), column 'acceptance': a probability must lie in"),
+        ("61,1,1,-1/2,1,1\n", "line 62 (cell 61), column 'fraction': a probability must lie in"),
+        ("61,1,1,1,nan,1\n", "line 62 (cell 61), column 'k1': 'nan' is not a finite number"),
+        ("61,1,1,1,1,\n", "line 62 (cell 61), column 'k2': the value is missing"),
+        ("61,1,0.2", "line 62 has 3 cells for 6 columns; is the line cut off?"),
+        ("61,1,1,1,1,1,1\n62,1,1,1,1\n", "line 62 has 7 cells for 6 columns"),
+        ('61,1,"0,5",1,1,1\n', "both decimal points"),
+        ("61,1,1,1,1,1e99999\n", "line 62 (cell 61), column 'k2': the size of the exponent"),
+        ("61,1,1,\0,1,1\n", "line 62 holds a zero byte"),
+        ("cell,charge,fraction,acceptance,k1,k2\n", "line 62"),
+        ("# cell,charge,fraction,acceptance,k1,k2\n", "line 62 is a second header"),
+    ],
+)
+def test_a_fault_late_in_the_file_is_named_and_nothing_is_written(fireball, last, message):
+    result = fireball(MANY_CELLS + last)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [
+        ("61,1,0,1,1,1.2", "line 62 has no line end, so the file may be cut off"),
+        ("61,1,0,1,1.0(2),1\n", "errors are left out of the sums, as at line 62"),
+        ("The end\n", "line 62 was skipped as text"),
+    ],
+)
+def test_doubts_are_warnings(fireball, last, message):
+    result = fireball(MANY_CELLS + last)
+    assert observed(result) == by_hand(ROWS)
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("", [], "the file is empty"),
+        (HEADER, [], "no cells below the header"),
+        ("1,2,3\n", [], "no header names the columns"),
+        ("charge,acceptance,k1\n1,1,1\n", [], "no column 'fraction'"),
+        (TWO_CELLS, ["--order", 3], "no column k3"),
+        (TWO_CELLS, ["--digits", 0], "--digits"),
+        (TWO_CELLS, ["--by", "T"], "no column 'T'"),
+        (TWO_CELLS.replace("cell", "p"), ["--by", "p"], "label 'p'"),
+        ("volume,alpha,chi2\n1,1,1\n", ["--correlated"], "--correlated is for cells with an"),
+    ],
+)
+def test_bad_tables_are_refused(fireball, text, options, message):
+    result = fireball(text, *options)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+def test_files(cli, tmp_path):
+    cells, output = tmp_path / "cells.csv", tmp_path / "sums.csv"
+    assert "cannot read it" in cli("model", "fireball", cells).stderr
+    cells.write_text(TWO_CELLS)
+    assert "would be lost" in cli("model", "fireball", cells, "-o", cells).stderr
+    assert cli("model", "fireball", cells, "-o", output).stdout == ""
+    assert output.read_text() == cli("model", "fireball", cells).stdout
