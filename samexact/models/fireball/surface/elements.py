@@ -1,0 +1,74 @@
+"""The elements of a hypersurface, in one convention whichever code wrote them."""
+
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Doubles = NDArray[np.float64]
+
+HBAR_C = 197.3269804  # MeV fm
+
+# Four points to half a unit of rapidity follow the acceptance, which changes over about 0.3.
+_PANEL_WIDTH = 0.5
+_PANEL_POINTS = 4
+
+
+class Elements(NamedTuple):
+    """One entry per element. Vectors are Cartesian, in the frame that moves with rapidity η."""
+
+    cell: NDArray[np.int64]  # the position in the file, from 1
+    eta: Doubles
+    normal: Doubles  # dσ_μ in fm³, with lower indices; four columns
+    flow: Doubles  # u^μ; four columns
+    temperature: Doubles  # MeV; sets the numbers of particles
+    kinetic_temperature: Doubles  # MeV; sets their momenta
+    mu: Doubles  # μ_B, μ_Q and μ_S in MeV; three columns
+
+    @property
+    def volume(self) -> Doubles:
+        """dV = dσ_μ u^μ, in fm³."""
+        volume: Doubles = (self.normal * self.flow).sum(axis=1)
+        return volume
+
+    @property
+    def flow_squared(self) -> Doubles:
+        """u·u, which is 1 to the accuracy of the file."""
+        square: Doubles = self.flow[:, 0] ** 2 - (self.flow[:, 1:] ** 2).sum(axis=1)
+        return square
+
+    def select(self, chosen: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Elements":
+        return Elements._make(column[chosen] for column in self)
+
+
+def gauss_legendre(count: int) -> tuple[Doubles, Doubles]:
+    """Points and weights on [0, 1]."""
+    points, weights = np.polynomial.legendre.leggauss(count)
+    return (points + 1) / 2, weights / 2
+
+
+def slices_in_eta(eta_max: float) -> tuple[Doubles, Doubles]:
+    """The positions and widths of slices that fill |η| < `eta_max`."""
+    panels = ceil(2 * eta_max / _PANEL_WIDTH)
+    points, weights = gauss_legendre(_PANEL_POINTS)
+    width = 2 * eta_max / panels
+    positions = (np.arange(panels)[:, None] + points).ravel() * width - eta_max
+    return positions, np.tile(weights, panels) * width
+
+
+def spread(elements: Elements, eta_max: float) -> Elements:
+    """Copies of a boost-invariant slice, one unit of η thick, that fill |η| < `eta_max`."""
+    positions, widths = slices_in_eta(eta_max)
+    count = len(elements.cell)
+    copies = elements.select(np.arange(count).repeat(len(positions)))
+    return copies._replace(
+        eta=np.tile(positions, count), normal=copies.normal * np.tile(widths, count)[:, None]
+    )
+
+
+def boosted(vectors: Doubles, rapidity: Doubles) -> Doubles:
+    """Lower components in the frame of this rapidity along the beam; negate it for upper ones."""
+    cosh, sinh = np.cosh(rapidity), np.sinh(rapidity)
+    t, x, y, z = vectors.T
+    return np.column_stack([cosh * t + sinh * z, x, y, sinh * t + cosh * z])
