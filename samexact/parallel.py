@@ -47,6 +47,8 @@ def ordered_map(
 def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
     import dask
 
+    # Before our settings, whose end would also remove the defaults that this import adds.
+    distributed: Any = import_module("distributed")
     settings = {
         # FLINT holds the interpreter's lock, so a busy worker may miss its heartbeats.
         "distributed.scheduler.worker-ttl": None,
@@ -54,7 +56,6 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
     }
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(settings))
-        distributed: Any = import_module("distributed")
         # Dask logs a traceback for every fault that is also raised, and reported, as an error.
         stack.callback(logging.disable, logging.root.manager.disable)
         logging.disable(logging.CRITICAL)

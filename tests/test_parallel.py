@@ -100,3 +100,15 @@ def test_the_docs_keep_every_dashboard_on_loopback():
     slurm = page[page.index("with SLURMCluster(") :]
     assert '"dashboard_address": "127.0.0.1:' in slurm
     assert '"--dashboard-address", "127.0.0.1:' in slurm
+
+
+def test_a_run_leaves_the_settings_of_dask_for_the_next():
+    """In a process of its own, since it is the first import of distributed that sets them."""
+    code = """
+import dask, pytest
+from samexact.parallel import ordered_map
+with pytest.raises(ValueError, match="cannot reach"):
+    list(ordered_map(abs, [1], scheduler="no-such-protocol://127.0.0.1:1"))
+assert dask.config.get("distributed.comm.timeouts") and dask.config.get("distributed.scheduler")
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
