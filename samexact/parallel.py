@@ -4,7 +4,6 @@ import logging
 import pickle
 import signal
 import time
-import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -13,7 +12,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from samexact import __version__, limits
-from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt
+from samexact.errors import InputError, SamexactError, excerpt, warn
 from samexact.extras import require_extra
 
 Item = TypeVar("Item")
@@ -83,7 +82,7 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
             ) from None
         stack.enter_context(client)
         if not client.nthreads():
-            warnings.warn("the scheduler has no workers yet; waiting", SamexactWarning, 1)
+            warn("the scheduler has no workers yet; waiting")
         yield client
 
 

@@ -1,7 +1,6 @@
 """Testing a Python function against a table."""
 
 import traceback
-import warnings
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TypedDict, Unpack
 from samexact.checking.protocol import Given, NoAnswer
 from samexact.checking.report import Report
 from samexact.checking.running import check
-from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt
+from samexact.errors import InputError, SamexactError, excerpt, warn
 from samexact.indices import index_text, read_index
 from samexact.numbers import Rational
 from samexact.numbers.conversion import is_sequence, read_rational, to_fraction
@@ -71,8 +70,7 @@ def check_function(
 
     report = check(ask, form, max_order, rtol, strict, tables, names)
     if report and report.order < max_order:
-        message = f"tested only to order {report.order}, since no case reaches order {max_order}"
-        warnings.warn(message, SamexactWarning, stacklevel=2)
+        warn(f"tested only to order {report.order}, since no case reaches order {max_order}")
     return report
 
 
@@ -92,7 +90,17 @@ def assert_correct(
 ) -> None:
     """`check_function` as one line of a test suite, with the same arguments and warning.
 
-    Returns nothing if the check passes, and otherwise raises `AssertionError` with the report.
+    Args:
+        function: The implementation to test, as for `check_function`.
+        form: The problem that it solves: "conserved", "joint" or "general".
+        max_order: The highest total order to test.
+        **options: `rtol`, `strict`, `number`, `tables` and `cases`, as for `check_function`.
+
+    Returns:
+        Nothing, if the check passes.
+
+    Raises:
+        AssertionError: The check failed. The message holds the report.
 
     >>> import samexact
     >>> assert_correct(samexact.correct, "joint", max_order=3)

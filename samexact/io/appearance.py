@@ -3,13 +3,12 @@
 import logging
 import os
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from samexact.errors import InputError, SamexactWarning, excerpt
+from samexact.errors import InputError, excerpt, warn
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 
@@ -60,12 +59,12 @@ class Appearance:
         for name in ("xlabel", "ylabel", "xlim", "ylim"):
             given = getattr(self, name)
             if len(given) > len(panels):
-                _warn(f"`{name}` is given {len(given)} times, for {len(panels)} panel(s)")
+                warn(f"`{name}` is given {len(given)} times, for {len(panels)} panel(s)")
             each = [*given] * len(panels) if len(given) == 1 else given
             for axes, choice in zip(panels, each, strict=False):
                 axes.set(**{name: choice})
         if any(axes.xaxis_inverted() or axes.yaxis_inverted() for axes in panels):
-            _warn("all of a panel's results lie outside `xlim` or `ylim`")
+            warn("all of a panel's results lie outside `xlim` or `ylim`")
 
 
 def read_axis_limits(text: str) -> AxisLimits:
@@ -107,7 +106,7 @@ def read_style_sheet(name: str) -> dict[str, Any]:
     if faults := [text for text in complaints if not text.startswith("Duplicate key")]:
         raise InputError(f"`style`: {faults[0][:300]}")
     if settings.get("text.usetex"):
-        _warn(f"{name}: text.usetex is ignored; mathtext.fontset: cm gives LaTeX's letters")
+        warn(f"{name}: text.usetex is ignored; mathtext.fontset: cm gives LaTeX's letters")
     # Reading "backend" in the usual way would load it, and no file format needs one.
     return {key: settings[key] for key in settings if key != "backend"}
 
@@ -133,7 +132,3 @@ def logged_complaints() -> Iterator[list[str]]:
 def last_line(error: Exception) -> str:
     """matplotlib's parser repeats the text and points into it before it gives the cause."""
     return str(error).strip().rpartition("\n")[2][:200]
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SamexactWarning, stacklevel=3)

@@ -1,7 +1,6 @@
 """A matplotlib figure that is saved atomically, with the same bytes every time."""
 
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -9,7 +8,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from samexact.errors import InputError, SamexactWarning
+from samexact.errors import InputError, warn
 from samexact.extras import require_extra
 from samexact.io.appearance import Appearance, last_line, logged_complaints, read_style_sheet
 from samexact.io.atomic import replacing
@@ -62,7 +61,7 @@ def figure_file(path: str | Path, appearance: Appearance | None = None) -> Itera
             figure.set_size_inches(style["figure.figsize"])
         figure.savefig(stream, format=kind, metadata=_UNDATED[kind])
     for complaint in complaints:
-        warnings.warn(f"matplotlib: {complaint}", SamexactWarning, stacklevel=3)
+        warn(f"matplotlib: {complaint}")
 
 
 def _import_matplotlib() -> Any:

@@ -29,6 +29,7 @@ def solved_line(case: Case) -> tuple[str, bytes]:
 
 
 def table_files(lines: Iterable[tuple[str, bytes]], collection: str) -> Files:
+    """The bytes of each file of the table `collection`, from the results of `solved_line`."""
     by_form: dict[str, dict[str, bytes]] = {form: {} for form in FORMS}
     for name, line in lines:
         by_form[name.partition("/")[0]][name] = line

@@ -30,14 +30,17 @@ class Case:
 
     @property
     def form(self) -> str:
+        """One of `FORMS`: the part of the name before the slash."""
         return self.name.partition("/")[0]
 
     @property
     def observables(self) -> int:
+        """The number of quantities in a result."""
         return len(self.result_index)
 
     @property
     def charges(self) -> int:
+        """The number of conserved quantities."""
         return len(self.input_index) - self.observables if self.form == "general" else 1
 
     def problem(self) -> Problem:
@@ -61,6 +64,7 @@ class Case:
         return (index for index in indices if column != "out" or not any(index[1:]))
 
     def result_indices(self) -> list[Index]:
+        """The index of every result, in the table's sequence. A mean needs its own input."""
         orders, size = range(1, self.order + 1), len(self.result_index)
         if self.form == "partitions":
             return [(n, colors) for n in orders for colors in range(1, MOST_COLORS + 1)]

@@ -24,6 +24,11 @@ _HUGE = Rational(2) ** 400
 
 
 def reference_cases() -> list[Case]:
+    """Every case of the collection reference-1, with its inputs and without its results.
+
+    >>> "conserved/poisson-half" in [case.name for case in reference_cases()]
+    True
+    """
     corrections = [*_conserved(), *_hard_conserved(), *_joint(), *_hard_joint()]
     corrections += [*_general(), *_hard_general()]
     return [*corrections, *_combinatorics(), *_exponents(corrections)]

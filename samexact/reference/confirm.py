@@ -22,7 +22,13 @@ class DisagreementError(SamexactError):
 
 
 def answer(case: Case) -> Answer:
-    """Everything that a table says about `case`."""
+    """Everything that a table says about `case`.
+
+    >>> from samexact.reference.reading import select
+    >>> [entry] = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> answer(entry.case.up_to(2)).results
+    {(1,): mpq(30,1), (2,): mpq(21,1)}
+    """
     results, methods = confirmed_results(case)
     if case.form not in CORRECTIONS:
         return Answer(results, {}, (), methods)

@@ -17,6 +17,13 @@ _LARGEST_INPUT = Rational(2) ** 102
 
 
 def find_flags(case: Case, results: Values, scales: Values) -> tuple[str, ...]:
+    """The names of the flags that apply to `case`, given its `results` and their `scales`.
+
+    >>> from samexact.reference.reading import select
+    >>> [entry] = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> find_flags(entry.case, entry.answer.results, entry.answer.scales)
+    ()
+    """
     low = case.up_to(_FLAGGED_UP_TO_ORDER)
     sizes = [abs(x) for values in low.inputs.values() for x in values.values() if x]
     regularities = list(map(_regularity, _inverted_matrices(case)))
@@ -42,6 +49,11 @@ def is_hard(flags: Iterable[str]) -> bool:
 
 
 def is_ill_conditioned(value: Rational, scale: Rational) -> bool:
+    """Whether the condition number, `scale`/|`value`|, exceeds 10⁴. It is false for an exact zero.
+
+    >>> is_ill_conditioned(Rational(1), Rational(10**5))
+    True
+    """
     return bool(value and scale > _WORST_CONDITION * abs(value))
 
 

@@ -1,10 +1,9 @@
 """The grand-canonical inputs of the reference cases."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from hashlib import sha256
 from itertools import count
 from math import prod
-from typing import Any
 
 from samexact.arguments import read_cumulants
 from samexact.cumulants import Values
@@ -27,11 +26,13 @@ _HADRONS = {
 _ANTIHADRONS = {"p": 10, "n": 11, "Lambda": 6, "Xi-": 2, "K+": 32, "K0": 31, "pi+": 208}
 
 
-def exact(cumulants: Mapping[Any, Any]) -> dict[Index, Rational]:
+def exact(cumulants: object) -> dict[Index, Rational]:
+    """The mapping that a model returned, with indices as keys and `Rational` values."""
     return read_cumulants(cumulants, "the model")
 
 
-def scaled(values: Values, factor: Any) -> dict[Index, Rational]:
+def scaled(values: Values, factor: Rational | int) -> dict[Index, Rational]:
+    """Every value times `factor`, as for a system of `factor` times the volume."""
     return {index: value * factor for index, value in values.items()}
 
 
@@ -49,6 +50,7 @@ def with_selection(particles: Values, antiparticles: Values | None, q: Rational)
 
 
 def transposed(values: Values) -> Values:
+    """The same cumulants, with the quantities in reverse."""
     return {index[::-1]: value for index, value in values.items()}
 
 

@@ -11,6 +11,7 @@ Schema = dict[str, Any]
 
 
 def schema_bytes() -> bytes:
+    """The content of schema.json, which describes the table's files to other programs."""
     return as_document(
         {
             "$schema": "https://json-schema.org/draft/2020-12/schema",

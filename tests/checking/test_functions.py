@@ -203,8 +203,9 @@ def test_digits_are_never_overstated(mantissa, exponent):
 
 
 def test_an_order_that_no_case_reaches_is_not_passed_in_silence():
-    with pytest.warns(SamexactWarning, match="only to order 12, since no case reaches order 20"):
+    with pytest.warns(SamexactWarning, match="only to order 12, since no case reaches") as caught:
         assert_correct(exactly, "joint", max_order=20, cases="generic-half")
+    assert caught[0].filename == __file__
 
 
 def test_the_report_leads_with_the_worst_value_of_the_lowest_wrong_order():
