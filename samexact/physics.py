@@ -9,6 +9,7 @@ from samexact.models.distributions import (
     skellam,
 )
 from samexact.models.fireball import sum_cells
+from samexact.models.hadron_gas.gas import HadronGas
 from samexact.models.ideal_gas import ideal_gas
 from samexact.models.independence import binomial_acceptance
 from samexact.models.lhc.cumulants import lhc_corrected, lhc_correlated_input, lhc_input, lhc_ratios
@@ -33,6 +34,7 @@ from samexact.transforms.thinning import thin, thin_joint, unthin
 from samexact.transforms.tilting import tilt
 
 __all__ = [
+    "HadronGas",
     "LHCModel",
     "binomial",
     "binomial_acceptance",

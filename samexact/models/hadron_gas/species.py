@@ -23,6 +23,11 @@ class Species(NamedTuple):
     strangeness: int
     charm: int
 
+    @property
+    def bqs(self) -> tuple[int, int, int]:
+        """The charges that have a chemical potential."""
+        return self.baryon, self.charge, self.strangeness
+
     def with_antiparticle(self) -> tuple["Species", ...]:
         """The species, followed by its antiparticle unless it is its own."""
         if not (self.baryon or self.charge or self.strangeness or self.charm):
@@ -50,7 +55,7 @@ class ParticleList:
 
     `decays` lists every daughter that decays before its parents. `missing_decays` is the message
     to refuse with when final particles are asked for and some species' decays are unknown.
-    `notes` and `warnings` are for the caller to show.
+    `notes` and `warnings` are for the caller to show, and `files` are the paths that were read.
     """
 
     species: tuple[Species, ...]

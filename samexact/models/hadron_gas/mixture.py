@@ -1,0 +1,135 @@
+"""The derivatives of the pressure of an ideal gas of many species, in balls.
+
+The k-th term of a species has the weight w_k of thermal.py, carries the charges kq, and decays
+as k particles do. With M_k the moments of those decays from moments.py,
+
+    χ_{a,b} = Σ_species qᵃ Σ_k w_k k^|a| M_k[b],
+
+where a holds the orders of the charges and b those of the observables. Species with the same
+charges and outcomes are added first, and the sums over k and j are products of matrices.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import zip_longest
+from math import perm
+from operator import mul
+from typing import Any, NamedTuple
+
+import flint
+from flint import arb, arb_mat, fmpz_mat
+
+from samexact.indices import Index, indices_up_to
+from samexact.models.hadron_gas.decays import Outcomes
+from samexact.models.hadron_gas.moments import moment_table, monomial, observed_indices, reach
+from samexact.models.hadron_gas.quantities import Quantities
+from samexact.models.hadron_gas.species import BOLTZMANN, Species
+from samexact.models.hadron_gas.thermal import Weigher
+from samexact.numbers.balls import BALLS
+
+# Close to condensation there are so many k that their matrices are built in pieces.
+_PIECE = 256
+_ZERO = arb(0)
+
+
+class DecayMatrices:
+    """One distribution's `moment_table` as a matrix of balls, kept for each precision."""
+
+    def __init__(self, outcomes: Outcomes, order: int, *, quantum: bool) -> None:
+        self.outcomes, self._order = outcomes, order
+        self.reach = reach(outcomes)
+        # The last row of the table that can matter: row j vanishes for k < j.
+        self.most = (order if quantum else 1) if any(self.reach) else 0
+        self._by_precision: dict[int, tuple[arb_mat, arb_mat]] = {}
+
+    def matrices(self) -> tuple[arb_mat, arb_mat]:
+        """The table, and a row that bounds |M_k[b]| / k^|b|."""
+        context: Any = flint.ctx
+        if context.prec not in self._by_precision:
+            indices = observed_indices(len(self.reach), self._order)
+            self._by_precision[context.prec] = (
+                arb_mat(moment_table(self.outcomes, self._order, self.most, BALLS)),
+                arb_mat([[monomial(self.reach, index) for index in indices]]),
+            )
+        return self._by_precision[context.prec]
+
+
+class SpeciesGroup(NamedTuple):
+    """Species that look alike to the quantities."""
+
+    charges: tuple[int, ...]
+    decays: DecayMatrices
+    members: list[Species]
+
+
+class Mixture:
+    """Species, each with its outcomes, as an ideal gas."""
+
+    def __init__(
+        self, members: Iterable[tuple[Species, Outcomes]], quantities: Quantities, order: int
+    ) -> None:
+        self.quantities, self.order = quantities, order
+        alike: dict[Outcomes, dict[tuple[int, ...], list[Species]]] = {}
+        for species, outcomes in members:
+            by_charges = alike.setdefault(outcomes, {})
+            by_charges.setdefault(quantities.charges_of(species), []).append(species)
+        self.groups: list[SpeciesGroup] = []
+        for outcomes, by_charges in alike.items():
+            quantum = any(x.statistics != BOLTZMANN for each in by_charges.values() for x in each)
+            decays = DecayMatrices(outcomes, order, quantum=quantum)
+            self.groups += (SpeciesGroup(q, decays, each) for q, each in by_charges.items())
+        self.species = [species for group in self.groups for species in group.members]
+
+    def derivatives(self, weigher: Weigher) -> dict[Index, arb]:
+        """Of p/T⁴, from order 0."""
+        by_charges: dict[tuple[int, ...], list[SpeciesGroup]] = defaultdict(list)
+        for group in self.groups:
+            by_charges[group.charges].append(group)
+        charge_count, observed = len(self.quantities.charges), len(self.quantities.observables)
+        sums = {q: self._sums_over_k(groups, weigher) for q, groups in by_charges.items()}
+
+        derivatives: dict[Index, arb] = {}
+        observed_by_order = [observed_indices(observed, n) for n in range(self.order + 1)]
+        for a in indices_up_to(charge_count, self.order, lowest=0):
+            power = sum(a)
+            row = arb_mat(1, len(observed_by_order[-1]))
+            for charges, rows in sums.items():
+                if factor := monomial(charges, a):
+                    row += rows[power] * factor
+            for column, b in enumerate(observed_by_order[self.order - power]):
+                derivatives[a + b] = row[0, column]
+        return derivatives
+
+    def _sums_over_k(self, groups: Sequence[SpeciesGroup], weigher: Weigher) -> list[arb_mat]:
+        """For groups of the same charges, row s holds Σ w_k kˢ M_k[b], wherever s + |b| ≤ order."""
+        highest = self.order if any(groups[0].charges) else 0
+        sums, tails = [], []
+        for group in groups:
+            weights = list(map(weigher.weights, group.members))
+            terms = weights[0].terms
+            if len(weights) > 1:
+                by_k = zip_longest(*(x.terms for x in weights), fillvalue=_ZERO)
+                terms = [sum(same_k, _ZERO) for same_k in by_k]
+            table, bound = group.decays.matrices()
+            sums.append(_falling_sums(terms, highest, group.decays.most) * table)
+            tails.append(bound * sum(x.tail for x in weights))
+        tail = sum(tails[1:], tails[0])
+        return [arb_mat([row]) + tail for row in sum(sums[1:], sums[0]).tolist()]
+
+
+def _falling_sums(terms: list[arb], highest: int, most: int) -> arb_mat:
+    """Σ w_k kˢ k (k − 1) ⋯ (k − j + 1), in row s up to `highest` and column j up to `most`."""
+    total = arb_mat(highest + 1, most + 1)
+    for start in range(0, len(terms), _PIECE):
+        rows = [terms[start : start + _PIECE]]
+        ks = range(start + 1, start + 1 + len(rows[0]))
+        for _ in range(highest):
+            rows.append(list(map(mul, rows[-1], ks)))
+        total += arb_mat(rows) * _falling_factorials(ks, most)
+    return total
+
+
+@lru_cache(maxsize=64)
+def _falling_factorials(ks: range, most: int) -> arb_mat:
+    return arb_mat(fmpz_mat([[perm(k, j) for j in range(most + 1)] for k in ks]))

@@ -1,0 +1,151 @@
+"""μ_Q and μ_S for a given Q/B and no net strangeness, enclosed by Krawczyk's test.
+
+The equations are F = (n_Q − r n_B, n_S) = 0. Newton's method finds a point x̃ near a solution.
+For a box X around x̃ and any matrix Y, if
+
+    K = x̃ − Y F(x̃) + (1 − Y F′(X)) (X − x̃)
+
+lies in the interior of X, then X holds exactly one solution, and it lies in K.
+"""
+
+from collections.abc import Sequence
+
+from flint import arb, arb_mat
+
+from samexact.errors import InputError, SingularError
+from samexact.indices import add_indices, indices_of_order
+from samexact.models.hadron_gas.conditions import Conditions
+from samexact.models.hadron_gas.constraints import Constraints, Equations
+from samexact.models.hadron_gas.pressure import Pressure
+from samexact.models.hadron_gas.quantities import Quantities
+from samexact.models.hadron_gas.species import BOLTZMANN, BOSE, Species
+from samexact.models.hadron_gas.thermal import Isotherm
+from samexact.numbers import Rational
+from samexact.numbers.balls import to_ball
+
+_UNITS = indices_of_order(3, 1)
+_SEARCH_BITS = 24
+_MOST_STEPS = 200
+# The least (m − q·μ)/T that the search goes to. The sum over k has 30,000 terms there.
+_CLOSEST = 1e-3
+
+
+class NoSolutionError(InputError):
+    """Newton's method has not found chemical potentials that meet the constraints."""
+
+
+class Neutrality:
+    """The solver for one gas and one ratio Q/B."""
+
+    def __init__(self, species: Sequence[Species], b: Rational, ratio: Rational) -> None:
+        if not any(each.baryon for each in species):
+            raise InputError("`q_over_b` needs baryons, and the particle list has none")
+        self.constraints = Constraints(species, b, ratio)
+        nothing_observed = (((), Rational(1)),)
+        members = [(each, nothing_observed) for each in species]
+        self.pressure = Pressure(members, Quantities(("B", "Q", "S")), 2, b)
+        self._lightest: dict[tuple[int, ...], Species] = {}
+        for each in sorted(species, key=lambda x: x.mass):
+            if each.statistics != BOLTZMANN:
+                self._lightest.setdefault(each.bqs, each)
+
+    def solve(self, isotherm: Isotherm, mu_baryon: Rational) -> Conditions:
+        """Conditions whose balls hold a solution, to the precision of `isotherm`."""
+        if not mu_baryon:
+            return Conditions(isotherm.temperature, (Rational(0), Rational(0), Rational(0)))
+        failures = []
+        for start, equations in self.constraints.forms(isotherm.temperature, mu_baryon):
+            try:
+                return self._enclose(isotherm, start, equations) if equations else start
+            except NoSolutionError as failure:
+                failures.append(failure)
+        raise failures[0]
+
+    def _enclose(self, isotherm: Isotherm, start: Conditions, equations: Equations) -> Conditions:
+        centre, bits = self._search(isotherm, start, equations), _SEARCH_BITS
+        # Each step doubles the bits that are right, and so does Krawczyk's formula at the end.
+        while 2 * bits < isotherm.bits + 16:
+            bits = 2 * bits - 4
+            centre = _moved(centre, self._newton_step(isotherm, centre, equations, bits))
+        values, slopes = self._linearise(isotherm, centre, equations, isotherm.bits)
+        inverse = _approximate_inverse(slopes)
+        shifts = (inverse * values).entries()
+        spread = arb(0, 2 * max(x.abs_upper() for x in shifts) + arb(2) ** -isotherm.bits)
+        box = centre._replace(amounts=tuple(x + spread for x in centre.amounts))
+        _, slopes = self._linearise(isotherm, box, equations, isotherm.bits // 2)
+        offsets = arb_mat([[x - y] for x, y in zip(box.amounts, centre.amounts, strict=True)])
+        # 1 − Y F′ is formed before it meets X − x̃, since only then is it small.
+        identity = arb_mat([[int(i == j) for j in range(len(shifts))] for i in range(len(shifts))])
+        remainders = ((identity - inverse * slopes) * offsets).entries()
+        enclosure = tuple(
+            x - shift + remainder
+            for x, shift, remainder in zip(centre.amounts, shifts, remainders, strict=True)
+        )
+        if not all(map(arb.contains_interior, box.amounts, enclosure)):
+            raise SingularError("the solution for μ_Q and μ_S cannot be enclosed")
+        return centre._replace(amounts=enclosure)
+
+    def _search(self, isotherm: Isotherm, point: Conditions, equations: Equations) -> Conditions:
+        """Newton's method on few terms, in steps that keep every sum over k convergent."""
+        for _ in range(_MOST_STEPS):
+            gaps = self._gaps(point)
+            if gaps and gaps[closest := min(gaps, key=gaps.__getitem__)] < _CLOSEST:
+                fate = "condense" if closest.statistics == BOSE else "form a Fermi sea"
+                raise _no_solution(f"on the way there, {closest.name} would {fate}")
+            step = self._newton_step(isotherm, point, equations, _SEARCH_BITS)
+            length = max(map(abs, step))
+            # The densities are exponentials, so a step beyond μ/T = 1 is not to be trusted.
+            share = arb(1) if length <= 1 else 1 / length
+            while True:
+                moved = _moved(point, [x * share for x in step])
+                if all(2 * gap > gaps[species] for species, gap in self._gaps(moved).items()):
+                    break
+                share /= 2
+            point = moved
+            if length < 2 ** (-_SEARCH_BITS / 2):
+                return point
+        raise _no_solution(f"Newton's method has not settled after {_MOST_STEPS} steps")
+
+    def _gaps(self, point: Conditions) -> dict[Species, float]:
+        """(m − q·μ)/T for the lightest quantum species of each set of charges."""
+        return {
+            x: float(to_ball(x.mass / point.temperature) - point.exponent(bqs))
+            for bqs, x in self._lightest.items()
+        }
+
+    def _newton_step(
+        self, isotherm: Isotherm, point: Conditions, equations: Equations, bits: int
+    ) -> list[arb]:
+        values, slopes = self._linearise(isotherm, point, equations, bits)
+        return [-x.mid() for x in (_approximate_inverse(slopes) * values).entries()]
+
+    def _linearise(
+        self, isotherm: Isotherm, point: Conditions, equations: Equations, bits: int
+    ) -> tuple[arb_mat, arb_mat]:
+        """F as a column, and its derivatives by the amounts."""
+        chi = self.pressure.derivatives(isotherm, point, bits)
+        left, right = (
+            arb_mat([list(map(to_ball, row)) for row in rows])
+            for rows in (equations, point.directions)
+        )
+        means = arb_mat([[chi[i]] for i in _UNITS])
+        variances = arb_mat([[chi[add_indices(i, j)] for j in _UNITS] for i in _UNITS])
+        return left * means, left * variances * right.transpose()
+
+
+def _moved(point: Conditions, step: Sequence[arb]) -> Conditions:
+    amounts = tuple((x + y).mid() for x, y in zip(point.amounts, step, strict=True))
+    return point._replace(amounts=amounts)
+
+
+def _approximate_inverse(matrix: arb_mat) -> arb_mat:
+    try:
+        return matrix.mid().inv().mid()
+    except ZeroDivisionError:
+        raise _no_solution("the densities of this list do not respond to them") from None
+
+
+def _no_solution(cause: str) -> NoSolutionError:
+    return NoSolutionError(
+        f"no μ_Q and μ_S were found that meet `q_over_b` without net strangeness: {cause}"
+    )
