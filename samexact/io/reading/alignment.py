@@ -22,7 +22,7 @@ def realign(table: CellTable, header: TextLine, lines: list[TextLine]) -> None:
         if not (row := _below(headings, cells)):
             return
         aligned.append(row)
-    # Short rows alone could line up by chance.
+    # Trust the alignment only if a full row confirms it, since short ones may line up by chance.
     if any(all(row) for row in aligned):
         for old, new in zip(table.rows, aligned, strict=True):
             old.cells[:] = new

@@ -7,10 +7,8 @@ from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index
 from samexact.io.dataset import is_alpha
-from samexact.io.reading.table import EMPTY, CellTable, listing
+from samexact.io.reading.table import EMPTY, CellTable, heads_remarks, listing
 from samexact.io.reading.values import whole_value
-
-_REMARKS = r"(?i)(?:remark|comment|note|description|source|reference|ref)s?"
 
 
 class OrderColumns:
@@ -61,7 +59,7 @@ class OrderColumns:
 
     def _holds_remarks(self, place: int) -> bool:
         """Text is a label if each of its values has a variance, and so could be a problem."""
-        if re.fullmatch(_REMARKS, self._table.names[place]):
+        if heads_remarks(self._table.names[place]):
             return True
         texts = self._orders[place].keys() - EMPTY
         if not self.axes or any(re.fullmatch(r"[-+−0-9.,/()eEdD% ]++", cell) for cell in texts):
@@ -82,14 +80,15 @@ class OrderColumns:
         indices = set(self.indices)
         if not (suspects := _without_variance(indices)):
             return
-        # A label that is never zero makes every column a suspect. Name those with odd orders.
+        # Beside a label that is never zero, no column has a variance of its own. So name the
+        # columns whose values are unlike orders: never 2, always the same, or large.
         seen = {n: {index[n] for index in indices} for n in suspects}
-        odd = [n for n in suspects if 2 not in seen[n] or len(seen[n]) == 1 or max(seen[n]) > 40]
-        places = [self.axes[n] for n in odd or suspects]
+        unlike = [n for n in suspects if 2 not in seen[n] or len(seen[n]) == 1 or max(seen[n]) > 40]
+        places = [self.axes[n] for n in unlike or suspects]
         names = listing([self._table.names[place] for place in places])
         raise InputError(
             f"no row holds a mean or a variance of {names} alone, as one would for a quantity; "
-            f"if a column is a label, {by_advice(self._table, places if odd else places[:1])}"
+            f"if a column is a label, {by_advice(self._table, places if unlike else places[:1])}"
         )
 
 

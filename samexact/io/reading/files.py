@@ -20,7 +20,7 @@ DataSource = str | os.PathLike[str] | IO[str] | IO[bytes] | DataFrameLike
 
 _JSON_START = r'(?:\s*+(?:#|//|```).*+)*+\s*+(?:\{\s*+["}/]|\[\s*+[]\[{/])'
 _HEPDATA_YAML = r"""(?m)^ {0,8}+["']?dependent_variables["']? *+:"""
-_HEPDATA_CSV = r'\s*+"?#: (?:table_doi|name|description|data_file): '
+_HEPDATA_CSV = r'\A\s*+"?#: (?:table_doi|name|description): |\n#: data_file: '
 
 
 def source_name(source: DataSource) -> str:
@@ -68,7 +68,7 @@ def read_table(
         raise InputError(f"no {word} names the values, only {names}: {rule.advice}")
     if not table.rows:
         raise InputError("there are no rows of data below the header")
-    if rule.allows_error_rows:
+    if rule.is_for_measurements:
         fold_error_rows(table)
     _set_aside_unnamed(table)
     return table
@@ -88,7 +88,7 @@ def _table_in(
         from samexact.io.reading.yaml_documents import yaml_documents
 
         return document_table(yaml_documents(text), rule, columns)
-    if re.match(_HEPDATA_CSV, text):
+    if "#: " in text and re.search(_HEPDATA_CSV, text):
         from samexact.io.reading.hepdata.csv_blocks import blocks_table
 
         if table := blocks_table(text, rule, columns):

@@ -14,7 +14,7 @@ BLANKS_ADVICE = "remove the blanks, or name the columns with `columns`"
 
 # Words that cannot head a column by themselves, since they belong to the word before or after.
 _FOLLOWS = r"[kMGT]eV(?:/c|\^?-?[0-9])?|fm(?:\^?-?[0-9]|/c)?|per|[/=*%].*|[^(\[]*[)\]]"
-_LEADS = r"Re|Im|per|ln|log|.*[/=*]|.*[(\[][^)\]]*"
+_LEADS = r"Re|Im|per|ln|log|.*[/=]|.*[(\[][^)\]]*"
 
 
 def heading_with_blanks(header: TextLine) -> str | None:
@@ -29,7 +29,7 @@ def check_headings(table: CellTable, header: TextLine, row: TextLine, rule: Head
     if [heading.text for heading in headings] != table.names:
         return
     cells = table.rows[0].cells
-    is_wide = not is_long(table.names, measured=rule.allows_error_rows)
+    is_wide = not is_long(table.names, measured=rule.is_for_measurements)
     neighbours = [n for n, (a, b) in enumerate(pairwise(headings)) if b.start - a.end == 1]
     joined = [
         n

@@ -9,7 +9,13 @@ from samexact.indices import index_text
 from samexact.io.dataset import RATIO, Dataset
 from samexact.io.reading.measurements import ratio_sides
 from samexact.io.reading.names import long_column, measured_name, wide_name
-from samexact.io.reading.table import CellRow, CellTable, HeaderRule, require_distinct
+from samexact.io.reading.table import (
+    CellRow,
+    CellTable,
+    HeaderRule,
+    heads_remarks,
+    require_distinct,
+)
 from samexact.io.reading.values import whole_value
 
 _VALUE_NAMES = ("covariance", "cov")
@@ -24,7 +30,13 @@ def _names_values(names: Sequence[str]) -> bool:
     return len(names) > 2 and any(name.lower() in _VALUE_NAMES for name in names)
 
 
-COVARIANCE_HEADER = HeaderRule(_is_keyword, _names_values, "expected first, second and covariance")
+def _names_input(cell: str) -> bool:
+    return bool(wide_name(cell) or measured_name(cell) or re.match(r"[a-z]++[\[( ][0-9]", cell))
+
+
+COVARIANCE_HEADER = HeaderRule(
+    _is_keyword, _names_values, "expected first, second and covariance", is_entry=_names_input
+)
 
 
 class PairColumns:
@@ -41,6 +53,10 @@ class PairColumns:
         self.value = next(p for name in _VALUE_NAMES if (p := self._find(name)) is not None)
         self._halves = self._find_halves()
         taken = {self.value, *self._halves[0], *self._halves[1]}
+        known = {name.lower() for name in dataset.label_names}
+        taken |= {
+            n for n, x in enumerate(table.names) if heads_remarks(x) and x.lower() not in known
+        }
         self.unused = [n for n, name in enumerate(table.names) if name and n not in taken]
 
     def _find(self, *spellings: str) -> int | None:

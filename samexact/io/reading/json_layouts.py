@@ -53,7 +53,7 @@ def _load(text: str) -> Any:
     decoder = json.JSONDecoder(
         parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
     )
-    text = re.sub(r"(?m)^[ \t]*+(?:#|//|```).*", "", text)  # No string holds a line end.
+    text = re.sub(r"(?m)^[ \t]*+(?:#|//|```).*", "", text)  # Comments; no JSON string spans lines.
     blanks, values, position = re.compile(r"\s*"), [], 0
     try:
         while (skipped := blanks.match(text, position)) and skipped.end() < len(text):

@@ -10,7 +10,7 @@ from samexact.io.reading.axes import OrderColumns, by_advice
 from samexact.io.reading.error_columns import ValueSlot, attach_errors
 from samexact.io.reading.measurements import ratio_indices
 from samexact.io.reading.names import error_subject, long_column
-from samexact.io.reading.table import CellRow, CellTable, listing, require_distinct
+from samexact.io.reading.table import CellRow, CellTable, heads_remarks, listing, require_distinct
 from samexact.io.reading.values import ValueReader
 
 _FORMS = (("in", "out"), ("chi",), ("kappa",), ("ce",), ("ce", "out"))
@@ -20,7 +20,7 @@ def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) 
     slots = _value_slots(table, by, measured)
     taken = {*by, *(place for slot in slots.values() for place in slot.places)}
     others = [place for place, name in enumerate(table.names) if name and place not in taken]
-    require_distinct([table.names[place] for place in (*others, *by)])
+    require_distinct([table.names[n] for n in (*others, *by) if not heads_remarks(table.names[n])])
     ratio = next((n for n in others if measured and table.names[n].lower() == RATIO), None)
     form, remarks = list(slots), []
     if ratio is None:
@@ -54,6 +54,7 @@ def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) 
                 if n in squares:
                     record.exact_squares[column, index] = squares[n]
     label_names = tuple(table.names[place] for place in labels)
+    require_distinct([*label_names, *(quantities if ratio is None else ())])
     return assemble(table, source, quantities, label_names, records, first_rows)
 
 

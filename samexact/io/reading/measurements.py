@@ -30,7 +30,7 @@ MEASUREMENT_HEADER = HeaderRule(
     lambda names: any(map(_names_value, names)),
     "expected ce, or names like C2, K2, kappa2 and C4/C2, or the output of `correct`. "
     "`columns` names them, as in `columns='energy,C2,error,C4,error'`",
-    allows_error_rows=True,
+    is_for_measurements=True,
 )
 
 

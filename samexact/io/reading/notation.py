@@ -7,7 +7,7 @@ from functools import partial
 from samexact.errors import InputError, excerpt
 from samexact.io.reading.table import CellRow, CellTable
 
-_GAPS = "'’ \xa0\u2009\u202f"  # These can only group.
+_GAPS = "'’ \xa0\u2009\u202f"  # These separate thousands, and never decimals.
 # A run of digits and marks, such as either number in 1.234,5 ± 0,5. The comma of +0.2,-0.1 is none.
 _RUN = r"(?:[0-9.]|,(?! ?(?:[-+][0-9.]|DSYS)))++"
 _FIGURES = rf"(?=[.,]?[0-9]){_RUN}(?:[{_GAPS}](?=[0-9]{{3}}(?![0-9])){_RUN})*+"

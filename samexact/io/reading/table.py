@@ -22,12 +22,17 @@ class CellRow(NamedTuple):
 
 
 class HeaderRule(NamedTuple):
-    """How to tell the header of one kind of file from its titles and comments."""
+    """How to tell the header of one kind of file from its titles and comments.
+
+    `knows` tells a keyword, and `accepts` a whole header. `is_entry` tells a cell that holds no
+    number, and yet shows its line to be a row of data.
+    """
 
     knows: Callable[[str], bool]
     accepts: Callable[[Sequence[str]], bool]
     advice: str
-    allows_error_rows: bool = False
+    is_for_measurements: bool = False
+    is_entry: Callable[[str], bool] = lambda _: False
 
 
 @dataclass
@@ -79,6 +84,12 @@ def require_distinct(names: Sequence[str]) -> None:
         if name in seen:
             raise InputError(f"more than one column is called {excerpt(name)}")
         seen.add(name)
+
+
+def heads_remarks(name: str) -> bool:
+    return bool(
+        re.fullmatch(r"(?i)(?:remark|comment|note|description|source|reference|ref)s?", name)
+    )
 
 
 def _without_case(name: str) -> str:

@@ -57,14 +57,21 @@ def text_table(
     if rows:
         table.rows = rows
     else:
-        first = _fill(table, header, chain([first], data_lines), replaces_header=bool(columns))
+        first = _fill(
+            table, header, rule, chain([first], data_lines), replaces_header=bool(columns)
+        )
     if table.separator == BLANKS and first:
         check_headings(table, header.line, first, rule)
     return table
 
 
 def _fill(
-    table: CellTable, header: HeaderLine, data_lines: Iterable[TextLine], *, replaces_header: bool
+    table: CellTable,
+    header: HeaderLine,
+    rule: HeaderRule,
+    data_lines: Iterable[TextLine],
+    *,
+    replaces_header: bool,
 ) -> TextLine | None:
     """Give the table its rows, looking at each line by itself. Return the line of the first."""
     lines, most_rows = [], MOST_CELLS // len(header.names)
@@ -75,7 +82,7 @@ def _fill(
     if header.separator == "\t" and _tabs_only_align(header, lines):
         header = header._replace(names=[name for name in header.names if name], separator=BLANKS)
     table.names, table.separator = header.names, header.separator
-    kept = _add_rows(table, lines, replaces_header=replaces_header)
+    kept = _add_rows(table, rule, lines, replaces_header=replaces_header)
     if header.separator == BLANKS:
         realign(table, header.line, kept)
     for row, line in zip(table.rows, kept, strict=True):
@@ -158,7 +165,9 @@ def _tabs_only_align(header: HeaderLine, lines: list[TextLine]) -> bool:
     return all(len(split(line.text, BLANKS)) == named for line in lines)
 
 
-def _add_rows(table: CellTable, lines: list[TextLine], *, replaces_header: bool) -> list[TextLine]:
+def _add_rows(
+    table: CellTable, rule: HeaderRule, lines: list[TextLine], *, replaces_header: bool
+) -> list[TextLine]:
     """Split the lines into the rows of `table`, and return those that hold data."""
     kept, notes = [], []
     heading = [name.lower() for name in table.names]
@@ -172,8 +181,9 @@ def _add_rows(table: CellTable, lines: list[TextLine], *, replaces_header: bool)
             if [cell.lower() for cell in trimmed(cells)] == heading or not any(cells):
                 continue
             may_be_title = replaces_header and not table.rows
-            is_note = _is_note(cells, table)
-            if may_be_title and is_note:  # The file's own header, or a title above it.
+            is_note = _is_note(cells, table) and not rule.is_entry(cells[0])
+            # The file's own header, or a title above it.
+            if may_be_title and is_note and not any(map(_stands_for_value, cells)):
                 continue
             if is_note or (may_be_title and len(cells) != len(heading)):
                 notes.append(line)
@@ -186,6 +196,10 @@ def _add_rows(table: CellTable, lines: list[TextLine], *, replaces_header: bool)
             f"line {notes[0].number} was skipped as text{more}: {excerpt(notes[0].text.strip())}"
         )
     return kept
+
+
+def _stands_for_value(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?i)[-–—−]++|n/?a|none|null|#.*[!?a]", cell))
 
 
 def _is_note(cells: list[str], table: CellTable) -> bool:

@@ -105,3 +105,13 @@ def test_rounding_does_not_make_a_singular_matrix_suspect(covariances, style):
     assert indefinite
     with pytest.warns(SamexactWarning, match="not positive semidefinite"):
         covariances(table(1 / 3, 3 / 7, 1.01))
+
+
+@pytest.mark.parametrize("cell", ["", "n/a", "#DIV/0!", "about 4"])
+def test_a_broken_first_row_is_not_taken_for_a_caption(covariances, cell):
+    with pytest.raises(InputError, match="line 2"):
+        covariances(f"first,second,cov\nchi2,chi2,{cell}\nchi4,chi4,9")
+
+
+def test_remarks_are_ignored(covariances):
+    assert covariances("i,j,cov,Notes\n2,2,4,fit\n4,4,9,")[()][CHI2, CHI2] == 4

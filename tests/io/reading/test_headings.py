@@ -28,6 +28,7 @@ def test_words_that_may_be_one_heading_get_a_warning(read):
         "# T muB chi2B chi4B\n150 0 0.08 0.06",
         "temperature potential  chi2B  chi4B\n        150         0   0.08   0.06",
         "T [MeV]  muB (MeV)  chi2B  chi4B\n150  0  0.08  0.06",
+        "T m* chi2B chi4B\n150 0.9 0.08 0.06",
         "T MeV chi2B chi4B\n150 MeV 0.08 0.06",
         "T in MeV,chi2B,chi4B\n150,0.08,0.06",
         "T,chi2B/T^2,chi4B\n150,0.08,0.06",
@@ -44,3 +45,12 @@ def test_headings_with_one_reading(read, text):
 def test_text_that_could_separate_problems_is_no_remark(read):
     with pytest.raises(InputError, match="`by='system'`"):
         read("n,chi,system\n2,1,Au\n2,2,Pb")
+
+
+def test_several_columns_of_remarks(read):
+    dataset = read("n,chi,note,note\n2,5,a,b")
+    assert (dataset.records[0].inputs, len(dataset.notes)) == ({"chi": {(2,): 5}}, 2)
+
+
+def test_a_broken_first_row_is_not_taken_for_the_replaced_header(read):
+    assert "line 1" in read("Au,n/a\nPb,1", columns=["system", "chi2"]).warnings[0]

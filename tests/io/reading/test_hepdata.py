@@ -75,8 +75,14 @@ def one_variable(values, name="chi2"):
 
 @pytest.mark.parametrize(
     "text",
-    [YAML, f"comment: x\n---{YAML}", CSV, json.dumps(yaml.safe_load(YAML))],
-    ids=["yaml", "submission", "csv", "json"],
+    [
+        YAML,
+        f"comment: x\n---{YAML}",
+        CSV,
+        f"```\n{CSV}```".replace("\n7.5", "\n\n7.5"),
+        json.dumps(yaml.safe_load(YAML)),
+    ],
+    ids=["yaml", "submission", "csv", "pasted csv", "json"],
 )
 def test_qualifiers_separate_the_problems(read, text):
     dataset = read(text, measured=True)

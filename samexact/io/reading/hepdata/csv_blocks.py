@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from samexact import limits
 from samexact.errors import InputError, located
 from samexact.io.reading.hepdata.variables import HepVariable, variables_table
-from samexact.io.reading.splitting import fits, split, trimmed
+from samexact.io.reading.splitting import fits, looks_numeric, split, trimmed
 from samexact.io.reading.table import MOST_ROWS, CellTable, HeaderRule, enforce_size
 
 _NumberedLine = tuple[int, str]
@@ -39,8 +39,8 @@ def blocks_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTab
             )
         # HEPData does not quote a qualifier, so its value may hold the separator.
         for line in qualifiers:
-            name, _, value = line.replace('"', "").removeprefix("#:").partition(separator)
-            own.qualifiers[name.strip()] = value.strip(f"{separator} ")
+            name, *value = re.split("[,;\t]", line.replace('"', "").removeprefix("#:"), maxsplit=1)
+            own.qualifiers[name.strip()] = "".join(value).strip(",;\t ")
         independent = shared
         dependent.append(own)
     table = variables_table(independent, dependent, rule, columns)
@@ -55,16 +55,24 @@ def _blocks(text: str) -> Iterator[tuple[list[str], list[_NumberedLine]]]:
     start = next((n for n, line in lines if line.startswith("#: data_file:")), 0)
     qualifiers: list[str] = []
     block: list[_NumberedLine] = []
-    for number, line in [*lines[start:], (0, "")]:
-        is_qualifier = line.startswith(("#:", '"#:'))
-        if not is_qualifier and line.strip(",;\t "):
-            block += [] if line.startswith("# ") else [(number, line)]
+    follows_gap = False
+    for number, line in lines[start:]:
+        if not line.strip(",;\t "):
+            follows_gap = True
             continue
-        if block:
+        is_qualifier = line.startswith(("#:", '"#:'))
+        if line.startswith(("# ", "```")):
+            continue
+        if block and (is_qualifier or (follows_gap and not looks_numeric(line))):
             yield qualifiers, block
             qualifiers, block = [], []
-        if is_qualifier and not re.match(_DESCRIPTION, line):
+        follows_gap = False
+        if not is_qualifier:
+            block.append((number, line))
+        elif not re.match(_DESCRIPTION, line):
             qualifiers.append(line)
+    if block:
+        yield qualifiers, block
 
 
 def _variables(lines: Sequence[_NumberedLine], separator: str) -> list[HepVariable]:
