@@ -23,7 +23,8 @@ _FORMAT_BY_ENDING = {
     type=click.Choice(list(FORMS)),
     default="conserved",
     show_default=True,
-    help="A charge alone, with a non-conserved quantity, or in a uniform system.",
+    help="A charge alone, with a non-conserved quantity, or in a uniform system; or the inverse "
+    "of the last, from measured cumulants to susceptibilities.",
 )
 @click.option(
     "--order", type=int, default=4, show_default=True, metavar="N", help="The highest order."
@@ -37,11 +38,12 @@ _FORMAT_BY_ENDING = {
 @output_option
 @no_limits_option
 def command(form: str, order: int, style: str, main: bool, output: str | None) -> None:
-    """Write the corrected cumulants as closed formulas or as code.
+    """Write the correction or its inverse as closed formulas or as code.
 
     \b
     Examples:
       samexact formula --form uniform --order 6 --format latex
+      samexact formula --form inverse --order 4
       samexact formula --form joint --order 6 --format c --main -o sam.c
     """
     with text_output(output) as stream:

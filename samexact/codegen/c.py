@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from string import Template
 
+from samexact.codegen.programs import SINGULAR_AT_ENDS, SINGULAR_AT_HALF, ZERO_VARIANCE, main_fields
 from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Variant
 
@@ -16,14 +17,19 @@ _HEAD = Template("""\
 /* $title
  *
  * Each array is indexed by order, and $legend.
- * The function reads orders 1 to `order` and writes them to `ce`, which must be another array.
- * It returns 0; 1 if an argument is out of range; 2 if the total variance is zero or overflows.
+ * The function reads orders 1 to `order` and writes them to `$result`, a separate array.
+ * It returns 0; 1 if an argument is out of range; 2 if the total variance is zero or overflows.\
+$more
  */
 int samexact_$name(
     int order, $parameters)
 {
     if ($out_of_range) return 1;
-""")
+$guard""")
+
+_SINGULAR_LEGEND = """
+ * It returns 3 where the inverse does not exist: at alpha = 0 or 1, and from order 3 at 1/2."""
+_SINGULAR_GUARD = "    if (alpha == 0 || alpha == 1 || (alpha == 0.5 && order > 2)) return 3;\n"
 
 _MAIN = Template(r"""
 #include <math.h>
@@ -31,7 +37,7 @@ _MAIN = Template(r"""
 #include <stdlib.h>
 #include <string.h>
 
-enum { ORDER = $order, QUANTITIES = $quantities, FIELDS = QUANTITIES + 2 };
+enum { ORDER = $order, QUANTITIES = $quantities, MOST_FIELDS = QUANTITIES + 2 };
 
 static int line_number;
 
@@ -42,7 +48,7 @@ static void fail(const char *cause)
 }
 
 /* Read the next line that is not blank. Return the number of its fields, or 0 at the end. */
-static int read_fields(double fields[FIELDS])
+static int read_fields(double fields[MOST_FIELDS])
 {
     static char line[8192];
     int count = 0;
@@ -51,7 +57,7 @@ static int read_fields(double fields[FIELDS])
         if (strlen(line) == sizeof line - 1) fail("this line is too long");
         for (char *field = strtok(line, " \t\r\n"); field; field = strtok(NULL, " \t\r\n")) {
             char *end;
-            if (count == FIELDS) fail("this line has too many fields");
+            if (count == MOST_FIELDS) fail("this line has too many fields");
             fields[count] = strtod(field, &end);
             if (*end || !isfinite(fields[count++])) fail("a field is not a finite decimal");
         }
@@ -64,57 +70,63 @@ static int is_whole(double x, int least, int most)
     return x >= least && x <= most && x == (int)x;
 }
 
-/* The protocol of `samexact check`: "$quantities 1 order", then one line "$line" per cumulant. */
+/* The protocol of `samexact check`:
+ * $protocol. */
 int main(void)
 {
-    static double inside$shape, outside$shape, ce$shape;
+    static double $arrays;
     static int given$shape;
-    double fields[FIELDS];
+    double fields[MOST_FIELDS];
     if (read_fields(fields) != 3 || fields[0] != $quantities || fields[1] != 1)
         fail("the first line must be \"$quantities 1 order\"");
     if (!is_whole(fields[2], 1, ORDER)) fail("the order must be from 1 to $order");
     const int order = (int)fields[2];
-
+$read_system
     for (int count; (count = read_fields(fields)) != 0;) {
-        if (count != FIELDS) fail("expected \"$line\"");
+        if (count != QUANTITIES + $columns) fail("expected \"$line\"");
         int index[2] = {0, 0};
         for (int i = 0; i < QUANTITIES; i++)
             index[i] = is_whole(fields[i], 0, order) ? (int)fields[i] : order + 1;
         const int n = index[0], m = index[1];
         if (n + m < 1 || n + m > order) fail("this is no index of a cumulant up to the order");
         if (given$at++) fail("this cumulant is given twice");
-        inside$at = fields[QUANTITIES];
-        outside$at = fields[QUANTITIES + 1];
+$store
     }
     $each_cumulant
         if (!given$at) {
             fprintf(stderr, "error: the cumulant $format is absent\n", $indices);
             return 2;
         }
-    if (samexact_$name(order, inside, outside, ce) != 0) {
-        fputs("error: the total variance of the conserved charge is zero or overflows\n", stderr);
+    const int status = samexact_$name(order, $arguments, $result);
+    if (status != 0) {
+        fprintf(stderr, "error: %s\n",
+            $cause);
         return 2;
     }
     $each_cumulant
-        if (!isfinite(ce$at)) {
+        if (!isfinite($result$at)) {
             fprintf(stderr, "error: the cumulant $format overflows\n", $indices);
             return 2;
         }
     $each_cumulant
-        printf("$format %.17g\n", $indices, ce$at);
+        printf("$format %.17g\n", $indices, $result$at);
     return 0;
 }""")
 
+_READ_SYSTEM = r"""    if (read_fields(fields) != 2) fail("expected \"alpha volume\"");
+    const double alpha = fields[0], volume = fields[1];
+    if (alpha < 0 || alpha > 1) fail("alpha must lie in [0, 1]");
+    if (volume <= 0) fail("the volume must be positive");
+"""
+
 _BY_QUANTITIES = {
     1: {
-        "line": "n in out",
         "at": "[n]",
         "format": "%d",
         "indices": "n",
         "each_cumulant": "for (int n = 1; n <= order; n++)",
     },
     2: {
-        "line": "n m in out",
         "at": "[n][m]",
         "format": "%d %d",
         "indices": "n, m",
@@ -128,6 +140,7 @@ _LEGENDS = {
     "conserved": "outside[1] is not used",
     "joint": "the charge comes first. Of outside, only [n][0] is used",
     "uniform": "volume stands for V*T^3",
+    "inverse": "volume stands for V*T^3",
 }
 
 
@@ -135,7 +148,8 @@ def c(form: Variant, order: int, main: bool) -> Iterator[str]:
     program = build_program(form, order, _C)
     out_of_range = f"order < 1 || order > {order}"
     if form.is_uniform:
-        parameters = "const double chi[], double alpha, double volume, double ce[]"
+        parameters = f"const double {form.arrays[0]}[], double alpha, double volume, "
+        parameters += f"double {form.result}[]"
         out_of_range += " || !(alpha >= 0 && alpha <= 1 && volume > 0)"
     elif form.quantities == 1:
         parameters = "const double inside[], const double outside[], double ce[]"
@@ -148,6 +162,9 @@ def c(form: Variant, order: int, main: bool) -> Iterator[str]:
         name=form.name,
         parameters=parameters,
         out_of_range=out_of_range,
+        result=form.result,
+        more=_SINGULAR_LEGEND if form.is_inverse else "",
+        guard=_SINGULAR_GUARD if form.is_inverse else "",
     )
     for done, assignments in enumerate(program.by_order):
         if done:
@@ -160,10 +177,26 @@ def c(form: Variant, order: int, main: bool) -> Iterator[str]:
             yield f"    {'const double ' if is_temporary else ''}{target} = {value};"
     yield from ("    return 0;", "}")
     if main:
-        yield _MAIN.substitute(
-            _BY_QUANTITIES[form.quantities],
-            name=form.name,
-            order=order,
-            quantities=form.quantities,
-            shape="[ORDER + 1]" * form.quantities,
+        yield _main(form, order)
+
+
+def _main(form: Variant, order: int) -> str:
+    fields, shape = _BY_QUANTITIES[form.quantities], "[ORDER + 1]" * form.quantities
+    places = ("QUANTITIES", "QUANTITIES + 1")
+    cause = f'"{ZERO_VARIANCE}"'
+    if form.is_inverse:
+        cause = (
+            f'status == 2 ? {cause}\n            : alpha == 0.5 ? "{SINGULAR_AT_HALF}"'
+            f'\n            : "{SINGULAR_AT_ENDS}"'
         )
+    return _MAIN.substitute(
+        fields | main_fields(form, order),
+        shape=shape,
+        arrays=", ".join(array + shape for array in (*form.arrays, form.result)),
+        read_system=_READ_SYSTEM if form.is_uniform else "",
+        store="\n".join(
+            f"        {array}{fields['at']} = fields[{place}];"
+            for array, place in zip(form.arrays, places, strict=False)
+        ),
+        cause=cause,
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from string import Template
 
+from samexact.codegen.programs import SINGULAR_AT_ENDS, SINGULAR_AT_HALF, ZERO_VARIANCE, main_fields
 from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Variant
 
@@ -17,18 +18,19 @@ _HEAD = Template("""\
 module samexact_$name
   implicit none
   private
-  public :: correct_$name
+  public :: $routine
 
 contains
 
   ! Each array is indexed by order, $legend.
-  ! The routine reads orders 1 to `order` and writes them to `ce`. `status` is 0; 1 if an argument
-  ! is out of range or an array too small; 2 if the total variance is zero or overflows.
+  ! The routine reads orders 1 to `order` and writes them to `$result`. `status` is 0; 1 if an
+  ! argument is out of range or an array too small; 2 if the total variance is zero or overflows.\
+$more
   ! It is recursive so that its work array is never static, and threads can share the routine.
-  pure recursive subroutine correct_$name(order, $arguments, ce, status)
+  pure recursive subroutine $routine(order, $arguments, $result, status)
     integer, intent(in) :: order
     double precision, intent(in) :: $inputs
-    double precision, intent(inout) :: ce$shape
+    double precision, intent(inout) :: $result$shape
     integer, intent(out) :: status
     double precision :: $variables
 
@@ -40,6 +42,13 @@ $guard    status = 0
 
 _UNIFORM_GUARD = "    if (.not. (alpha >= 0 .and. alpha <= 1 .and. volume > 0)) return\n"
 
+_SINGULAR_LEGEND = """
+  ! It is 3 where the inverse does not exist: at alpha = 0 or 1, and from order 3 at 1/2."""
+_SINGULAR_GUARD = """\
+    status = 3
+    if (alpha <= 0 .or. alpha >= 1 .or. (abs(alpha - 0.5d0) <= 0 .and. order > 2)) return
+"""
+
 _VARIANCE = Template("""\
     w = $variance
     if (abs(w) <= 0 .or. abs(w) > huge(w)) then
@@ -49,15 +58,16 @@ _VARIANCE = Template("""\
     w = 1/w""")
 
 _MAIN = Template("""
-! The protocol of `samexact check`: "$quantities 1 order", then one line "$line" per cumulant.
+! The protocol of `samexact check`:
+! $protocol.
 program main
   use, intrinsic :: iso_fortran_env, only: error_unit
   use samexact_$name
   implicit none
   integer, parameter :: highest = $order, quantities = $quantities
-  double precision, dimension$shape :: inside = 0, outside = 0, ce = 0
+  double precision, dimension$shape :: $arrays
   logical :: given$shape = .false.
-  double precision :: fields(quantities + 2) = 0
+  double precision :: fields(quantities + 2) = 0$scalars
   integer :: line_number = 0, found, order, status, k, n, m
 
   call read_fields()
@@ -65,28 +75,27 @@ program main
     call fail_at_line('the first line must be "$quantities 1 order"')
   order = whole(fields(3))
   if (order < 1 .or. order > highest) call fail_at_line('the order must be from 1 to $order')
-  do
+$read_system  do
     call read_fields()
     if (found == 0) exit
-    if (found /= size(fields)) call fail_at_line('expected "$line"')
+    if (found /= quantities + $columns) call fail_at_line('expected "$line"')
     n = whole(fields(1))
     m = $second_index
     if (n + m < 1 .or. n + m > order) &
       call fail_at_line('this is no index of a cumulant up to the order')
     if (given($indices)) call fail_at_line('this cumulant is given twice')
     given($indices) = .true.
-    inside($indices) = fields(quantities + 1)
-    outside($indices) = fields(quantities + 2)
+$store
   end do
 
-  call correct_$name(order, inside, outside, ce, status)
+  call $routine(order, $arguments, $result, status)
   call require(given, 'is absent')
-  if (status /= 0) call fail('the total variance of the conserved charge is zero or overflows')
-  call require(abs(ce) <= huge(ce), 'overflows')
+$singular  if (status /= 0) call fail('$zero_variance')
+  call require(abs($result) <= huge($result), 'overflows')
   do k = 1, order
     do m = 0, (quantities - 1)*k
       n = k - m
-      print '($quantities(i0, 1x), es24.16e3)', $indices, ce($indices)
+      print '($quantities(i0, 1x), es24.16e3)', $indices, $result($indices)
     end do
   end do
 
@@ -119,7 +128,7 @@ contains
     end do
   end subroutine require
 
-  ! The value of a possible order, and otherwise one that is too high.
+  ! x as an integer. If it is not one from 0 to `highest`, the result is too high to be accepted.
   pure integer function whole(x)
     double precision, intent(in) :: x
     whole = highest + 1
@@ -166,10 +175,25 @@ contains
   end function decimal
 end program main""")
 
+_READ_SYSTEM = """\
+  call read_fields()
+  if (found /= 2) call fail_at_line('expected "alpha volume"')
+  alpha = fields(1)
+  volume = fields(2)
+  if (alpha < 0 .or. alpha > 1) call fail_at_line('alpha must lie in [0, 1]')
+  if (volume <= 0) call fail_at_line('the volume must be positive')
+"""
+
+_REPORT_SINGULAR = f"""\
+  if (status == 3 .and. alpha > 0 .and. alpha < 1) &
+    call fail('{SINGULAR_AT_HALF}')
+  if (status == 3) &
+    call fail('{SINGULAR_AT_ENDS}')
+"""
+
 _BY_QUANTITIES = {
-    1: {"line": "n in out", "indices": "n", "second_index": "0", "shape": "(highest)"},
+    1: {"indices": "n", "second_index": "0", "shape": "(highest)"},
     2: {
-        "line": "n m in out",
         "indices": "n, m",
         "second_index": "whole(fields(2))",
         "shape": "(0:highest, 0:highest)",
@@ -180,12 +204,13 @@ _LEGENDS = {
     "conserved": "from 1, and outside(1) is not used",
     "joint": "from 0, with the charge first. Of outside, only (n,0) is used",
     "uniform": "from 1, and volume stands for V*T^3",
+    "inverse": "from 1, and volume stands for V*T^3",
 }
 
 
 def fortran(form: Variant, order: int, main: bool) -> Iterator[str]:
     program = build_program(form, order, _FORTRAN)
-    arrays = ["chi"] if form.is_uniform else ["inside", "outside"]
+    arrays = form.arrays
     scalars = ["alpha", "volume"] if form.is_uniform else []
     shape = "(:)" if form.quantities == 1 else "(0:, 0:)"
     yield _HEAD.substitute(
@@ -198,9 +223,12 @@ def fortran(form: Variant, order: int, main: bool) -> Iterator[str]:
         variables=f"w, t({program.temporaries})" if program.temporaries else "w",
         order=order,
         bounds=", ".join(
-            f"ubound({array}{', 1' * (array == 'outside')})" for array in (*arrays, "ce")
+            f"ubound({array}{', 1' * (array == 'outside')})" for array in (*arrays, form.result)
         ),
-        guard=_UNIFORM_GUARD if form.is_uniform else "",
+        guard=_UNIFORM_GUARD * form.is_uniform + _SINGULAR_GUARD * form.is_inverse,
+        more=_SINGULAR_LEGEND if form.is_inverse else "",
+        routine=_routine(form),
+        result=form.result,
     )
     for done, assignments in enumerate(program.by_order):
         if done:
@@ -208,7 +236,27 @@ def fortran(form: Variant, order: int, main: bool) -> Iterator[str]:
         if done == 1:
             yield _VARIANCE.substitute(variance=program.variance)
         yield from (f"    {target} = {value}" for target, value, _ in assignments)
-    yield from (f"  end subroutine correct_{form.name}", f"end module samexact_{form.name}")
+    yield from (f"  end subroutine {_routine(form)}", f"end module samexact_{form.name}")
     if main:
-        fields = _BY_QUANTITIES[form.quantities]
-        yield _MAIN.substitute(fields, name=form.name, order=order, quantities=form.quantities)
+        yield _main(form, order)
+
+
+def _routine(form: Variant) -> str:
+    return "uncorrect_uniform" if form.is_inverse else f"correct_{form.name}"
+
+
+def _main(form: Variant, order: int) -> str:
+    fields = _BY_QUANTITIES[form.quantities]
+    return _MAIN.substitute(
+        fields | main_fields(form, order),
+        routine=_routine(form),
+        arrays=", ".join(f"{array} = 0" for array in (*form.arrays, form.result)),
+        scalars=", alpha, volume" if form.is_uniform else "",
+        read_system=_READ_SYSTEM if form.is_uniform else "",
+        store="\n".join(
+            f"    {array}({fields['indices']}) = fields(quantities + {place})"
+            for place, array in enumerate(form.arrays, start=1)
+        ),
+        singular=_REPORT_SINGULAR if form.is_inverse else "",
+        zero_variance=ZERO_VARIANCE,
+    )

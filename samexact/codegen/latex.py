@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from samexact.codegen.expansion import expand
 from samexact.codegen.expression import Factor, Product, Sum
-from samexact.codegen.variants import VOLUME, Name, Variant
+from samexact.codegen.variants import VOLUME, WEIGHT, Name, Variant
 
 # Widths are in points at a type size of 10. An article's text is 345 wide.
 _ROOM = 280
@@ -33,6 +33,8 @@ def latex(form: Variant, order: int) -> Iterator[str]:
     yield from (f"% {line}" for line in form.title(order))
     if form.is_uniform:
         yield r"% Here \beta = 1 - \alpha."
+    if form.is_inverse:
+        yield r"% The formulas need 0 < \alpha < 1 and, from order 3, \alpha \ne 1/2."
     yield from (r"% Needs \usepackage{amsmath}.", r"\begingroup\allowdisplaybreaks")
     for name, formula in formulas.items():
         first, *rest = _fill(_pieces(formula))
@@ -59,7 +61,9 @@ def _pieces(formula: Sum) -> Iterator[_Box]:
     for sign, term in _signed(formula):
         whole = _join(sign, _magnitude(term))
         sums = [base for base, _ in term.above if isinstance(base, Sum)]
-        if whole.width <= _ROOM or not sums:
+        # A fraction inside a numerator would be set too small to read.
+        is_stacked = term.below and any(inner.below for part in sums for inner in part.terms)
+        if (whole.width <= _ROOM and not is_stacked) or not sums:
             yield whole
             continue
         # Like the paper's κ₄: the denominator goes in front, and the last sum runs over lines.
@@ -107,7 +111,7 @@ def _bare(factors: list[Factor]) -> _Box:
 
 def _has_cumulants(base: Name | Sum) -> bool:
     if isinstance(base, Name):
-        return bool(base.orders)
+        return base.is_cumulant
     return any(_has_cumulants(inner) for term in base.terms for inner, _ in term.factors)
 
 
@@ -122,7 +126,7 @@ def _power(base: Name | Sum, power: int) -> _Box:
     box = _name(base) if isinstance(base, Name) else _flat(base)
     if isinstance(base, Sum) and r"\frac" in box.source:
         box = _Box(rf"\left[ {box.source} \right]", box.width + 14)
-    elif isinstance(base, Sum) or (power > 1 and base.orders):
+    elif isinstance(base, Sum) or (power > 1 and base.is_cumulant):
         box = _Box(f"({box.source})", box.width + 8)
     if power == 1:
         return box
@@ -138,8 +142,9 @@ def _name(name: Name) -> _Box:
     if not name.orders:
         return _Box("V T^3", 20) if name == VOLUME else _Box(f"\\{name.column}", 7)
     orders = ",".join(map(str, name.orders))
-    if name.column == "chi":
-        return _Box(rf"\chi_{{{orders}}}", 7 + _SMALL_DIGIT * len(orders))
+    if name.column in ("chi", WEIGHT):
+        letter = r"\chi" if name.column == "chi" else WEIGHT
+        return _Box(f"{letter}_{{{orders}}}", 7 + _SMALL_DIGIT * len(orders))
     side, ensemble = ("in", "ce") if name.column == "ce" else (name.column, "gce")
     orders += ";" if len(name.orders) > 1 else ","
     width = 5 + _SMALL_DIGIT * len(orders + side) - len(name.orders)

@@ -9,9 +9,12 @@ from samexact.codegen.expression import Factor, Product, Sum
 from samexact.codegen.variants import Name, Variant
 
 _WIDTH = 100
-# All up to the next sign that is not within a short pair of parentheses.
+# A piece that stays on one line. It ends before a + or -, unless that is in short parentheses.
 _PIECE = re.compile(r"(?:\([^()]{1,50}\)|(?! [+-] ).)+")
+# The inverse has long products too. They may break before their cumulants and their denominator.
+_WITHIN_PRODUCT = re.compile(r"(?<=\))(?=\*kappa)|(?=/\()")
 _HEADS = {"in": "kappaIn", "out": "kappaOut", "ce": "kappaCE"}
+_DOMAIN_OF_INVERSE = "They need 0 < alpha < 1 and, from order 3, alpha != 1/2."
 
 Speller = Callable[[Name], str]
 
@@ -19,16 +22,26 @@ Speller = Callable[[Name], str]
 def text(form: Variant, order: int) -> Iterator[str]:
     formulas, spell = expand(form, order), cache(str)
     yield from (f"# {line}" for line in form.title(order))
+    if form.is_inverse:
+        yield f"# {_DOMAIN_OF_INVERSE}"
     if form.is_uniform:
         yield from ("# V stands for V*T^3.", "", "beta = 1 - alpha")
     for name, formula in formulas.items():
         yield ""
-        yield from _wrap(f"{name} = ", _signed_terms(formula, spell))
+        terms = _signed_terms(formula, spell)
+        if len(line := f"{name} = {' '.join(terms)}") <= _WIDTH:
+            yield line
+        elif name.column == "chi":
+            yield from _long_fraction(name, formula, spell)
+        else:
+            yield from _wrap(f"{name} = ", terms)
 
 
 def mathematica(form: Variant, order: int) -> Iterator[str]:
     formulas, spell = expand(form, order), cache(_mathematica_name)
     yield from (f"(* {line} *)" for line in form.title(order))
+    if form.is_inverse:
+        yield f"(* {_DOMAIN_OF_INVERSE} *)"
     if form.is_uniform:
         yield from ("(* V stands for V*T^3. *)", "", "beta = 1 - alpha;")
     for name, formula in formulas.items():
@@ -36,7 +49,9 @@ def mathematica(form: Variant, order: int) -> Iterator[str]:
         yield ""
         if len(line := f"{spell(name)} = {' '.join(terms)};") <= _WIDTH:
             yield line
-        else:  # Outside parentheses, Mathematica ends the formula with its first complete line.
+        elif name.column == "chi":
+            yield from _long_fraction(name, formula, spell, end=";")
+        else:  # Without parentheses, Mathematica would stop at the first line that is complete.
             yield from (f"{spell(name)} = (", *_wrap("    ", terms), ");")
 
 
@@ -45,19 +60,32 @@ def _mathematica_name(name: Name) -> str:
     return f"{head}[{','.join(map(str, name.orders))}]" if name.orders else head
 
 
-def _wrap(start: str, terms: list[str]) -> Iterator[str]:
+def _long_fraction(name: Name, formula: Sum, spell: Speller, end: str = "") -> Iterator[str]:
+    """A χ of the inverse: the terms of its numerator below each other, then its denominator."""
+    (fraction,) = formula.terms
+    ((numerator, _),) = fraction.above
+    assert isinstance(numerator, Sum)
+    yield f"{spell(name)} = ("
+    yield from _wrap("    ", _signed_terms(numerator, spell), break_products=True)
+    yield f")/({'*'.join(_power(factor, spell) for factor in fraction.below)}){end}"
+
+
+def _wrap(start: str, terms: list[str], break_products: bool = False) -> Iterator[str]:
     """One line if that is enough. Else each term opens a line, and breaks before its signs."""
     if len(line := start + " ".join(terms)) <= _WIDTH:
         yield line
         return
     for term in terms:
-        first, *pieces = _PIECE.findall(term)
-        line, start = start + first, " " * 4
-        for piece in pieces:
-            if len(line) + len(piece) >= _WIDTH:
+        pieces = [f" {piece}" for piece in _PIECE.findall(term)]
+        if break_products:
+            pieces = [part for piece in pieces for part in _WITHIN_PRODUCT.split(piece)]
+        line, start = start + pieces[0].lstrip(), " " * 4
+        for piece in pieces[1:]:
+            if len(line) + len(piece) > _WIDTH:
                 yield line
-                line = " " * 7
-            line += f" {piece}"
+                line = " " * 8 + piece.lstrip()
+            else:
+                line += piece
         yield line
 
 
@@ -73,7 +101,10 @@ def _magnitude(term: Product, spell: Speller) -> str:
     above = [_power(factor, spell) for factor in term.above]
     if abs(term.coefficient) != 1 or not above:
         above.insert(0, str(abs(term.coefficient)))
-    return "/".join(["*".join(above), *(_power(factor, spell) for factor in term.below)])
+    top, bottom = "*".join(above), "*".join(_power(factor, spell) for factor in term.below)
+    if not bottom:
+        return top
+    return f"{top}/{bottom}" if len(term.below) == 1 else f"{top}/({bottom})"
 
 
 def _power(factor: Factor, spell: Speller) -> str:

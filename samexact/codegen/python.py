@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from string import Template
 
+from samexact.codegen.programs import SINGULAR_AT_ENDS, SINGULAR_AT_HALF, ZERO_VARIANCE, main_fields
 from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Variant
 
@@ -50,7 +51,7 @@ def _in_one_type(*groups):
 
 def _inverse(variance):
     if isinstance(variance, Number) and (variance == 0 or 1 / variance == 0):
-        raise ValueError("the total variance of the conserved charge is zero or overflows")
+        raise ValueError("$zero_variance")
     return 1 / variance
 
 ''')
@@ -67,25 +68,39 @@ def correct(inside, outside, order=ORDER):
     )
     ce = {key: inside[key] for key in means}''')
 
-_UNIFORM = '''\
-def correct(chi, alpha, volume=1, order=ORDER):
-    """Correct a fraction alpha of the volume V*T^3. chi is a dict by order; chi[1] is optional."""
+_UNIFORM = Template('''\
+def $function($given, alpha, volume=1, order=ORDER):
+    """$purpose
+
+    $given is a dict by order; $given[1] is optional.
+    """
     if order not in range(1, ORDER + 1):
         raise ValueError(f"the order must be from 1 to {ORDER}, not {order!r}")
     if isinstance(alpha, Real) and not 0 <= alpha <= 1:
         raise ValueError(f"alpha must lie in [0, 1], not {alpha}")
     if isinstance(volume, Real) and not volume > 0:
         raise ValueError(f"the volume must be positive, not {volume}")
-    chi, system = _in_one_type(
-        _pick(chi, "chi", _keys(1 if 1 in chi else 2, order)), {"alpha": alpha, "volume": volume}
-    )
-    alpha, volume = system["alpha"], system["volume"]
-    ce = {1: alpha*volume*chi[1]} if 1 in chi else {}'''
+    $given = _pick($given, "$given", _keys(1 if 1 in $given else 2, order))
+    $given, system = _in_one_type($given, {"alpha": alpha, "volume": volume})
+    alpha, volume = system["alpha"], system["volume"]''')
+
+_ANYWHERE = '''\
+def _anywhere(condition):
+    """Whether it holds for a number, or for any element of an array."""
+    return condition.any() if hasattr(condition, "any") else condition
+
+'''
+
+_SINGULAR_GUARD = f"""\
+    if _anywhere(alpha*(1 - alpha) == 0):
+        raise ValueError("{SINGULAR_AT_ENDS}")
+    if order > 2 and _anywhere(1 - 2*alpha == 0):
+        raise ValueError("{SINGULAR_AT_HALF}")"""
 
 _MAIN = Template('''
 
 def _read_case(lines):
-    """The line "$quantities 1 order", then one line "$line" per cumulant."""
+    """Read $protocol."""
     rows = [(place, line.split()) for place, line in enumerate(lines, 1) if line.strip()]
     header = re.fullmatch(r"$quantities 1 ([0-9]{1,9})", " ".join(rows[0][1]) if rows else "")
     if not header:
@@ -97,18 +112,18 @@ def _read_case(lines):
     # Fraction would take hours over an exponent of many digits.
     decimal = r"([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][+-]?[0-9]{1,4})?"
     number = re.compile(f"[+-]?({decimal}|[0-9]+/0*[1-9][0-9]*)")
-    inside, outside = {}, {}
+$read_system    $arrays = $empty
     for place, row in rows[1:]:
-        key = keys.get(" ".join(row[:-2]))
-        if key is None or not all(map(number.fullmatch, row[-2:])):
+        key = keys.get(" ".join(row[:-$columns]))
+        if key is None or not all(map(number.fullmatch, row[-$columns:])):
             raise ValueError(f'line {place}: expected "$line", of order 1 to {order}')
-        if key in inside:
+        if key in $given:
             raise ValueError(f"line {place}: this cumulant is given twice")
-        inside[key], outside[key] = map(Fraction, row[-2:])
+        $store
     for text, key in keys.items():
-        if key not in inside:
+        if key not in $given:
             raise ValueError(f"the cumulant {text} is absent")
-    return inside, outside, order
+    return $arguments, order
 
 
 def main():
@@ -116,11 +131,11 @@ def main():
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)
     try:
-        ce = correct(*_read_case(sys.stdin))
+        $result = $function(*_read_case(sys.stdin))
     except ValueError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    for key, value in ce.items():
+    for key, value in $result.items():
         print("$key_text" % key, value)
     return 0
 
@@ -128,37 +143,68 @@ def main():
 if __name__ == "__main__":
     sys.exit(main())''')
 
+_READ_SYSTEM = """\
+    place, row = rows.pop(1) if len(rows) > 1 else (len(rows) + 1, [])
+    if len(row) != 2 or not all(map(number.fullmatch, row)):
+        raise ValueError(f'line {place}: expected "alpha volume"')
+    alpha, volume = map(Fraction, row)
+"""
+
+_CORRECT = {"function": "correct", "purpose": "Correct a fraction alpha of the volume V*T^3."}
+_UNCORRECT = {
+    "function": "uncorrect",
+    "purpose": "The susceptibilities, from cumulants in a fraction alpha of the volume V*T^3.",
+}
+
 _BY_QUANTITIES = {
     1: {
         "keys": "list(range(lowest, order + 1))",
         "outside_keys": "_keys(2, order)",
         "key": "order",
         "key_text": "%d",
-        "line": "n in out",
     },
     2: {
         "keys": "[(total - m, m) for total in range(lowest, order + 1) for m in range(total + 1)]",
         "outside_keys": "[(n, 0) for n in range(2, order + 1)]",
         "key": "pair of orders",
         "key_text": "%d %d",
-        "line": "n m in out",
     },
 }
 
 
 def python(form: Variant, order: int, main: bool) -> Iterator[str]:
-    program = build_program(form, order, _PYTHON)
-    fields = _BY_QUANTITIES[form.quantities]
-    imports = "import re\nimport sys\n" if main else ""
-    yield _HEAD.substitute(fields, title="\n".join(form.title(order)), imports=imports, order=order)
-    yield _UNIFORM if form.is_uniform else _SPLIT.substitute(fields)
-    means, *higher = program.by_order  # The means are optional here, so the text above sets them.
+    program, given, result = build_program(form, order, _PYTHON), form.arrays[0], form.result
+    fields = _BY_QUANTITIES[form.quantities] | (_UNCORRECT if form.is_inverse else _CORRECT)
+    yield _HEAD.substitute(
+        fields,
+        title="\n".join(form.title(order)),
+        imports="import re\nimport sys\n" if main else "",
+        order=order,
+        zero_variance=ZERO_VARIANCE,
+    )
+    if form.is_inverse:
+        yield _ANYWHERE
+    yield (_UNIFORM if form.is_uniform else _SPLIT).substitute(fields, given=given)
+    if form.is_inverse:
+        yield _SINGULAR_GUARD
+    means, *higher = program.by_order
     yield from (f"    {target} = {value}" for target, value, is_temporary in means if is_temporary)
+    if form.is_uniform:  # Means are optional. The split form's template has copied its own.
+        yield f"    {result} = {{1: {means[-1].value}}} if 1 in {given} else {{}}"
     for done, assignments in enumerate(higher, start=1):
-        yield from (f"    if order == {done}:", "        return ce", "")
+        yield from (f"    if order == {done}:", f"        return {result}", "")
         if done == 1:
             yield f"    w = _inverse({program.variance})"
         yield from (f"    {target} = {value}" for target, value, _ in assignments)
-    yield "    return ce"
+    yield f"    return {result}"
     if main:
-        yield _MAIN.substitute(fields, quantities=form.quantities)
+        yield _MAIN.substitute(
+            fields | main_fields(form, order),
+            given=given,
+            read_system=_READ_SYSTEM if form.is_uniform else "",
+            arrays=", ".join(form.arrays),
+            empty=", ".join("{}" for _ in form.arrays),
+            store=f"{given}[key] = Fraction(row[-1])"
+            if form.is_uniform
+            else "inside[key], outside[key] = map(Fraction, row[-2:])",
+        )

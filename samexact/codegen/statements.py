@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.codegen.variants import Name, Variant
+from samexact.codegen.variants import Name, Variant, argument_name
+from samexact.core.inverse import charges_order_by_order, solve_uniform_inverse
 from samexact.core.methods.bell_sums import solve_plain
+from samexact.core.problem import Problem
 from samexact.errors import InputError
 from samexact.indices import Index, indices_of_order
 from samexact.numbers.tracing import ONE, Input, Recording, Step, Traced
 
 # At these orders a program has some tens of thousands of lines, which compilers still take.
-HIGHEST_ORDER = {"conserved": 40, "joint": 16, "uniform": 40}
+HIGHEST_ORDER = {"conserved": 40, "joint": 16, "uniform": 40, "inverse": 40}
 
-_ARGUMENTS = {"in": "inside", "out": "outside", "V": "volume"}
 _INVERSE_VARIANCE = Name("w")
 # With an indent and a left side this is well within Fortran's 132 columns.
 _WIDTH = 72
@@ -34,9 +35,11 @@ class Assignment(NamedTuple):
 
 
 class Program(NamedTuple):
-    """The code for each order, from the means. From order 2 it reads `w`, which is 1/`variance`.
+    """The assignments of each order, from order 1.
 
-    An order needs no input above itself, so a caller may stop after any of them.
+    `variance` is the code for the total variance of the charge. Before order 2, each language
+    tests it and sets w = 1/variance. An order reads no input above itself, so the code may return
+    after any of them.
     """
 
     by_order: list[list[Assignment]]
@@ -49,27 +52,56 @@ def build_program(form: Variant, order: int, language: Language) -> Program:
         raise InputError("code starts at order 2; at order 1 there is nothing to correct")
     limits.enforce(f"the order of the {form.name} code", order, HIGHEST_ORDER[form.name])
     recording = Recording()
-    results = list(_trace(form, order, recording))
+    results = list((_trace_inverse if form.is_inverse else _trace)(form, order, recording))
     writer = _Writer(recording, [x for stage in results for x in stage.values()], language)
-    by_order = [writer.assign(stage) for stage in results]
-    variances = " + ".join(map(writer.spell, form.variances))
-    variance = f"volume*{variances}" if form.is_uniform else variances
+    by_order = [writer.assign(form.result, stage) for stage in results]
+    variance = " + ".join(map(writer.spell, form.variances))
+    if form.is_inverse:
+        variance = f"{variance}/(alpha*({language.constant(1)} - alpha))"
+    elif form.is_uniform:
+        variance = f"volume*{variance}"
     return Program(by_order, variance, writer.temporaries)
 
 
 def _trace(form: Variant, order: int, recording: Recording) -> Iterator[dict[Index, Traced]]:
-    """Each order from a run of its own: in a longer run it would read inputs that then cancel."""
-    w, second = recording.input(_INVERSE_VARIANCE), form.problem(2, recording.input, recording)
+    """The results of each order, from a run that stops at that order.
+
+    One run to the top would let κ₄, say, read κ₅ in terms that cancel. A caller who wants order 4
+    need not have set κ₅.
+    """
+    second = form.problem(2, recording.input, recording)
     yield second.means()
-    # In doubles, 1 − w κ₂,in would lose every digit as the outside becomes small.
+    _spare_small_outside(second, recording)
+    for n in range(2, order + 1):
+        found = _solve_with_w(form.problem(n, recording.input, recording), recording)
+        yield {index: found[index] for index in indices_of_order(form.quantities, n)}
+
+
+def _trace_inverse(
+    form: Variant, order: int, recording: Recording
+) -> Iterator[dict[Index, Traced]]:
+    """χ order by order. The route through the Legendre transform loses more digits in doubles."""
+
+    def forward(problem: Problem) -> dict[Index, Traced]:
+        _spare_small_outside(problem, recording)
+        return _solve_with_w(problem, recording)
+
+    problem = form.problem(order, recording.input, recording)
+    chi = solve_uniform_inverse(problem, forward, charges_order_by_order)
+    return ({(n,): chi[n,]} for n in range(1, order + 1))
+
+
+def _solve_with_w(problem: Problem, recording: Recording) -> dict[Index, Traced]:
+    return solve_plain(problem, [[recording.input(_INVERSE_VARIANCE)]])
+
+
+def _spare_small_outside(problem: Problem, recording: Recording) -> None:
+    """Record w κ₂,out for 1 − w κ₂,in, which in doubles cancels as the outside becomes small."""
+    w, variance = recording.input(_INVERSE_VARIANCE), (2, 0)[: len(problem.names)]
     inside, outside = (
-        part.weighted(second.inputs[part.column][form.variances[0].orders], 2)
-        for part in second.subsystems()
+        part.weighted(problem.inputs[part.column][variance], 2) for part in problem.subsystems()
     )
     recording.replace(recording.one - w * inside, w * outside)
-    for n in range(2, order + 1):
-        found = solve_plain(form.problem(n, recording.input, recording), [[w]])
-        yield {index: found[index] for index in indices_of_order(form.quantities, n)}
 
 
 class _Code(NamedTuple):
@@ -82,7 +114,7 @@ class _Code(NamedTuple):
 
 
 class _Writer:
-    """Writes each step in place, unless it is used twice or its line is full."""
+    """Turns steps into code. A step gets a temporary if it is used twice or would fill a line."""
 
     def __init__(self, recording: Recording, results: list[Traced], language: Language) -> None:
         self.temporaries = 0
@@ -98,10 +130,10 @@ class _Writer:
         self._lines: list[Assignment] = []
 
     def spell(self, name: Name) -> str:
-        argument = _ARGUMENTS.get(name.column, name.column)
+        argument = argument_name(name.column)
         return self._language.element(argument, name.orders) if name.orders else argument
 
-    def assign(self, results: dict[Index, Traced]) -> list[Assignment]:
+    def assign(self, column: str, results: dict[Index, Traced]) -> list[Assignment]:
         """The lines that give `results`, after those of earlier calls."""
         self._lines = []
         for index, result in results.items():
@@ -111,7 +143,7 @@ class _Writer:
             value = self._multiple(top, result.step)
             if bottom != 1:
                 value = _Code(f"{value.as_factor}/{self._language.constant(bottom)}")
-            self._lines.append(Assignment(self.spell(Name("ce", index)), value.text, False))
+            self._lines.append(Assignment(self.spell(Name(column, index)), value.text, False))
         return self._lines
 
     def _unwritten(self, last: int) -> list[tuple[int, Step]]:
@@ -131,7 +163,7 @@ class _Writer:
             if too_long and any(sign in self._code[operand].text for sign in "+-*"):
                 self._store(operand)
         self._code[number] = self._combine(step)
-        if self._uses[number] > 1:
+        if self._uses[number] > 1 or len(step.operands) == 1:  # a*1/b would mislead.
             self._store(number)
 
     def _store(self, number: int) -> None:
@@ -141,10 +173,13 @@ class _Writer:
         self._code[number] = _Code(variable)
 
     def _combine(self, step: Step) -> _Code:
+        if len(step.operands) == 1:
+            divisor = self._code[step.operands[0]].text
+            return _Code(f"{self._language.constant(1)}/({divisor})")
         first, second = step.operands
         if step.weights is None:
             return _Code(f"{self._code[first].as_factor}*{self._code[second].as_factor}")
-        a, b = step.weights  # The first is positive.
+        a, b = step.weights  # The recording makes a positive.
         left, right = self._multiple(a, first), self._multiple(abs(b), second)
         rest = f"+ {right.text}" if b > 0 else f"- {right.as_factor}"
         return _Code(f"{left.text} {rest}", is_sum=True)

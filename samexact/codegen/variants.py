@@ -1,9 +1,9 @@
-"""The three maps that have closed formulas, and the names of their inputs."""
+"""The maps that have closed formulas, and the names of their inputs."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from samexact.core.forms import SPLIT, UNIFORM, Form
+from samexact.core.forms import SPLIT, UNIFORM, UNIFORM_INVERSE, Form
 from samexact.core.problem import Problem
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, indices_up_to
@@ -12,7 +12,7 @@ from samexact.numbers.domain import Domain
 
 
 class Name(NamedTuple):
-    """A cumulant of the column "in", "out", "chi" or "ce"; or a parameter, which has no orders."""
+    """A symbol in a formula: Name("in", (4,)) is κ₄ inside, and Name("alpha") is α."""
 
     column: str
     orders: Index = ()
@@ -22,8 +22,19 @@ class Name(NamedTuple):
         split = self.column in ("in", "out", "ce")
         return f"kappa{orders}_{self.column}" if split else f"{self.column}{orders}"
 
+    @property
+    def is_cumulant(self) -> bool:
+        return self.column in CUMULANT_COLUMNS
 
+
+CUMULANT_COLUMNS = ("in", "out", "chi", "ce")
+WEIGHT = "c"  # The abbreviations cₙ of the inverse formulas.
 ALPHA, BETA, VOLUME = Name("alpha"), Name("beta"), Name("V")
+
+
+def argument_name(column: str) -> str:
+    """A column or parameter in code, where `in` is a keyword."""
+    return {"in": "inside", "out": "outside", "V": "volume"}.get(column, column)
 
 
 class Variant(NamedTuple):
@@ -41,6 +52,20 @@ class Variant(NamedTuple):
     @property
     def is_uniform(self) -> bool:
         return self.form.is_uniform
+
+    @property
+    def is_inverse(self) -> bool:
+        return self.form.is_inverse
+
+    @property
+    def result(self) -> str:
+        """The column that is computed."""
+        return "chi" if self.is_inverse else "ce"
+
+    @property
+    def arrays(self) -> list[str]:
+        """What generated code calls the columns of the input."""
+        return [argument_name(column) for column in self.columns]
 
     @property
     def variances(self) -> list[Name]:
@@ -68,7 +93,9 @@ class Variant(NamedTuple):
     def title(self, order: int) -> list[str]:
         """The lines that head every output."""
         return [
-            f"Cumulants of {self.subject}, to order {order},",
+            f"Susceptibilities of {self.subject}, to order {order}, from its cumulants"
+            if self.is_inverse
+            else f"Cumulants of {self.subject}, to order {order},",
             "inside an acceptance and with the total charge fixed (SAM-2.0, arXiv:2106.13775).",
         ]
 
@@ -79,6 +106,7 @@ FORMS = {
         Variant("conserved", 1, SPLIT, "a conserved charge"),
         Variant("joint", 2, SPLIT, "a conserved charge and a non-conserved quantity"),
         Variant("uniform", 1, UNIFORM, "a conserved charge in a uniform system"),
+        Variant("inverse", 1, UNIFORM_INVERSE, "a conserved charge in a uniform system"),
     )
 }
 

@@ -17,12 +17,23 @@ FORMATS = (*_NOTATIONS, *_LANGUAGES)
 
 
 def formula_lines(form_name: str, order: int, format_name: str, main: bool) -> Iterator[str]:
-    """The output, without line ends. Any error comes before the first line."""
+    """What `samexact formula` writes.
+
+    Args:
+        form_name: "conserved", "joint", "uniform" or "inverse".
+        order: The highest total order: from 1 for formulas, and from 2 for code.
+        format_name: One of `FORMATS`.
+        main: Make the code a whole program that speaks the protocol of `samexact check`.
+
+    Returns:
+        The lines, without their ends. Any error is raised before the first of them.
+
+    >>> list(formula_lines("inverse", 3, "text", main=False))[-1]
+    'chi3 = kappa3_ce/(V*alpha*beta*(1 - 2*alpha))'
+    """
     form = find_variant(form_name)
     if main and format_name not in _LANGUAGES:
         raise InputError(f"`main` needs one of the formats {', '.join(_LANGUAGES)}")
-    if main and form.is_uniform:
-        raise InputError("`main` is not for the uniform form, which `samexact check` does not run")
     if format_name in _LANGUAGES:
         return _LANGUAGES[format_name](form, order, main)
     return _NOTATIONS[format_name](form, order)

@@ -8,7 +8,8 @@ import time
 from samexact.codegen.writing import FORMATS
 
 # Form, order, and the seconds that each format must stay under.
-TARGETS = [("joint", 6, 2), ("joint", 8, 10), ("conserved", 12, 10), ("uniform", 12, 10)]
+TARGETS = [("joint", 6, 2), ("joint", 8, 10)]
+TARGETS += [(form, 12, 10) for form in ("conserved", "uniform", "inverse")]
 
 
 def children_seconds():

@@ -29,7 +29,7 @@ def test_a_file_gets_what_standard_output_would(cli, tmp_path, name):
         ("--order 0", "order must be a whole number of at least 1"),
         ("--order 1 --format c", "code starts at order 2"),
         ("--main", "--main needs one of the formats python, c, fortran"),
-        ("--form uniform --format c --main", "not for the uniform form"),
+        ("--form inverse --order 15", "above the limit of 14"),
         ("--form joint --order 11", "above the limit of 10; --no-limits lifts it"),
         ("--order 1000000000000 --format fortran", "above the limit of 40"),
         ("--form general", "'general' is not one of"),

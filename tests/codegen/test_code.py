@@ -37,7 +37,7 @@ def source(form, order, language, main=False):
 def generated(form, order):
     scope = {}
     exec(source(form, order, "python"), scope)
-    return scope["correct"]
+    return scope["uncorrect" if form == "inverse" else "correct"]
 
 
 def seeded(seed, size, order):
@@ -269,7 +269,116 @@ def test_compiled_uniform_function(language, tmp_path):
 
 
 @pytest.mark.parametrize("language", COMPILERS)
-@pytest.mark.parametrize("form", ["conserved", "joint", "uniform"])
+@pytest.mark.parametrize("form", ["conserved", "joint", "uniform", "inverse"])
 def test_the_smallest_functions_compile_without_warnings(form, language, tmp_path):
     build(tmp_path, language, source(form, 2, language), "-c")
     assert (tmp_path / "sam").stat().st_size
+
+
+AWAY_FROM_SINGULARITIES = st.fractions(0, 1, max_denominator=9).filter(lambda x: 2 * x % 1)
+
+
+@given(AWAY_FROM_SINGULARITIES, st.integers(1, 50), st.integers(1, 10), st.integers(0, 999))
+def test_inverse_python_undoes_the_series_method(alpha, volume, order, seed):
+    chi = seeded(seed, 1, order)
+    measured = samexact.correct_uniform(chi, alpha, volume, method="series")
+    assert generated("inverse", 10)(measured, alpha, volume, order) == chi
+
+
+@pytest.mark.parametrize("alpha", [1e-12, 0.3, 1 - 2**-40])
+def test_the_inverse_keeps_its_digits_in_doubles(alpha):
+    measured = {n: float(x) for n, x in binomial_cumulants(30, Fraction(alpha), 6).items()}
+    assert generated("inverse", 6)(measured, alpha, 10) == pytest.approx(poisson(3, 6), rel=1e-13)
+
+
+def test_the_inverse_takes_arrays_and_needs_no_mean():
+    found = generated("inverse", 2)({2: np.array([21, 25])}, np.array([0.3, 0.5]), 100)
+    assert list(found) == [2]
+    assert found[2] == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("kind", [Fraction, float, Decimal, mpmath.mpf, sympy.Float, np.array])
+@pytest.mark.parametrize(("alpha", "message"), [(0.0, "0 or 1"), (1.0, "0 or 1"), (0.5, "1/2")])
+def test_inverse_python_names_its_singular_acceptances(kind, alpha, message):
+    with pytest.raises(ValueError, match=f"at alpha = {message}"):
+        generated("inverse", 4)(poisson(1, 4), kind([0.25, alpha] if kind is np.array else alpha))
+
+
+@pytest.mark.parametrize("language", SUFFIXES)
+@pytest.mark.parametrize("form", ["uniform", "inverse"])
+@pytest.mark.parametrize(("alpha", "order"), [(0.25, 1), (0.5, 2), (0.25, 6), (0.875, 5)])
+def test_programs_of_a_uniform_system(program, form, language, alpha, order):
+    chi = {n: Fraction(round(8 * x), 8) for n, x in seeded(4, 1, order).items()} | {2: Fraction(2)}
+    chi = {n: chi[n] for n in range(1, order + 1)}
+    measured = dict(samexact.correct_uniform(chi, Fraction(alpha), 12, method="series"))
+    given, expected = (chi, measured) if form == "uniform" else (measured, chi)
+    rows = "".join(f"{n} {Decimal(float(x))}\n" for n, x in reversed(given.items()))
+    result = feed(program(form, language), f"1 1 {order}\n\n{alpha} 12\n{rows}")
+    found = {int(n): Fraction(x) for n, x in map(str.split, result.stdout.splitlines())}
+    assert found == (expected if language == "python" else pytest.approx(expected, rel=1e-11))
+
+
+@pytest.mark.parametrize("language", SUFFIXES)
+@pytest.mark.parametrize(
+    ("form", "text", "message"),
+    [
+        *(
+            (form, f"1 1 2\n{text}", message)
+            for form in ("uniform", "inverse")
+            for text, message in (
+                ("", 'expected "alpha volume"'),
+                ("0.25\n1 1\n2 1\n", 'line 2: expected "alpha volume"'),
+                ("1.25 1\n1 1\n2 1\n", "alpha must lie in [0, 1]"),
+                ("0.25 0\n1 1\n2 1\n", "volume must be positive"),
+                ("0.25 1\n1 1\n2 1 1\n", 'line 4: expected "n '),
+                ("0.25 1\n1 1\n", "cumulant 2 is absent"),
+                ("0.25 1\n1 1\n2 0\n", "total variance"),
+            )
+        ),
+        ("uniform", "1 1 2 1\n0.25 1\n1 1\n2 1\n3 1\n4 1\n", "error: "),
+        ("inverse", "1 1 2\n0 1\n1 1\n2 1\n", "at alpha = 0 or 1"),
+        ("inverse", "1 1 2\n1 1\n1 1\n2 1\n", "at alpha = 0 or 1"),
+        ("inverse", "1 1 3\n0.5 1\n1 1\n2 1\n3 0\n", "at alpha = 1/2"),
+        ("inverse", "1 1 4\n0.5 1\n1 1\n2 1\n3 0\n4 1\n", "at alpha = 1/2"),
+    ],
+)
+def test_programs_of_a_uniform_system_refuse_bad_input(program, form, language, text, message):
+    result = feed(program(form, language), text)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+INVERSE_CALLERS = {
+    "c": """
+#include <stdio.h>
+int main(void)
+{
+    double ce[17] = {0, MEASURED}, chi[17], alphas[] = {-1, 0, 0.5, 1, 0.25};
+    for (int i = 0; i < 5; i++) printf("%d ", samexact_inverse(16, ce, alphas[i], 10, chi));
+    for (int n = 1; n <= 16; n++) printf("%.17g ", chi[n]);
+}
+""",
+    "fortran": """
+program caller
+  use samexact_inverse
+  double precision :: ce(16) = [MEASURED], chi(16), alphas(5) = [-1d0, 0d0, 0.5d0, 1d0, 0.25d0]
+  integer :: status(5), i
+  do i = 1, 5
+    call uncorrect_uniform(16, ce, alphas(i), 10d0, chi, status(i))
+  end do
+  print *, status, chi
+end program caller
+""",
+}
+
+
+@pytest.mark.parametrize("language", COMPILERS)
+def test_compiled_inverse_function(language, tmp_path):
+    measured = binomial_cumulants(30, Fraction(1, 4), 16).values()
+    numbers = ",\n".join(f"{float(x):.17e}" for x in measured)
+    if language == "fortran":
+        numbers = numbers.replace("e", "d").replace("\n", " &\n")
+    text = source("inverse", 16, language) + INVERSE_CALLERS[language].replace("MEASURED", numbers)
+    assert max(map(len, text.splitlines())) <= 132
+    output = feed(build(tmp_path, language, text, "-O0"), "").stdout
+    assert list(map(float, output.split())) == pytest.approx([1, 3, 3, 3, 0] + [3] * 16, rel=1e-4)

@@ -20,7 +20,8 @@ from samexact.codegen.writing import formula_lines
 from tests.support import binomial_cumulants, random_cumulants
 
 ALPHA, VOLUME = Fraction(2, 7), Fraction(13, 3)
-CASES = [("conserved", 9), ("joint", 6), ("uniform", 13)]
+CASES = [("conserved", 9), ("joint", 6), ("uniform", 13), ("inverse", 10)]
+RESULT = re.compile(r"\w+_ce|chi\d+")
 
 
 @cache
@@ -32,6 +33,10 @@ def point(form, order, seed):
     """Values by the names of the text format, and the results of the method without partitions."""
     size = 2 if form == "joint" else 1
     first, second = random_cumulants(seed, size, order), random_cumulants(seed + 1, size, order)
+    if form == "inverse":  # The χ must come back from what the forward map makes of them.
+        measured = samexact.correct_uniform(first, ALPHA, VOLUME, method="series")
+        values = {text_name(n, "ce"): x for n, x in measured.items()}
+        return values | {"alpha": ALPHA, "V": VOLUME}, samexact.Cumulants(first)
     if form == "uniform":
         values = {f"chi{n}": x for (n,), x in first.items()}
         values |= {"alpha": ALPHA, "V": VOLUME}
@@ -53,7 +58,7 @@ def run(assignments, values):
     scope = dict(values)
     for assignment in assignments:
         exec(" ".join(assignment.split()).replace("^", "**"), scope)
-    return {name: x for name, x in scope.items() if name.endswith("_ce")}
+    return {name: x for name, x in scope.items() if name not in values and RESULT.fullmatch(name)}
 
 
 def from_text(source):
@@ -63,7 +68,7 @@ def from_text(source):
 def from_mathematica(source):
     def rename(match):
         orders = match[2].replace(",", "_")
-        return f"chi{orders}" if match[1] == "chi" else f"kappa{orders}_{match[1][5:].lower()}"
+        return f"kappa{orders}_{match[1][5:].lower()}" if match[1][5:] else match[1] + orders
 
     statements = re.sub(r"(\w+)\[([\d,]+)\]", rename, source).split("\n\n")[1:]
     for statement in statements:  # Both languages end a statement with its first complete line.
@@ -79,13 +84,13 @@ def from_latex(source):
     source = re.sub(r"(?m)^%.*|\\(begin|end)(group|\{align\*\})|\\allowdisplaybreaks", "", source)
     kappa = r"\\kappa_\{([\d,]+)[,;]\\mathrm\{(in|out)\}\}\^\{\\mathrm\{(g?ce)\}\}"
     source = re.sub(kappa, rename, source)
-    source = re.sub(r"\\chi_\{(\d+)\}", r" chi\1 ", source).replace("V T^3", "V")
+    source = re.sub(r"(\\chi|\bc)_\{(\d+)\}", r" \1\2 ", source).replace("V T^3", "V")
     source = re.sub(r"\\\\|&|\\quad|\\,|\\times|\\left|\\right|\\Big[lr]", " ", source)
     source = re.sub(r"\^\{(\d+)\}", r"^\1", source).replace("}{", ")/(").replace(r"\frac", "")
     source = source.translate(str.maketrans("{[]}\\", "(()) "))
-    source = re.sub(r"(?<=[\w)])\s+(?=[\w(])(?!\w+_ce)", "*", source)
+    source = re.sub(r"(?<=[\w)])\s+(?=[\w(])(?!\w+\s+=)", "*", source)
     definitions = ["beta = 1 - alpha"] if "beta" in source else []
-    return definitions + re.split(r"\s(?=\w+_ce)", source.strip())
+    return definitions + re.split(r"\s(?=\w+\s+=)", source.strip())
 
 
 READERS = {"text": from_text, "mathematica": from_mathematica, "latex": from_latex}
@@ -96,17 +101,20 @@ READERS = {"text": from_text, "mathematica": from_mathematica, "latex": from_lat
 def test_what_is_written_has_the_values_of_the_series_method(form, order, notation):
     values, expected = point(form, order, seed=order)
     found = run(READERS[notation](written(form, order, notation)), values)
-    assert list(found.items()) == [(text_name(n, "ce"), x) for n, x in expected.items()]
+    names = (f"chi{n}" if form == "inverse" else text_name(n, "ce") for n in expected)
+    assert list(found.items()) == list(zip(names, expected.values(), strict=True))
 
 
-@given(st.sampled_from(["conserved", "joint", "uniform"]), st.integers(1, 5), st.integers(0, 999))
+@given(st.sampled_from(list(dict(CASES))), st.integers(1, 5), st.integers(0, 999))
 def test_text_is_right_at_any_point(form, order, seed):
     values, expected = point(form, order, seed)
     found = run(from_text(written(form, order, "text")), values)
     assert list(found.values()) == list(expected.values())
 
 
-@pytest.mark.parametrize(("form", "order"), [("conserved", 7), ("joint", 5), ("uniform", 9)])
+@pytest.mark.parametrize(
+    ("form", "order"), [("conserved", 7), ("joint", 5), ("uniform", 9), ("inverse", 8)]
+)
 def test_expressions_have_the_values_of_the_series_method(form, order):
     values, expected = point(form, order, seed=3)
     at = {sympy.Symbol(name): sympy.Rational(x) for name, x in values.items()}
@@ -131,6 +139,30 @@ def test_the_uniform_form_reads_as_in_the_paper():
         "kappa3_ce = V*alpha*beta*(1 - 2*alpha)*chi3",
         "kappa4_ce = V*alpha*beta*((1 - 3*alpha*beta)*chi4 - 3*alpha*beta*chi3^2/chi2)",
     ]
+
+
+def test_the_inverse_reads_as_those_formulas_solved_for_chi():
+    assert from_text(written("inverse", 4, "text"))[2:] == [
+        "chi2 = kappa2_ce/(V*alpha*beta)",
+        "chi3 = kappa3_ce/(V*alpha*beta*(1 - 2*alpha))",
+        "c4 = 1 - 3*alpha*beta",
+        "chi4 = (kappa4_ce + 3*alpha*beta*kappa3_ce^2/((1 - 2*alpha)^2*kappa2_ce))"
+        "/(V*alpha*beta*c4)",
+    ]
+
+
+def test_the_inverse_undoes_the_uniform_formulas_symbolically():
+    measured = {formula_symbol("ce", n): x for n, x in closed_formulas("uniform", 6).items()}
+    for n, formula in closed_formulas("inverse", 6).items():
+        assert sympy.cancel(formula.xreplace(measured)) == formula_symbol("chi", n)
+
+
+def test_a_binomial_distribution_comes_from_poisson_susceptibilities_at_order_12():
+    measured = binomial_cumulants(100, Fraction(3, 10), 12)
+    values = {text_name(n, "ce"): x for n, x in measured.items()}
+    values |= {"alpha": Fraction(3, 10), "V": 20}
+    found = run(from_text(written("inverse", 12, "text")), values)
+    assert found == {f"chi{n}": 5 for n in measured}
 
 
 def test_the_joint_form_reads_as_in_the_paper():
@@ -204,7 +236,7 @@ def test_the_limit_on_the_order_can_be_lifted(monkeypatch):
         assert list(closed_formulas("conserved", 3)) == [1, 2, 3]
 
 
-@pytest.mark.parametrize(("column", "index"), [("ce", 2), ("in", -1), ("in", "2")])
+@pytest.mark.parametrize(("column", "index"), [("c", 4), ("in", -1), ("in", "2")])
 def test_no_symbol_for_what_is_no_input(column, index):
     with pytest.raises(samexact.InputError):
         formula_symbol(column, index)

@@ -1,0 +1,23 @@
+"""What the generated programs say in every language."""
+
+from samexact.codegen.variants import Variant
+
+ZERO_VARIANCE = "the total variance of the conserved charge is zero or overflows"
+SINGULAR_AT_ENDS = "at alpha = 0 or 1 the charge inside is fixed, so no chi can be recovered"
+SINGULAR_AT_HALF = "at alpha = 1/2 the odd cumulants vanish, so no chi above order 2 follows"
+
+
+def main_fields(form: Variant, order: int) -> dict[str, object]:
+    """The entries that the template of a whole program has in each language."""
+    line = " ".join([*("n", "m")[: form.quantities], *form.columns])
+    system = ', "alpha volume"' if form.is_uniform else ""
+    return {
+        "name": form.name,
+        "order": order,
+        "quantities": form.quantities,
+        "columns": len(form.columns),
+        "line": line,
+        "protocol": f'"{form.quantities} 1 order"{system}, then one line "{line}" per cumulant',
+        "arguments": ", ".join(form.arrays + ["alpha", "volume"] * form.is_uniform),
+        "result": form.result,
+    }
