@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from string import Template
 
-from samexact.codegen.programs import SINGULAR_AT_ENDS, SINGULAR_AT_HALF, ZERO_VARIANCE, main_fields
+from samexact.codegen.programs import (
+    DECLINED,
+    ONE_QUANTITY_ONLY,
+    SINGULAR_AT_ENDS,
+    SINGULAR_AT_HALF,
+    ZERO_VARIANCE,
+    main_fields,
+)
 from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Variant
 
@@ -77,7 +84,8 @@ int main(void)
     static double $arrays;
     static int given$shape;
     double fields[MOST_FIELDS];
-    if (read_fields(fields) != 3 || fields[0] != $quantities || fields[1] != 1)
+    const int header = read_fields(fields);
+$decline    if (header != 3 || fields[0] != $quantities || fields[1] != 1)
         fail("the first line must be \"$quantities 1 order\"");
     if (!is_whole(fields[2], 1, ORDER)) fail("the order must be from 1 to $order");
     const int order = (int)fields[2];
@@ -112,6 +120,13 @@ $store
         printf("$format %.17g\n", $indices, $result$at);
     return 0;
 }""")
+
+_DECLINE = f"""\
+    if (header == 3 && fields[0] > 1) {{
+        fputs("declined: {ONE_QUANTITY_ONLY}\\n", stderr);
+        return {DECLINED};
+    }}
+"""
 
 _READ_SYSTEM = r"""    if (read_fields(fields) != 2) fail("expected \"alpha volume\"");
     const double alpha = fields[0], volume = fields[1];
@@ -193,6 +208,7 @@ def _main(form: Variant, order: int) -> str:
         fields | main_fields(form, order),
         shape=shape,
         arrays=", ".join(array + shape for array in (*form.arrays, form.result)),
+        decline=_DECLINE if form.is_uniform else "",
         read_system=_READ_SYSTEM if form.is_uniform else "",
         store="\n".join(
             f"        {array}{fields['at']} = fields[{place}];"

@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from string import Template
 
-from samexact.codegen.programs import SINGULAR_AT_ENDS, SINGULAR_AT_HALF, ZERO_VARIANCE, main_fields
+from samexact.codegen.programs import (
+    DECLINED,
+    ONE_QUANTITY_ONLY,
+    SINGULAR_AT_ENDS,
+    SINGULAR_AT_HALF,
+    ZERO_VARIANCE,
+    main_fields,
+)
 from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Variant
 
@@ -71,7 +78,7 @@ program main
   integer :: line_number = 0, found, order, status, k, n, m
 
   call read_fields()
-  if (found /= 3 .or. whole(fields(1)) /= quantities .or. whole(fields(2)) /= 1) &
+$decline  if (found /= 3 .or. whole(fields(1)) /= quantities .or. whole(fields(2)) /= 1) &
     call fail_at_line('the first line must be "$quantities 1 order"')
   order = whole(fields(3))
   if (order < 1 .or. order > highest) call fail_at_line('the order must be from 1 to $order')
@@ -175,6 +182,14 @@ contains
   end function decimal
 end program main""")
 
+_DECLINE = f"""\
+  if (found == 3 .and. fields(1) > 1) then
+    write (error_unit, '(a)') 'declined: {ONE_QUANTITY_ONLY}'
+    flush (error_unit)
+    stop {DECLINED}
+  end if
+"""
+
 _READ_SYSTEM = """\
   call read_fields()
   if (found /= 2) call fail_at_line('expected "alpha volume"')
@@ -252,6 +267,7 @@ def _main(form: Variant, order: int) -> str:
         routine=_routine(form),
         arrays=", ".join(f"{array} = 0" for array in (*form.arrays, form.result)),
         scalars=", alpha, volume" if form.is_uniform else "",
+        decline=_DECLINE if form.is_uniform else "",
         read_system=_READ_SYSTEM if form.is_uniform else "",
         store="\n".join(
             f"    {array}({fields['indices']}) = fields(quantities + {place})"

@@ -5,6 +5,8 @@ from samexact.codegen.variants import Variant
 ZERO_VARIANCE = "the total variance of the conserved charge is zero or overflows"
 SINGULAR_AT_ENDS = "at alpha = 0 or 1 the charge inside is fixed, so no chi can be recovered"
 SINGULAR_AT_HALF = "at alpha = 1/2 the odd cumulants vanish, so no chi above order 2 follows"
+ONE_QUANTITY_ONLY = "this program takes one conserved charge and no other quantity"
+DECLINED = 77  # The exit status by which a program tells `samexact check` to skip a case.
 
 
 def main_fields(form: Variant, order: int) -> dict[str, object]:

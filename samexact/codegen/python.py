@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from string import Template
 
-from samexact.codegen.programs import SINGULAR_AT_ENDS, SINGULAR_AT_HALF, ZERO_VARIANCE, main_fields
+from samexact.codegen.programs import (
+    DECLINED,
+    ONE_QUANTITY_ONLY,
+    SINGULAR_AT_ENDS,
+    SINGULAR_AT_HALF,
+    ZERO_VARIANCE,
+    main_fields,
+)
 from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Variant
 
@@ -102,7 +109,8 @@ _MAIN = Template('''
 def _read_case(lines):
     """Read $protocol."""
     rows = [(place, line.split()) for place, line in enumerate(lines, 1) if line.strip()]
-    header = re.fullmatch(r"$quantities 1 ([0-9]{1,9})", " ".join(rows[0][1]) if rows else "")
+    first_line = " ".join(rows[0][1]) if rows else ""
+$decline    header = re.fullmatch(r"$quantities 1 ([0-9]{1,9})", first_line)
     if not header:
         raise ValueError('the first line must be "$quantities 1 order"')
     order = int(header[1])
@@ -142,6 +150,12 @@ def main():
 
 if __name__ == "__main__":
     sys.exit(main())''')
+
+_DECLINE = f"""\
+    if re.fullmatch(r"([2-9]|[1-9][0-9]+) [0-9]+ [0-9]+", first_line):
+        print("declined: {ONE_QUANTITY_ONLY}", file=sys.stderr)
+        sys.exit({DECLINED})
+"""
 
 _READ_SYSTEM = """\
     place, row = rows.pop(1) if len(rows) > 1 else (len(rows) + 1, [])
@@ -201,6 +215,7 @@ def python(form: Variant, order: int, main: bool) -> Iterator[str]:
         yield _MAIN.substitute(
             fields | main_fields(form, order),
             given=given,
+            decline=_DECLINE if form.is_uniform else "",
             read_system=_READ_SYSTEM if form.is_uniform else "",
             arrays=", ".join(form.arrays),
             empty=", ".join("{}" for _ in form.arrays),

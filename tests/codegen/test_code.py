@@ -348,6 +348,14 @@ def test_programs_of_a_uniform_system_refuse_bad_input(program, form, language, 
     assert message in result.stderr
 
 
+@pytest.mark.parametrize("language", SUFFIXES)
+@pytest.mark.parametrize("form", ["uniform", "inverse"])
+def test_programs_of_a_uniform_system_decline_several_quantities(program, form, language):
+    result = feed(program(form, language), "2 1 1\n0.25 1\n1 0 1\n0 1 1\n")
+    assert (result.returncode, result.stdout) == (77, "")
+    assert "one conserved charge" in result.stderr
+
+
 INVERSE_CALLERS = {
     "c": """
 #include <stdio.h>
