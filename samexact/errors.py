@@ -50,7 +50,12 @@ def located(place: str) -> Iterator[None]:
     except SamexactError as error:
         if not place:
             raise
-        raise type(error)(f"{place}: {error}") from None
+        raise relocated(error, place) from None
+
+
+def relocated(error: SamexactError, place: str) -> SamexactError:
+    """The error with `place` before its message: `located` for a loop that must be quick."""
+    return type(error)(f"{place}: {error}")
 
 
 def excerpt(value: object, width: int = 40) -> str:

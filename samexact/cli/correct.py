@@ -1,6 +1,5 @@
 """`samexact correct`."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,26 +7,31 @@ import click
 
 from samexact.cli.inputs import input_options
 from samexact.cli.plotting import Picture, against_option
-from samexact.cli.sweeping import run_sweep, sweep_options
-from samexact.core.methods import METHODS
+from samexact.cli.sweeping import method_option, ratio_option, run_sweep, sweep_options
 from samexact.io.plots import draw_results
-from samexact.sweeps.correction_rows import Correction, parse_ratio
-from samexact.sweeps.problems import InputOptions
+from samexact.sweeps.correction_rows import Correction
+from samexact.sweeps.options import InputOptions
 
 
 @click.command("correct")
 @input_options
 @click.option(
-    "--method", type=click.Choice(list(METHODS)), default="partitions", help="All agree exactly."
+    "--mu", metavar="X", help="First re-expand chi to this μ/T: 1, or 0:2:0.5. Needs --order."
 )
+@click.option(
+    "--participants",
+    metavar="K1,K2,...",
+    help="Fold with a number of participants that has these cumulants, from the mean up.",
+)
+@method_option
 @click.option("--finite-size", default=0, metavar="K", help="Add the first K terms in 1/V.")
-@click.option("--ratio", multiple=True, metavar="4/2", help="Print this ratio. Repeatable.")
+@ratio_option
 @against_option
 @sweep_options
 def command(
     options: InputOptions,
     method: str,
-    ratio: Sequence[str],
+    ratio: tuple[str, ...],
     picture: Picture | None,
     digits: int,
     **output: Any,
@@ -39,8 +43,8 @@ def command(
 
     \b
     samexact correct --example poisson
-    samexact correct --example lattice --alpha 0.2 --missing-zero --ratio 4/2
+    samexact correct --example net-protons --ratio p4/p2
+    samexact correct --example lattice --alpha 0.2 --odd-zero --where T=155 --ratio 4/2
     """
-    task = Correction(method, tuple(map(parse_ratio, ratio)), digits)
     draw = partial(draw_results, against=picture.against if picture else None)
-    run_sweep(options, task, draw, picture=picture, **output)
+    run_sweep(options, Correction(method, ratio, digits), draw, picture=picture, **output)

@@ -10,7 +10,7 @@ from samexact.cli.sweeping import run_sweep, sweep_options
 from samexact.errors import located
 from samexact.io.plots import draw_stability
 from samexact.stability.precision import read_precision
-from samexact.sweeps.problems import InputOptions
+from samexact.sweeps.options import InputOptions
 from samexact.sweeps.stability_rows import Stability
 
 

@@ -1,4 +1,4 @@
-"""Run a sweep and write it out: the part that `correct` and `stability` share."""
+"""Run a sweep and write it out: the part that `correct`, `uncorrect` and `stability` share."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -20,6 +20,7 @@ from samexact.cli.common import (
 from samexact.cli.inputs import tell_about
 from samexact.cli.plotting import Picture, plot_options
 from samexact.cli.progress import progress
+from samexact.core.methods import METHODS
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.figures import figure_file
 from samexact.io.plots import label_place
@@ -27,11 +28,18 @@ from samexact.io.sheet import WRITERS, Block, Sheet
 from samexact.numbers.rounding import exact_text
 from samexact.parallel import ordered_map
 from samexact.sweeps.correction_rows import Correction
-from samexact.sweeps.problems import InputOptions, Sweep, load_sweep
+from samexact.sweeps.options import InputOptions
+from samexact.sweeps.problems import Sweep, load_sweep
 
 # Draws on a matplotlib figure, and returns its notes for the user.
 Drawing = Callable[[Any, Sheet, Sequence[Block]], Sequence[str]]
 
+method_option = click.option(
+    "--method", type=click.Choice(list(METHODS)), default="partitions", help="All agree exactly."
+)
+ratio_option = click.option(
+    "--ratio", multiple=True, metavar="4/2", help="Print this ratio: 4/2 or p4/p2. Repeatable."
+)
 sweep_options = stacked(
     click.option(
         "--covariance", metavar="FILE", help="Covariances of the inputs, in place of their errors."
@@ -62,18 +70,18 @@ def run_sweep(
     picture: Picture | None,
     jobs: int,
     scheduler: str | None,
-    symbol: str = "kappa",
 ) -> None:
-    """Solve every problem and write the rows. `symbol` is the results' letter in the picture."""
+    """Solve every problem and write the rows."""
+    read = [options.file, options.covariance, picture.appearance.style_sheet if picture else None]
     refuse_overwriting(
-        [options.file, options.covariance, picture.appearance.style_sheet if picture else None],
+        [path for path in read if isinstance(path, str)],
         [output, picture.path if picture else None],
     )
     with ExitStack() as stack, ExitStack() as drawing:
         if picture:
             figure = drawing.enter_context(figure_file(picture.path, picture.appearance))
         sweep = load_sweep(options, task.inspect, holds_rows=style == "table" or bool(picture))
-        sheet = _sheet(sweep, task, symbol)
+        sheet = _sheet(sweep, task)
         tell_about(sweep)
         stack.callback(_tell_later_notes, sheet, len(sweep.notes))
         if picture and picture.against is not None:
@@ -99,14 +107,15 @@ def _tell_later_notes(sheet: Sheet, told: int) -> None:
         note(message)
 
 
-def _sheet(sweep: Sweep, task: Correction, symbol: str) -> Sheet:
+def _sheet(sweep: Sweep, task: Correction) -> Sheet:
     settings = {
         **task.settings(sweep),
         "quantities": sweep.dataset.quantities,
         "conserved": [sweep.dataset.quantities[place] for place in sweep.conserved],
-        "volume": exact_text(sweep.volume or 1) if sweep.acceptances else None,
+        "volume": exact_text(sweep.parameters.volume or 1) if sweep.form.is_uniform else None,
     }
     keys, values = task.key_columns(sweep), task.value_columns(sweep)
+    symbol = "chi" if sweep.form.is_uniform and sweep.form.is_inverse else "kappa"
     return Sheet(sweep.label_names, keys, values, settings, list(sweep.notes), symbol)
 
 

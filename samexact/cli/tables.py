@@ -25,7 +25,8 @@ from samexact.reference.case import FORMS
 from samexact.reference.export import STYLES, export
 from samexact.reference.manifest import CUSTOM, REFERENCE
 from samexact.reference.reading import open_table, select
-from samexact.sweeps.problems import InputOptions, load_sweep
+from samexact.sweeps.options import InputOptions
+from samexact.sweeps.problems import load_sweep
 
 _folder_argument = click.argument("folder", metavar="[DIR]", required=False)
 

@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping
 
-from samexact.core.jacobian import Gradient
-from samexact.core.problem import InputKey, Inputs
+from samexact.core.jacobian import Gradient, jacobian
+from samexact.core.methods.replay import is_small, replayed
+from samexact.core.problem import InputKey, Inputs, Problem
+from samexact.cumulants import Values
 from samexact.errors import InputError
-from samexact.numbers import Rational
+from samexact.indices import Index
+from samexact.numbers import Number, Rational
+from samexact.numbers.duals import Dual
 
 # Each unordered pair of inputs stands once.
 Covariance = Mapping[tuple[InputKey, InputKey], Rational]
+Slopes = Mapping[InputKey, Rational]
 
 
 def independent(errors: Inputs) -> Covariance:
@@ -19,18 +24,35 @@ def independent(errors: Inputs) -> Covariance:
     }
 
 
+def linearized(problem: Problem, results: Values) -> dict[Index, Dual]:
+    """The `results` of a rational problem without finite-size terms, with their slopes.
+
+    The uniform inverse is no stationary value, so it must be solved in duals instead.
+    """
+    if not is_small(problem):
+        return {n: Dual(results[n], row) for n, row in jacobian(problem).items()}
+    rows: dict[Index, dict[InputKey, Rational]] = {n: {} for n in results}
+    for (n, key), slope in replayed(_jacobian_entries, problem).items():
+        rows[n][key] = slope
+    return {n: Dual(results[n], row) for n, row in rows.items()}
+
+
+def _jacobian_entries(problem: Problem) -> dict[tuple[Index, InputKey], Number]:
+    return {(n, key): x for n, row in jacobian(problem).items() for key, x in row.items()}
+
+
 def ratio_gradient(
-    top: Rational, top_gradient: Gradient, bottom: Rational, bottom_gradient: Gradient
+    top: Rational, top_gradient: Slopes, bottom: Rational, bottom_gradient: Slopes
 ) -> Gradient:
     """The quotient rule, so that what numerator and denominator share cancels in the error."""
     ratio = top / bottom
     return {
         key: (top_gradient.get(key, 0) - ratio * bottom_gradient.get(key, 0)) / bottom
-        for key in top_gradient | bottom_gradient
+        for key in {*top_gradient, *bottom_gradient}
     }
 
 
-def variance(gradient: Gradient, covariance: Covariance) -> Rational:
+def variance(gradient: Slopes, covariance: Covariance) -> Rational:
     total = Rational(0)
     for (first, second), value in covariance.items():
         if first in gradient and second in gradient:

@@ -4,10 +4,23 @@ from pathlib import Path
 
 from samexact.errors import InputError, excerpt
 
-EXAMPLES = ("poisson", "skellam", "net-protons", "lattice", "three-charges")
+# Each with the options that it needs to run. The user's own take their place.
+EXAMPLES: dict[str, dict[str, object]] = {
+    "poisson": {},
+    "skellam": {},
+    "net-protons": {"conserved": ("B",)},
+    "lattice": {"alpha": "0.2", "odd_zero": True},
+    "three-charges": {"conserved": ("B", "Q", "S"), "alpha": "0.2"},
+}
+MEASURED_EXAMPLES: dict[str, dict[str, object]] = {"star": {"fraction": "0.44(2)"}}
 
 
-def example_path(name: str) -> Path:
-    if name not in EXAMPLES:
-        raise InputError(f"there is no example {excerpt(name)}; choose from {', '.join(EXAMPLES)}")
-    return Path(__file__).with_name(f"{name}.csv")
+def find_example(name: str, measured: bool = False) -> tuple[Path, dict[str, object]]:
+    """The file and the options of an example for `correct`, or if `measured` for `uncorrect`."""
+    choices, others = (MEASURED_EXAMPLES, EXAMPLES) if measured else (EXAMPLES, MEASURED_EXAMPLES)
+    if name not in choices:
+        problem = f"there is no example {excerpt(name)}"
+        if name in others:
+            problem = f"the example {name} is for {'correct' if measured else 'uncorrect'}"
+        raise InputError(f"{problem}; choose from {', '.join(choices)}")
+    return Path(__file__).with_name(f"{name}.csv"), choices[name]

@@ -18,7 +18,7 @@ _LONGEST_NAME = 64
 def custom_cases(sweep: Sweep) -> Iterator[Case]:
     """One case for each problem, named after its labels."""
     stems = set()
-    for number, (labels, _, problem, _) in enumerate(sweep):
+    for number, (labels, _, problem, *_) in enumerate(sweep):
         if "out" in problem.inputs:
             problem = _with_all_of_outside(problem, sweep.dataset.records[number].inputs["out"])
         pairs = list(map("=".join, zip(sweep.label_names, labels, strict=True)))

@@ -1,204 +1,266 @@
 """The problems that a file and the input options describe."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
+from functools import lru_cache
 
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
 from samexact.arguments import places_named
-from samexact.core.cost import estimate
-from samexact.core.forms import form_with_columns
-from samexact.core.plausibility import doubts_about, physics_warnings
-from samexact.core.posing import pose, with_acceptance
-from samexact.core.problem import InputKey, Problem, describe_inputs
+from samexact.core.cost import estimate, is_trifling
+from samexact.core.forms import Form, form_with_columns
+from samexact.core.methods import solve
+from samexact.core.posing import with_acceptance
+from samexact.core.problem import Problem
 from samexact.core.propagation import Covariance
-from samexact.errors import InputError, excerpt, located
-from samexact.examples import example_path
+from samexact.errors import InputError, SamexactError, located, relocated
 from samexact.io.dataset import Dataset, Record
 from samexact.io.reading import read_covariance, read_dataset, warnings_kept
-from samexact.numbers.parsing import parse_number
-from samexact.numbers.ranges import Labelled, parse_values
+from samexact.io.reading.files import source_name
+from samexact.numbers import Rational
+from samexact.sweeps.options import InputOptions, with_source
+from samexact.sweeps.parameters import ALPHA, Parameter, read_acceptance, read_parameters
+from samexact.sweeps.planning import Planner, Posed
+from samexact.sweeps.points import Point, Route
+from samexact.sweeps.remarks import Remarks
+from samexact.sweeps.selection import select
 
-# Given a problem and whether it has errors, refuses it or returns the bytes of its results.
-Inspector = Callable[[Problem, bool], float]
+# Given the dearest point of a record, refuses it or returns the bytes of its results.
+Inspector = Callable[[Point], float]
+# The covariances of each record by its labels, or those of every record under ().
+Covariances = dict[tuple[str, ...], Covariance]
 
-_MOST_WARNINGS = 5
 _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
-
-
-@dataclass(frozen=True)
-class InputOptions:
-    file: str | None = None
-    example: str | None = None
-    conserved: tuple[str, ...] = ()
-    by: tuple[str, ...] = ()
-    columns: tuple[str, ...] = ()
-    order: int | None = None
-    alpha: str | None = None
-    volume: str | None = None
-    missing_zero: bool = False
-    odd_zero: bool = False
-    finite_size: int = 0
-    covariance: str | None = None
-
-
-class Point(NamedTuple):
-    """One problem of a sweep. `labels` follow `Sweep.label_names`; `place` names it in errors."""
-
-    labels: tuple[str, ...]
-    place: str
-    problem: Problem
-    covariance: Covariance | None
+_HALF = Rational(1, 2)
 
 
 class Sweep:
-    """Every record of a file at every acceptance, posed only when it is reached."""
+    """Every record of a file, at every chemical potential and every acceptance.
 
-    def __init__(self, dataset: Dataset, options: InputOptions) -> None:
-        self.dataset, self.options = dataset, options
+    `check` poses the records. Only then can the points be iterated.
+    """
+
+    def __init__(
+        self, dataset: Dataset, options: InputOptions, covariances: Covariances | None = None
+    ) -> None:
+        self.dataset, self.options, self._covariances = dataset, options, covariances
         self.form = form_with_columns(dataset.value_columns)
-        self.notes = list(dataset.notes)
-        self.warnings = list(dataset.warnings)
+        self.notes, self.warnings = list(dataset.notes), list(dataset.warnings)
         with located(dataset.source):
             self.conserved = _conserved_places(dataset.quantities, options.conserved)
-            _check_acceptance_options(dataset, options)
-        with located("`alpha`"):
-            self.acceptances = [] if options.alpha is None else _read_acceptances(options.alpha)
-        with located("`volume`"):
-            self.volume = None if options.volume is None else parse_number(options.volume)
-        # Exact results grow with the length of alpha, so the longest stands for all in estimates.
-        values = (acceptance.value for acceptance in self.acceptances)
-        self._dearest_alpha = max(values, key=lambda value: value.denominator, default=None)
-        self._covariances = None
-        if options.covariance is not None:
-            self._covariances = read_covariance(options.covariance, dataset)
+            _check_options(dataset, self.form, options)
+        self.parameters = parameters = read_parameters(options)
+        self._planner = Planner(self.form, dataset.quantities, self.conserved, options, parameters)
+        self._posed: list[Posed] = []
+        # Each record's own acceptance, where a column gives them.
+        self._own_acceptances: list[Parameter] = []
+        if self.form.is_uniform and not parameters.acceptances:
+            self._own_acceptances = self._read_alpha_column()
+        shared = [x for x in parameters.of_every_point() if x.error]
+        self._shared_variances = {(x.key, x.key): x.error**2 for x in shared if x.error}
+        self.has_errors = bool(
+            dataset.has_errors
+            or covariances is not None
+            or shared
+            or any(alpha.error for alpha in self.acceptances)
+        )
+
+    @property
+    def acceptances(self) -> list[Parameter]:
+        """Those of the option, or else those of the file's column."""
+        return self.parameters.acceptances or self._own_acceptances
 
     @property
     def label_names(self) -> tuple[str, ...]:
-        return (*self.dataset.label_names, *["alpha"] * bool(self.acceptances))
+        """The file's, then ours. One of the file's that has the name of ours gets a final _."""
+        swept = {"mu": self.parameters.shifts, "alpha": self.parameters.acceptances}
+        ours = [name for name, values in swept.items() if values]
+        return (*(name + "_" * (name in ours) for name in self.dataset.label_names), *ours)
 
     @property
     def observed_names(self) -> tuple[str, ...]:
         names = self.dataset.quantities
         return tuple(names[place] for place in self.form.observed(len(names), self.conserved))
 
-    @property
-    def has_errors(self) -> bool:
-        return self.dataset.has_errors or self._covariances is not None
-
     def __len__(self) -> int:
-        return len(self.dataset.records) * max(len(self.acceptances), 1)
+        return len(self.dataset.records) * self._points_per_record()
 
     def __iter__(self) -> Iterator[Point]:
-        for record in self.dataset.records:
-            place, problem = self._place(record.labels), self._pose(record)
+        swept = self.parameters.acceptances
+        for number, record in enumerate(self.dataset.records):
             covariance = self._covariance(record)
-            if not self.acceptances:
-                yield Point(record.labels, place, problem, covariance)
-            for text, alpha in self.acceptances:
-                labels = (*record.labels, text)
-                yield Point(
-                    labels, f"{place}, alpha={text}", with_acceptance(problem, alpha), covariance
-                )
+            for labels, place, problem, route in self._at_every_shift(record, self._posed[number]):
+                if not swept:
+                    own = self._own_acceptances[number] if self._own_acceptances else None
+                    yield Point(labels, place, problem, _with_error_of(own, covariance), route)
+                for alpha in swept:
+                    yield Point(
+                        (*labels, alpha.text),
+                        f"{place}, alpha={alpha.text}",
+                        problem if alpha.value is problem.alpha else _at(problem, alpha),
+                        _with_error_of(alpha, covariance),
+                        route,
+                    )
 
     def check(self, inspect: Inspector, holds_rows: bool) -> None:
         """Find the bad records before any result is written, and collect notes and warnings."""
-        read_as_zero: dict[InputKey, str] = {}
-        given: set[InputKey] = set()
-        doubts: list[str] = []
-        told, result_bytes = 0, 0.0
-        for record in self.dataset.records:
+        remarks = Remarks(self.dataset, self.form, self.options, self.conserved, self.warnings)
+        swept = self.parameters.acceptances
+        # Exact results grow with the length of alpha, so the longest stands for all in estimates.
+        dearest = max(swept, key=lambda x: (bool(x.error), x.value.denominator), default=None)
+        bytes_by_shape: dict[object, float] = {}
+        result_bytes, points = 0.0, self._points_per_record()
+        for number, record in enumerate(self.dataset.records):
             place = self._place(record.labels)
-            found = physics_warnings(record.inputs, self.dataset.quantities, self.conserved)
-            doubts += [f"{place}: {doubt}" for doubt in found]
-            self.warnings += doubts[told:_MOST_WARNINGS]  # At once, in case the record is refused.
-            told = len(doubts)
-            with located(place):
-                problem = self._pose(record)
-                result_bytes += inspect(problem, self.has_errors) * (len(self.acceptances) or 1)
-                if problem.order > 1:
-                    nonzero_determinant(problem.covariance(), problem.domain, problem.singular)
-                self._covariance(record)
+            alpha = self._own_acceptances[number] if self._own_acceptances else dearest
+            remarks.before_posing(place, record)
+            try:
+                covariance = _with_error_of(alpha, self._covariance(record))
+                runs = 1 + min(len(covariance or ()), len(record.input_keys())) if covariance else 1
+                posed = self._planner.pose(record, alpha.value if alpha else None, runs)
+                point = Point(record.labels, place, posed.problem, covariance, posed.route)
+                if (shape := _trifling_shape(point)) is None:
+                    result_bytes += inspect(point) * points
+                else:
+                    if shape not in bytes_by_shape:
+                        bytes_by_shape[shape] = inspect(point)
+                    result_bytes += bytes_by_shape[shape] * points
+            except SamexactError as error:
+                raise relocated(error, place) from None
             if holds_rows:
                 limits.enforce(_HELD_ROWS, result_bytes / 1e6, limits.MEGABYTES)
-            for key in problem.read_as_zero:
-                read_as_zero.setdefault(key, place)
-            given.update((name, index) for name, x in record.inputs.items() for index in x)
-            doubts += [f"{place}: {doubt}" for doubt in doubts_about(problem) if doubt not in found]
-        doubts += [
-            f"{place}: {describe_inputs([key], problem.names)} is read as zero, though other "
-            "problems give it"
-            for key, place in read_as_zero.items()
-            if key in given
-        ]
-        self.warnings += doubts[told:_MOST_WARNINGS]
-        if doubts[_MOST_WARNINGS:]:
-            self.warnings.append(f"and {len(doubts) - _MOST_WARNINGS} more warnings like these")
-        if read_as_zero:
-            self.notes.append(
-                f"read as zero: {describe_inputs([*read_as_zero], problem.names, 40)}"
-            )
-        if self.options.finite_size and self.has_errors:
-            self.notes.append("the errors are of the leading order, without the finite-size terms")
+            remarks.after_posing(place, record, posed, covariance)
+            for _, where, problem, route in self._at_every_shift(record, posed):
+                remarks.of_problem(where, problem, route)
+                _require_regular(where, problem)
+            if self.form.is_inverse and alpha:
+                _require_invertible(place, posed.problem, swept)
+                remarks.of_inverse(posed.problem, swept or [alpha])
+            self._posed.append(posed)
+        self.notes += remarks.conclude(self.has_errors)
 
-    def _pose(self, record: Record) -> Problem:
-        return pose(
-            self.form,
-            record.inputs,
-            self.dataset.quantities,
-            self.conserved,
-            order=self.options.order,
-            finite_size=self.options.finite_size,
-            missing_zero=self.options.missing_zero,
-            odd_zero=self.options.odd_zero,
-            alpha=self._dearest_alpha,
-            volume=self.volume,
-        )
+    def _points_per_record(self) -> int:
+        return max(len(self.parameters.shifts), 1) * max(len(self.parameters.acceptances), 1)
+
+    def _at_every_shift(
+        self, record: Record, posed: Posed
+    ) -> Iterator[tuple[tuple[str, ...], str, Problem, Route]]:
+        place = self._place(record.labels)
+        if posed.taylor is None:
+            yield record.labels, place, posed.problem, posed.route
+            return
+        for text, problem, route in self._planner.at_every_shift(posed):
+            yield (*record.labels, text), f"{place}, mu={text}", problem, route
+
+    def _read_alpha_column(self) -> list[Parameter]:
+        position, read, found = self.dataset.alpha_position, lru_cache(read_acceptance), []
+        assert position is not None
+        for record in self.dataset.records:
+            try:
+                found.append(read(record.labels[position]))
+            except SamexactError as error:
+                raise relocated(error, f"{self._place(record.labels)}: column alpha") from None
+        return found
 
     def _covariance(self, record: Record) -> Covariance | None:
+        if not self.has_errors:
+            return None
         if self._covariances is None:
             variances = record.variances().items()
-            return {(key, key): x for key, x in variances} if self.dataset.has_errors else None
+            return {(key, key): x for key, x in variances} | self._shared_variances
         covariance = self._covariances.get(record.labels, self._covariances.get(()))
         if covariance is None:
-            raise InputError(f"{self.options.covariance} has no covariances for this problem")
-        return covariance
+            assert self.options.covariance is not None
+            name = source_name(self.options.covariance)
+            raise InputError(f"{name} has no covariances for this problem")
+        return {**covariance, **self._shared_variances} if self._shared_variances else covariance
 
     def _place(self, labels: Sequence[str]) -> str:
-        named = zip(self.dataset.label_names, labels, strict=True)
-        return ", ".join([self.dataset.source, *(f"{name}={text[:40]}" for name, text in named)])
+        place = self.dataset.source
+        for name, text in zip(self.dataset.label_names, labels, strict=True):
+            place += f", {name}={text[:40]}"
+        return place
 
 
-def _enforce_cost(problem: Problem, has_errors: bool) -> float:
-    cost = estimate(problem)
+def _at(problem: Problem, alpha: Parameter) -> Problem:
+    return problem._replace(alpha=alpha.value)
+
+
+def _with_error_of(alpha: Parameter | None, covariance: Covariance | None) -> Covariance | None:
+    if alpha is None or not alpha.error or covariance is None:
+        return covariance
+    return {**covariance, (ALPHA, ALPHA): alpha.error**2}
+
+
+def _trifling_shape(point: Point) -> object:
+    """What decides whether a very small problem is accepted, or None for a larger problem."""
+    problem = point.problem
+    if not is_trifling(problem):
+        return None
+    return point.route.is_relative, *problem.inputs[problem.form.columns[0]]
+
+
+def _require_regular(place: str, problem: Problem) -> None:
+    if problem.order > 1:
+        try:
+            nonzero_determinant(problem.covariance(), problem.domain, problem.singular)
+        except SamexactError as error:
+            raise relocated(error, place) from None
+
+
+def _require_invertible(place: str, problem: Problem, swept: Sequence[Parameter]) -> None:
+    """At α = 0, ½ and 1 the inverse may not exist."""
+    if not swept and problem.alpha == _HALF:
+        with located(place):
+            solve(problem)
+    for alpha in swept:
+        if alpha.value.denominator <= 2:
+            with located(f"{place}, alpha={alpha.text}"):
+                solve(with_acceptance(problem, alpha.value))
+
+
+def _enforce_cost(point: Point) -> float:
+    cost = estimate(point.problem)
     cost.enforce()
     return cost.results * cost.bits / 3
+
+
+def read_input(options: InputOptions) -> tuple[Dataset, InputOptions, Covariances | None]:
+    """The problems that `where` chooses, the options with an example's own, and the covariances."""
+    options, notes = with_source(options)
+    assert options.file is not None
+    dataset = read_dataset(
+        options.file, by=options.by, columns=options.columns, measured=options.measured
+    )
+    with warnings_kept() as gathered:
+        gathered += dataset.warnings
+        covariances: Covariances | None = None
+        if options.covariance is not None:
+            covariances = dict(read_covariance(options.covariance, dataset))
+        dataset = select(dataset, options.where)
+    return replace(dataset, notes=(*notes, *dataset.notes)), options, covariances
 
 
 def load_sweep(
     options: InputOptions, inspect: Inspector = _enforce_cost, *, holds_rows: bool = True
 ) -> Sweep:
     """Read and check the input. `inspect` may refuse a record's problem, as for its cost."""
-    if (options.file is None) == (options.example is None):
-        raise InputError("give one input: a FILE, - for standard input, or `example` NAME")
-    path = example_path(options.example) if options.example is not None else options.file
-    dataset = read_dataset(str(path), by=options.by, columns=options.columns)
+    return checked_sweep(*read_input(options), inspect, holds_rows)
+
+
+def checked_sweep(
+    dataset: Dataset,
+    options: InputOptions,
+    covariances: Covariances | None,
+    inspect: Inspector,
+    holds_rows: bool,
+) -> Sweep:
     with warnings_kept() as gathered:
         gathered += dataset.warnings
-        sweep = Sweep(dataset, options)
+        sweep = Sweep(dataset, options, covariances)
         sweep.warnings = gathered
         sweep.check(inspect, holds_rows)
     return sweep
-
-
-def _read_acceptances(text: str) -> list[Labelled]:
-    acceptances = parse_values(text)
-    for part, alpha in acceptances:
-        if not 0 <= alpha <= 1:
-            hint = "; a comma separates values, so write 0.2 and not 0,2" if "," in text else ""
-            raise InputError(f"alpha must lie in [0, 1], not {excerpt(part)}{hint}")
-    return acceptances
 
 
 def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tuple[int, ...]:
@@ -210,12 +272,30 @@ def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tu
     return places_named(conserved or quantities, quantities)
 
 
-def _check_acceptance_options(dataset: Dataset, options: InputOptions) -> None:
-    if "chi" not in dataset.value_columns:
+def _check_options(dataset: Dataset, form: Form, options: InputOptions) -> None:
+    """Refuse an option that the form has no use for, or the lack of one that it needs."""
+    columns = " and ".join(form.columns)
+    if not form.is_uniform:
+        kind = "measurements without the outside" if form.is_inverse else "chi input"
         if options.alpha is not None or options.volume is not None:
-            columns = " and ".join(dataset.value_columns)
-            raise InputError(f"`alpha` and `volume` are for chi input, and this file has {columns}")
-    elif options.alpha is None:
-        raise InputError("chi input needs `alpha`, the fraction of the volume in the acceptance")
+            raise InputError(f"`alpha` and `volume` are for {kind}, and this file has {columns}")
+        if options.mu is not None:
+            raise InputError(f"`mu` is for chi input, and this file has {columns}")
+    elif options.alpha is None and dataset.alpha_position is None:
+        subject = "a measurement" if form.is_inverse else "chi input"
+        other = ", or the cumulants outside in a column out" if form.is_inverse else ""
+        raise InputError(
+            f"{subject} needs `alpha`, the fraction of the volume in the acceptance, or a column "
+            f"alpha{other}"
+        )
     elif options.finite_size and options.volume is None:
         raise InputError("`finite_size` with chi input needs `volume`, the value of VT³")
+    if options.mu is not None and options.order is None:
+        raise InputError(
+            "`mu` needs `order`: the orders above it make the series in μ/T, so the highest "
+            "present would have no term of its own"
+        )
+    if options.fraction is not None and len(dataset.quantities) > 1:
+        raise InputError(
+            f"`fraction` is for one quantity, and this file has {', '.join(dataset.quantities)}"
+        )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from samexact.core.cost import Cost
 from samexact.core.jacobian import jacobian
-from samexact.core.methods import solve
 from samexact.core.problem import Problem
 from samexact.errors import located
 from samexact.indices import Index
@@ -13,7 +12,8 @@ from samexact.io.sheet import Block
 from samexact.numbers.rounding import decimal_text
 from samexact.stability import precision as stability
 from samexact.sweeps.correction_rows import SHORT_DIGITS, Correction
-from samexact.sweeps.problems import Point, Sweep
+from samexact.sweeps.points import Point, solve_point
+from samexact.sweeps.problems import Sweep
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class Stability(Correction):
     def __call__(self, point: Point) -> Block:
         problem = point.problem
         with located(point.place):
-            exact, gradients = solve(problem), jacobian(problem)
+            solution, gradients = solve_point(point), jacobian(problem)
+            exact = solution.values
             conditions = {
                 n: x if isinstance(x, str) else decimal_text(x, SHORT_DIGITS)
                 for n, x in stability.condition_numbers(problem, exact, gradients).items()
@@ -53,5 +54,5 @@ class Stability(Correction):
                     stability.bits_needed(problem, exact, method, self.wanted_digits)
                     for method in stability.RECURSIONS
                 ]
-            rows = zip(exact, self._cumulant_rows(point, exact, gradients), strict=True)
+            rows = zip(exact, self._cumulant_rows(point, solution), strict=True)
         return Block(point.labels, [(*row, *(str(x[n]) for x in columns)) for n, row in rows])

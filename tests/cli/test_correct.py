@@ -29,21 +29,18 @@ def test_csv(cli):
     assert (result.exit_code, result.stderr) == (0, "")
 
 
-@pytest.mark.parametrize("method", ["partitions", "paper", "series"])
+@pytest.mark.parametrize("method", ["partitions", "paper", "series", "listed"])
 def test_the_poisson_example_is_binomial(rows, method):
-    found = rows((ROOT / "samexact/examples/poisson.csv").read_text(), "--method", method)
+    order = 8 if method == "listed" else 12
+    text = (ROOT / "samexact/examples/poisson.csv").read_text()
+    found = rows(text, "--method", method, "--order", order)
     exact = {int(row["n"]): Fraction(row["exact"]) for row in found}
-    assert exact == binomial_cumulants(100, "3/10", 12)
+    assert exact == binomial_cumulants(100, "3/10", order)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_gives_a_table_that_fits_the_screen(cli, name):
-    options = {
-        "net-protons": "--conserved B",
-        "lattice": "--alpha 0.2 --missing-zero",
-        "three-charges": "--alpha 0.2 --conserved B,S",
-    }
-    result = cli("correct", "--example", name, *options.get(name, "").split())
+    result = cli("correct", "--example", name)
     assert (result.exit_code, "warning" in result.stderr) == (0, False)
     assert 15 < max(map(len, result.stdout.splitlines())) <= 100
 
@@ -100,10 +97,10 @@ def test_lists_and_ranges_of_alpha(rows, alpha, expected):
 
 
 def test_a_zero_denominator_gives_empty_cells_and_a_note(cli):
-    options = "--alpha 0,0.5 --missing-zero --ratio 4/2 --format csv"
+    options = "--alpha 0,0.5 --odd-zero --ratio 4/3 --format csv"
     result = cli("correct", "-", *options.split(), stdin=LATTICE)
-    assert (result.exit_code, result.stdout.split()[1]) == (0, "150,0,4/2,,,")
-    assert "T=150, alpha=0 and 1 more: 4/2 has a zero denominator" in result.stderr
+    assert (result.exit_code, result.stdout.split()[1]) == (0, "150,0,4/3,,,")
+    assert "T=150, alpha=0 and 3 more: 4/3 has a zero denominator" in result.stderr
     assert "read as zero: order 3 of chi" in result.stderr
 
 

@@ -9,14 +9,16 @@ from functools import lru_cache
 from itertools import count
 from math import comb
 from operator import add, mul, sub, truediv
+from typing import Any
 
 from samexact.core.forms import Form
 from samexact.core.problem import Problem
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
+from samexact.numbers.domain import AnyKey
 from samexact.numbers.tracing import ONE, Input, Recording, Step, Traced
 
-Recursion = Callable[[Problem], dict[Index, Number]]
+Recursion = Callable[[Problem], dict[AnyKey, Number]]
 Operation = Callable[[Rational, Rational], Rational]
 
 # Above this many products, integers win, since they need no gcd.
@@ -28,7 +30,7 @@ def is_small(problem: Problem) -> bool:
     return comb(problem.order + variables, variables) <= _MOST_PRODUCTS
 
 
-def replayed(recursion: Recursion, problem: Problem) -> dict[Index, Rational]:
+def replayed(recursion: Recursion[AnyKey], problem: Problem) -> dict[AnyKey, Rational]:
     """What `recursion` returns for `problem`."""
     keys = tuple([(column, tuple(values)) for column, values in problem.inputs.items()])
     replay = _record(recursion, problem.form, keys, problem.names, problem.conserved, problem.order)
@@ -40,7 +42,7 @@ def replayed(recursion: Recursion, problem: Problem) -> dict[Index, Rational]:
 
 @lru_cache(maxsize=64)
 def _record(
-    recursion: Recursion,
+    recursion: Recursion[Any],
     form: Form,
     keys: tuple[tuple[str, tuple[Index, ...]], ...],
     names: tuple[str, ...],
@@ -60,7 +62,7 @@ class _Replay:
     the constants. The constants are counted from its end.
     """
 
-    def __init__(self, recording: Recording, inputs: int, results: dict[Index, Traced]) -> None:
+    def __init__(self, recording: Recording, inputs: int, results: dict[Any, Traced]) -> None:
         self._inputs = inputs
         self._constants: dict[Rational, int] = {}
         self._operations: list[tuple[int, Operation, int, int]] = []
@@ -71,7 +73,7 @@ class _Replay:
         self._results = {n: self._times(x.scale, places[x.step]) for n, x in results.items()}
         self._rest = [None] * len(self._operations) + list(reversed(self._constants))
 
-    def run(self, inputs: list[Rational]) -> dict[Index, Rational]:
+    def run(self, inputs: list[Rational]) -> dict[Any, Rational]:
         numbers = inputs + self._rest
         for target, operation, left, right in self._operations:
             numbers[target] = operation(numbers[left], numbers[right])

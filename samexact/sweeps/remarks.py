@@ -1,0 +1,165 @@
+"""The warnings and notes on a sweep, gathered as its records are checked."""
+
+from collections.abc import Sequence
+
+from samexact.core.forms import Form
+from samexact.core.plausibility import amplification, doubts_about, physics_warnings
+from samexact.core.problem import InputKey, Problem, describe_inputs
+from samexact.core.propagation import Covariance
+from samexact.indices import Index
+from samexact.io.dataset import RATIO, Dataset, Record
+from samexact.numbers import Rational
+from samexact.sweeps.last_terms import LastTerms
+from samexact.sweeps.options import InputOptions
+from samexact.sweeps.parameters import Parameter
+from samexact.sweeps.planning import Posed, absent_means
+from samexact.sweeps.points import Route
+
+_MOST_WARNINGS = 5
+_MOST_ACCEPTANCES = 12
+
+
+class Remarks:
+    """Warnings go to `warnings` at once, so that they are not lost if a record is refused."""
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        form: Form,
+        options: InputOptions,
+        conserved: Sequence[int],
+        warnings: list[str],
+    ) -> None:
+        self._dataset, self._options, self._conserved = dataset, options, conserved
+        self._warnings, self._doubts = warnings, 0
+        self._of_record: list[str] = []
+        self._notes: dict[str, None] = {}
+        self._read_as_zero: dict[InputKey, str] = {}
+        self._given: dict[str, set[Index]] = {column: set() for column in dataset.value_columns}
+        self._shapes: set[object] = set()
+        self._amplified: dict[Rational, str] = {}
+        self._last_terms = LastTerms(dataset.quantities)
+        if options.alpha is not None and dataset.alpha_position is not None:
+            warnings.append("`alpha` is used, and the file's column alpha is only a label")
+        is_chi = form.is_uniform and not form.is_inverse
+        if options.participants and is_chi and options.volume is None:
+            warnings.append(
+                "the effect of `participants` grows with the size of the system, and without "
+                "`volume` VT³ is 1"
+            )
+
+    def before_posing(self, place: str, record: Record) -> None:
+        self._of_record = physics_warnings(record.inputs, self._dataset.quantities, self._conserved)
+        for doubt in self._of_record:
+            self._doubt(f"{place}: {doubt}")
+
+    def after_posing(
+        self, place: str, record: Record, posed: Posed, covariance: Covariance | None
+    ) -> None:
+        problem = posed.problem
+        for column, values in record.inputs.items():
+            self._given[column].update(values)
+        for key in posed.read_as_zero:
+            self._read_as_zero.setdefault(key, place)
+        if self._options.participants and (absent := absent_means(problem)):
+            self._notes[f"for `participants`, the mean of {', '.join(absent)} is read as 0"] = None
+        if posed.ratios:
+            self._of_ratios(place, posed, covariance)
+
+    def of_problem(self, place: str, problem: Problem, route: Route) -> None:
+        """What the zeros that were filled in, the stages or the inverse bring to light."""
+        if self._options.mu is not None:
+            self._last_terms.add(place, problem, route)
+        is_inverse = problem.form.is_inverse
+        if not (
+            route.before or is_inverse or (self._options.missing_zero and problem.read_as_zero)
+        ):
+            return
+        if problem.form.is_uniform:  # What depends on α is left to `of_inverse`.
+            doubts = physics_warnings(problem.inputs, problem.names, problem.conserved)
+        else:
+            doubts = doubts_about(problem)
+        for doubt in doubts:
+            if doubt not in self._of_record:
+                self._doubt(f"{place}: {doubt}{self._cause()}")
+
+    def of_inverse(self, problem: Problem, acceptances: Sequence[Parameter]) -> None:
+        """Each acceptance near ½ is warned of once, however many records it is used for."""
+        shape = (problem.order, problem.read_as_zero, acceptances[0].value)
+        if shape in self._shapes:
+            return
+        self._shapes.add(shape)
+        for alpha in acceptances:
+            for doubt in amplification(problem._replace(alpha=alpha.value)):
+                self._amplified.setdefault(alpha.value, f"alpha={alpha.text[:40]}: {doubt}")
+
+    def conclude(self, has_errors: bool) -> list[str]:
+        """Add the warnings that needed every record, and return the notes."""
+        names, options = self._dataset.quantities, self._options
+        for (column, index), place in self._read_as_zero.items():
+            if index in self._given[column]:
+                absent = describe_inputs([(column, index)], names)
+                self._doubt(f"{place}: {absent} is read as zero, though other problems give it")
+        if self._doubts > _MOST_WARNINGS:
+            self._warnings.append(f"and {self._doubts - _MOST_WARNINGS} more warnings like these")
+        nearest = sorted(self._amplified, key=lambda alpha: abs(2 * alpha - 1))
+        self._warnings += [self._amplified[x] for x in sorted(nearest[:_MOST_ACCEPTANCES])]
+        if farther := nearest[_MOST_ACCEPTANCES:]:
+            self._warnings.append(f"and the same at {len(farther)} more values of alpha")
+        notes = list(self._notes)
+        if self._read_as_zero:
+            notes.append(f"read as zero: {describe_inputs([*self._read_as_zero], names, 40)}")
+        if options.finite_size and has_errors:
+            notes.append("the errors are of the leading order, without the finite-size terms")
+        if options.measured and has_errors and options.covariance is None:
+            notes.append(_INDEPENDENCE if self._dataset.has_errors else _EXACT_DATA)
+        return notes + self._last_terms.notes()
+
+    def _of_ratios(self, place: str, posed: Posed, covariance: Covariance | None) -> None:
+        assert posed.ratios is not None
+        used, unused, is_relative = posed.ratios.used, posed.ratios.unused, posed.route.is_relative
+        if unused and not used:
+            self._notes["the cumulants are used and not their ratios; see `from_ratios=True`"] = (
+                None
+            )
+        elif unused:
+            listed = ", ".join(map(str, unused))
+            self._notes[
+                f"these ratios add no cumulant to the others, and are not used: {listed}"
+            ] = None
+        if is_relative and posed.route.given and not self._options.from_ratios:
+            self._notes["the ratios alone are used, since no cumulant gives the variance"] = None
+        if self._options.covariance is not None and covariance is not None:
+            covered = {column for pair in covariance for column, _ in pair}
+            if used and RATIO not in covered:
+                self._doubt(f"{place}: `covariance` has no ratios, so they count as exact")
+            elif not is_relative and posed.problem.form.columns[0] not in covered:
+                self._doubt(
+                    f"{place}: `covariance` has ratios alone, so the cumulants count as exact; "
+                    "`from_ratios=True` uses the ratios"
+                )
+
+    def _cause(self) -> str:
+        """Of a variance that was sound in the file."""
+        options = self._options
+        if options.mu is not None:
+            return "; the series in `mu` cannot be trusted this far"
+        undone = [name for name in ("participants", "fraction") if getattr(options, name)]
+        if not (options.measured and undone):
+            return ""
+        return (
+            f", once the effect of `{'` and `'.join(undone)}` is removed; no system gives this "
+            "measurement with those values"
+        )
+
+    def _doubt(self, message: str) -> None:
+        self._doubts += 1
+        if self._doubts <= _MOST_WARNINGS:
+            self._warnings.append(message)
+
+
+_INDEPENDENCE = (
+    "the errors of the measurements are taken as independent, though published cumulants are "
+    "correlated; `covariance` takes their correlations"
+)
+_EXACT_DATA = "the measurements have no errors, so the errors shown come from the parameters alone"
