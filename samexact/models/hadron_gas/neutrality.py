@@ -89,9 +89,6 @@ class Neutrality:
         """Newton's method on few terms, in steps that keep every sum over k convergent."""
         for _ in range(_MOST_STEPS):
             gaps = self._gaps(point)
-            if gaps and gaps[closest := min(gaps, key=gaps.__getitem__)] < _CLOSEST:
-                fate = "condense" if closest.statistics == BOSE else "form a Fermi sea"
-                raise _no_solution(f"on the way there, {closest.name} would {fate}")
             step = self._newton_step(isotherm, point, equations, _SEARCH_BITS)
             length = max(map(abs, step))
             # The densities are exponentials, so a step beyond μ/T = 1 is not to be trusted.
@@ -123,6 +120,10 @@ class Neutrality:
         self, isotherm: Isotherm, point: Conditions, equations: Equations, bits: int
     ) -> tuple[arb_mat, arb_mat]:
         """F as a column, and its derivatives by the amounts."""
+        gaps = self._gaps(point)
+        if gaps and gaps[closest := min(gaps, key=gaps.__getitem__)] < _CLOSEST:
+            fate = "condense" if closest.statistics == BOSE else "form a Fermi sea"
+            raise _no_solution(f"on the way there, {closest.name} would {fate}")
         chi = self.pressure.derivatives(isotherm, point, bits)
         left, right = (
             arb_mat([list(map(to_ball, row)) for row in rows])

@@ -226,6 +226,14 @@ def test_constraints_that_cannot_be_met(tmp_path):
         )
 
 
+def test_a_search_that_seems_to_settle_and_then_runs_away(tmp_path):
+    """Q = B and S = 0 would need no neutrons here, and the two equations are nearly dependent."""
+    cascade = LAMBDA._replace(pdg=3312, name="Xi-", gev="1.3", bqs=(1, -1, -2))
+    gas = HadronGas(write_list(tmp_path, [LAMBDA, cascade, PROTON, NEUTRON._replace(gev="0.938")]))
+    with pytest.raises(InputError, match="no μ_Q and μ_S were found"):
+        gas.susceptibilities(10, 10, q_over_b=1, order=3, digits=12)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
