@@ -30,9 +30,7 @@ def test_every_printed_digit_against_the_closed_form(cli):
 def test_the_pipe_into_correct(cli, hrg):
     made = hrg("--T 150 --muB 0:200:100 --q-over-b 0.4 --charges B,Q,S --observe net_p")
     assert list(rows(made)[0]) == ["T", "muB", "muQ", "muS", "B", "Q", "S", "net_p", "chi"]
-    options = (
-        "--conserved B,Q,S --by T,muB,muQ,muS --alpha 0.2 --format csv --ratio 2,0,0,0/1,1,0,0"
-    )
+    options = "--conserved B,Q,S --by T,muB,muQ,muS --alpha 0.2 --format csv --ratio B2/B1Q1"
     ratios = rows(cli("correct", "-", *options.split(), stdin=made.stdout))
     assert [x["muB"] for x in ratios] == ["0", "100", "200"]
     for ratio in ratios:  # Ratios of the conserved charges' second cumulants are not changed.
