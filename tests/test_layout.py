@@ -11,8 +11,8 @@ PACKAGE = ROOT / "samexact"
 PUBLIC = ["__init__", "partitions", "paper", "physics", "analysis", "tables", "arrays"]
 LEVELS = [
     *("errors", "limits", "extras", "indices", "numbers", "cost", "cumulants", "arguments"),
-    *("algebra", "core", "transforms", "stability", "codegen", "examples", "io", "parallel"),
-    *("models", "sweeps", "reference", "checking", *PUBLIC, "cli", "__main__"),
+    *("algebra", "core", "vectorized", "transforms", "stability", "codegen", "examples", "io"),
+    *("parallel", "models", "sweeps", "reference", "checking", *PUBLIC, "cli", "__main__"),
 ]
 FILES = sorted(PACKAGE.rglob("*.py"))
 

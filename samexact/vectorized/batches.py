@@ -1,0 +1,105 @@
+"""From the arguments of a call to a batch: many problems of one shape."""
+
+from collections.abc import Sequence
+from math import prod
+from typing import Any, NamedTuple
+
+from samexact.arguments import Names
+from samexact.core.calls import arrange, placeholder_names
+from samexact.core.forms import Form
+from samexact.core.posing import pose
+from samexact.core.problem import InputKey, Problem
+from samexact.errors import InputError, excerpt, located
+from samexact.indices import Index, indices_up_to, read_index
+from samexact.numbers import Rational
+from samexact.vectorized.operands import Operand, common_index, common_shape, read_operand
+from samexact.vectorized.program import ALPHA, VOLUME
+
+
+class Batch(NamedTuple):
+    """`problem` is the shape that all elements share; its numbers are placeholders.
+
+    `operands` has the cumulants that are needed and given, and α and the volume if they are given.
+    """
+
+    problem: Problem
+    operands: dict[InputKey, Operand]
+    shape: tuple[int, ...]
+    result_names: Names
+    pandas_index: Any
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
+
+    @property
+    def results(self) -> list[Index]:
+        """The indices of the results, in the sequence of every output."""
+        problem = self.problem
+        return [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
+
+
+def read_batch(
+    form: Form,
+    given: Sequence[Any],
+    order: int | None,
+    conserved: Any,
+    names: Any,
+    finite_size: int,
+    missing_zero: bool,
+    odd_zero: bool,
+    alpha: Any = None,
+    volume: Any = None,
+) -> Batch:
+    """`given` holds one mapping for each column of `form`."""
+    arguments: dict[str, Any] = {}
+    columns = [_labelled(x, name, arguments) for x, name in zip(given, form.arguments, strict=True)]
+    inputs, quantities, places = arrange(form, given, columns, conserved, names)
+    labels = {(column, n): label for column in inputs for n, label in inputs[column].items()}
+    if form.is_uniform:
+        if finite_size and volume is None and not form.is_inverse:
+            raise InputError("finite-size terms depend on the volume, so it must be given")
+        if alpha is None:
+            raise InputError("alpha: None is not a real number")
+        labels[ALPHA], arguments["alpha"] = "alpha", alpha
+        if volume is not None:
+            labels[VOLUME], arguments["volume"] = "volume", volume
+    read = {label: read_operand(label, value) for label, value in arguments.items()}
+    shape, pandas_index = common_shape(read), common_index(arguments)
+    problem = pose(
+        form,
+        {column: dict.fromkeys(values, Rational(1)) for column, values in inputs.items()},
+        quantities or placeholder_names(len(next(iter(columns[0] or columns[-1])))),
+        places,
+        order=order,
+        finite_size=finite_size,
+        missing_zero=missing_zero,
+        odd_zero=odd_zero,
+        alpha=Rational(1, 3),
+    )
+    needed = [(column, n) for column, values in problem.inputs.items() for n in values]
+    operands = {key: read[labels[key]] for key in (*needed, ALPHA, VOLUME) if key in labels}
+    result_names = quantities and tuple(quantities[place] for place in problem.observed)
+    return Batch(problem, operands, shape, result_names, pandas_index)
+
+
+def _labelled(given: Any, name: str, arguments: dict[str, Any]) -> dict[Index, str]:
+    """For each index a label such as "chi[4]", under which its value goes into `arguments`."""
+    if not hasattr(given, "items"):
+        raise InputError(
+            f"{name} must be a mapping from order to array, such as {{2: chi2, 4: chi4}}, "
+            f"not {excerpt(given)}"
+        )
+    labels: dict[Index, str] = {}
+    for key, value in given.items():
+        with located(f"{name}[{excerpt(key)}]"):
+            index = read_index(key)
+            if index in labels:
+                raise InputError("this index is given twice")
+            if not any(index):
+                raise InputError("there is no cumulant of order 0")
+        labels[index] = f"{name}[{', '.join(map(str, index))}]"
+        arguments[labels[index]] = value
+    if len(sizes := set(map(len, labels))) > 1:
+        raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
+    return labels

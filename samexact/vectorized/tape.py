@@ -1,0 +1,188 @@
+"""A list of NumPy calls, run on blocks of elements in a few buffers that stay in the cache."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Doubles = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+# The number of an entry of a tape. It stands for one double, or one pair, for each element.
+Cell = int
+
+# Underflow in a product matters only if a factor or the product is smaller than this.
+SMALLEST_SAFE = 2.0**-900
+
+_LONGEST_BLOCK = 8192
+_MOST_BYTES = 32 << 20
+
+
+def larger(a: Doubles, b: Doubles, result: Doubles) -> None:
+    """NaN wins. NumPy wants the result of this one function by keyword."""
+    np.maximum(a, b, out=result)
+
+
+# A product may not overwrite its operands, since they are read again after an underflow.
+_IN_PLACE = (np.add, np.subtract, larger)
+
+
+class Instruction(NamedTuple):
+    """`function(*operands, result)`. Without a function, the cell is an input or a constant."""
+
+    function: Callable[..., Any] | None
+    operands: tuple[Cell, ...]
+    rows: int
+
+
+class Tape:
+    """Instructions by number. One that has been given before is not recorded again."""
+
+    def __init__(self) -> None:
+        self.instructions: list[Instruction] = []
+        self.inputs: dict[Hashable, Cell] = {}
+        self.constants: dict[Cell, Doubles] = {}
+        self._cells: dict[Hashable, Cell] = {}
+
+    def apply(self, function: Callable[..., Any], *operands: Cell, rows: int = 1) -> Cell:
+        instruction = Instruction(function, operands, rows)
+        return self._cell(instruction, instruction)
+
+    def input(self, name: Hashable, rows: int = 1) -> Cell:
+        cell = self.inputs[name] = self._cell(("input", name), Instruction(None, (), rows))
+        return cell
+
+    def constant(self, *parts: float) -> Cell:
+        cell = self._cell(("constant", parts), Instruction(None, (), len(parts)))
+        if cell not in self.constants:
+            self.constants[cell] = np.array(parts[0] if len(parts) == 1 else [[x] for x in parts])
+        return cell
+
+    def _cell(self, key: Hashable, instruction: Instruction) -> Cell:
+        cell = self._cells.setdefault(key, len(self.instructions))
+        if cell == len(self.instructions):
+            self.instructions.append(instruction)
+        return cell
+
+
+class Schedule:
+    """The instructions that lead to `outputs`, with a buffer for each cell while it is needed.
+
+    A place is the position of a buffer in `buffers` or, if negative, of a constant from the end
+    of `constants`.
+    """
+
+    def __init__(self, tape: Tape, outputs: Sequence[Cell]) -> None:
+        instructions = tape.instructions
+        last_use = dict.fromkeys(outputs, len(instructions))
+        for cell in reversed(range(len(instructions))):
+            if cell in last_use:
+                for operand in instructions[cell].operands:
+                    last_use.setdefault(operand, cell)
+        self.buffers: list[int] = []  # The rows of each.
+        self.constants = list(reversed(tape.constants.values()))
+        places = {cell: -1 - number for number, cell in enumerate(tape.constants)}
+        free: dict[int, list[int]] = defaultdict(list)
+
+        def take(cell: Cell) -> None:
+            if not free[rows := instructions[cell].rows]:
+                free[rows].append(len(self.buffers))
+                self.buffers.append(rows)
+            places[cell] = free[rows].pop()  # The one freed last is the nearest in the cache.
+
+        def release(operands: Sequence[Cell], reader: Cell) -> None:
+            for cell in dict.fromkeys(reversed(operands)):
+                if last_use[cell] == reader and places[cell] >= 0:
+                    free[instructions[cell].rows].append(places[cell])
+
+        for cell in tape.inputs.values():
+            take(cell)
+        self.calls: list[tuple[Callable[..., Any], tuple[int, ...]]] = []
+        for cell, (function, operands, _) in enumerate(instructions):
+            if function and cell in last_use:
+                if function in _IN_PLACE:
+                    release(operands, cell)
+                take(cell)
+                if function not in _IN_PLACE:
+                    release(operands, cell)
+                self.calls.append((function, tuple([places[x] for x in (*operands, cell)])))
+        self.inputs = {name: places[cell] for name, cell in tape.inputs.items()}
+        self.outputs = [places[cell] for cell in outputs]
+
+    def block_length(self, elements: int) -> int:
+        """The length of equal blocks that cover that many elements."""
+        longest = max(min(_LONGEST_BLOCK, _MOST_BYTES // (8 * sum(self.buffers))), 64)
+        return -(-elements // -(-elements // longest))
+
+
+class Machine:
+    """A schedule with its buffers. Fill `inputs`, call `run`, and read `outputs`."""
+
+    def __init__(self, schedule: Schedule, length: int) -> None:
+        self.length = length
+        memory, first = _aligned_rows(sum(schedule.buffers), length), 0
+        arrays = []
+        for rows in schedule.buffers:
+            arrays.append(memory[first] if rows == 1 else memory[first : first + rows])
+            first += rows
+        at = (arrays + schedule.constants).__getitem__
+        self._calls = [(function, tuple(map(at, places))) for function, places in schedule.calls]
+        self.inputs: dict[Any, Doubles] = {k: at(x) for k, x in schedule.inputs.items()}
+        self.outputs: list[Doubles] = list(map(at, schedule.outputs))
+
+    def run(self) -> Flags:
+        """Returns which elements left the range in which rounding errors are relative."""
+        lost, raised = np.zeros(self.length, dtype=bool), []
+        with np.errstate(
+            all="ignore", over="call", under="call", call=lambda kind, _: raised.append(kind)
+        ):
+            for function, arguments in self._calls:
+                function(*arguments)
+                if raised:
+                    lost |= _out_of_range(*arguments)
+                    raised.clear()
+        return lost
+
+
+def leading(number: Doubles) -> Doubles:
+    """A double as it is, or the larger part of a pair."""
+    part: Doubles = number[0] if number.ndim == 2 else number
+    return part
+
+
+def _out_of_range(*arguments: Doubles) -> Flags:
+    """The processor flags a whole call. This finds the elements that may have been the cause."""
+    *operands, result = (np.abs(leading(x)) for x in arguments)
+    is_small = result < SMALLEST_SAFE
+    for operand in operands:
+        is_small |= operand < SMALLEST_SAFE
+    for operand in operands:
+        is_small &= operand != 0
+    lost: Flags = is_small | ~np.isfinite(result)
+    return lost
+
+
+def _aligned_rows(rows: int, length: int) -> Doubles:
+    """Rows that each start on a cache line of 64 bytes."""
+    stride = -(-length // 8) * 8
+    memory = np.empty(rows * stride + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * stride].reshape(rows, stride)[:, :length]
+
+
+def arithmetic_is_standard() -> bool:
+    """Whether doubles round to nearest, underflow gradually, and flag overflow and underflow.
+
+    The proof needs all that. WebAssembly has no flags, and a library that was built with
+    -ffast-math may switch off gradual underflow for the whole process.
+    """
+    raised = []
+    with np.errstate(all="call", call=lambda kind, _: raised.append(kind)):
+        products = np.multiply([1e-300, 1e300, 5e-324], [1e-300, 1e300, 3.0])
+        sums = np.add(1.0, [2.0**-54, 3 * 2.0**-54])
+    return (
+        sorted(raised) == ["overflow", "underflow"]
+        and products.view(np.int64)[2] == 3
+        and sums.tolist() == [1.0, 1 + 2.0**-52]
+    )
