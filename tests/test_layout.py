@@ -1,6 +1,8 @@
 """Imports point one way, as docs/development.md lays out."""
 
 import ast
+import re
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import pytest
@@ -64,3 +66,39 @@ def test_no_import_cycle():
 @pytest.mark.parametrize("path", [x for x in FILES if part_of(x) in PUBLIC], ids=part_of)
 def test_public_modules_hold_names_only(path):
     assert all(isinstance(x, ast.Expr | ast.ImportFrom | ast.Assign) for x in syntax(path).body)
+
+
+def test_the_series_method_shares_neither_set_up_nor_arithmetic():
+    files = [
+        PACKAGE / f"core/methods/{name}.py" for name in ("series", "series_width", "truncated")
+    ]
+    allowed = ("errors.", "indices.", "numbers.", "core.methods.truncated.", "core.forms.")
+    used = {name for path in files for name in imports(path) if not name.startswith(allowed)}
+    assert used == {"core.problem.Problem", "core.methods.series_width.width_terms"}
+    set_up = {"subsystems", "coefficients", "covariance", "splitter", "means", "given_means"}
+    read = {
+        x.attr for path in files for x in ast.walk(syntax(path)) if isinstance(x, ast.Attribute)
+    }
+    assert "inputs" in read
+    assert read & set_up == set()
+
+
+def test_no_recursion_tests_the_type_of_a_number():
+    recursions = ["algebra/bell", "algebra/layers", "algebra/matrices", "algebra/composition"]
+    recursions += ["core/saddle", "core/inverse", "core/jacobian", "core/methods/bell_sums"]
+    recursions += ["core/methods/listed", "core/methods/printed", "core/methods/series"]
+    for name in recursions:
+        source = (PACKAGE / f"{name}.py").read_text(encoding="utf-8")
+        assert not re.search(r"isinstance\((?!other, int)|\btype\(", source), name
+
+
+def test_the_name_of_a_type_has_one_meaning():
+    places = defaultdict(list)
+    for path in FILES:
+        for node in syntax(path).body:
+            target = getattr(node, "target", None) or getattr(node, "targets", [None])[0]
+            name = node.name if isinstance(node, ast.ClassDef) else getattr(target, "id", "")
+            if re.fullmatch(r"[A-Z][a-z]\w*", name):
+                places[name].append(str(path.relative_to(PACKAGE)))
+    assert "Problem" in places
+    assert {name: files for name, files in places.items() if len(files) > 1} == {}

@@ -6,13 +6,13 @@ from contextlib import ExitStack, contextmanager
 from threading import Timer
 from typing import Any, TypeVar
 
-Item = TypeVar("Item")
+Done = TypeVar("Done")
 
 _QUIET_SECONDS = 1.0
 
 
 @contextmanager
-def progress(items: Iterable[Item], total: int, *, show: bool = True) -> Iterator[Iterator[Item]]:
+def progress(items: Iterable[Done], total: int, *, show: bool = True) -> Iterator[Iterator[Done]]:
     """The items, counted as they pass. The bar goes after the last, or when the block ends."""
     if not (show and sys.stderr.isatty()):
         yield iter(items)
@@ -41,7 +41,7 @@ def progress(items: Iterable[Item], total: int, *, show: bool = True) -> Iterato
         timer.join()
         display.close()
 
-    def counted() -> Iterator[Item]:
+    def counted() -> Iterator[Done]:
         nonlocal done
         for item in items:
             done += 1

@@ -7,7 +7,7 @@ from samexact.cost import height
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, located
 from samexact.models.distributions import (
-    Outcome,
+    Realization,
     Weights,
     cumulants_of_sum,
     enforce_cost_of_sum,
@@ -42,7 +42,7 @@ def canonical(
         raise InputError("total must give one charge at least")
     order, within = read_order(order), read_weights(inside, "inside")
     beyond = read_weights(outside, "outside")
-    partners: dict[Outcome, list[Number]] = {}
+    partners: dict[Realization, list[Number]] = {}
     for point, weight in beyond.items():
         charges = _charges(point, len(totals), "outside")
         left_for_inside = tuple(a - b for a, b in zip(totals, charges, strict=True))
@@ -68,7 +68,7 @@ def canonical(
     )
 
 
-def _charges(point: Outcome, count: int, name: str) -> tuple[Rational, ...]:
+def _charges(point: Realization, count: int, name: str) -> tuple[Rational, ...]:
     if len(point) < count:
         raise InputError(f"total has {count} charges, and the keys of {name} only {len(point)}")
     with located(f"the charges of {name}"):

@@ -23,7 +23,7 @@ from samexact.numbers import Number, Rational, Real
 from samexact.numbers.domain import Domain
 
 # One value that the quantities can take together.
-Outcome = tuple[Number, ...]
+Realization = tuple[Number, ...]
 # By value, or by tuple of values.
 Weights = Mapping[Real, Real] | Mapping[tuple[Real, ...], Real]
 
@@ -153,7 +153,7 @@ def finite_distribution(weights: Weights, order: int) -> Cumulants:
     )
 
 
-def read_weights(given: Any, name: str) -> dict[Outcome, Number]:
+def read_weights(given: Any, name: str) -> dict[Realization, Number]:
     """The points of a user's distribution that have a weight, with those weights."""
     if not hasattr(given, "items"):
         raise InputError(
@@ -161,7 +161,7 @@ def read_weights(given: Any, name: str) -> dict[Outcome, Number]:
             f"not {excerpt(given)}"
         )
     limits.enforce(f"the number of values in {name}", len(given), limits.CUMULANTS)
-    weights: dict[Outcome, Number] = {}
+    weights: dict[Realization, Number] = {}
     for key, weight in given.items():
         place = f"{name}[{excerpt(key)}]"
         entries = key if isinstance(key, tuple) and key else (key,)
@@ -178,11 +178,13 @@ def read_weights(given: Any, name: str) -> dict[Outcome, Number]:
     return support
 
 
-def numbers_in(support: Mapping[Outcome, Number]) -> list[Number]:
+def numbers_in(support: Mapping[Realization, Number]) -> list[Number]:
     return [number for point, weight in support.items() for number in (*point, weight)]
 
 
-def enforce_cost_of_sum(support: Mapping[Outcome, Number], order: int, more_bits: int = 0) -> None:
+def enforce_cost_of_sum(
+    support: Mapping[Realization, Number], order: int, more_bits: int = 0
+) -> None:
     size = len(next(iter(support)))
     enforce_index_limits(size, order)
     weight_bits = height(support.values()) + more_bits
@@ -192,9 +194,9 @@ def enforce_cost_of_sum(support: Mapping[Outcome, Number], order: int, more_bits
 
 
 def cumulants_of_sum(
-    weights: Mapping[Outcome, Number], order: int, domain: Domain
+    weights: Mapping[Realization, Number], order: int, domain: Domain
 ) -> dict[Index, Number]:
-    """The cumulants of outcomes from `read_number`, whose weights belong to `domain`."""
+    """The cumulants of realizations from `read_number`, whose weights belong to `domain`."""
     moments = dict.fromkeys(indices_up_to(len(next(iter(weights))), order), domain.zero)
     for point, weight in weights.items():
         values = list(map(domain.convert, point))

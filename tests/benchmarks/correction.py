@@ -8,7 +8,6 @@ from math import factorial
 
 import samexact
 from samexact.indices import indices_up_to
-from tests import listed_sums
 from tests.benchmarks.measuring import duration, measure_calls, measure_command, ratio, table
 
 # (observables, charges, order). A peer that lists partitions cannot go much further.
@@ -36,8 +35,7 @@ def split(quantities, charges, order, method="partitions"):
 
 
 def listed(observables, charges, order):
-    kappa = decimals(observables + charges, order)
-    return partial(listed_sums.correct_general, kappa, observables, charges, order)
+    return partial(general(observables, charges, order), method="listed")
 
 
 def reversions(order):
@@ -98,18 +96,20 @@ def beside_peer(command):
     table("Beside the peer", header, rows())
 
 
+LARGE_WORKS = [
+    ("one quantity, order 100, `partitions`", split, 1, 1, 100),
+    ("one quantity, order 100, `series`", split, 1, 1, 100, "series"),
+    *((str(size), general, *size) for size in [(2, 1, 40), (1, 3, 20), (3, 3, 12)]),
+    ("one quantity, order 40", split, 1, 1, 40),
+    ("one quantity, order 400", split, 1, 1, 400),
+    ("joint (B, N), order 14", split, 2, 1, 14),
+    ("joint (B, N), order 40", split, 2, 1, 40),
+    ("(2, 3, 7)", general, 2, 3, 7),
+    ("split form, three charges and two more quantities, order 7", split, 5, 3, 7),
+]
+
+
 def beside_flint():
-    works = [
-        ("one quantity, order 100, `partitions`", split, 1, 1, 100),
-        ("one quantity, order 100, `series`", split, 1, 1, 100, "series"),
-        *((str(size), general, *size) for size in [(2, 1, 40), (1, 3, 20), (3, 3, 12)]),
-        ("one quantity, order 40", split, 1, 1, 40),
-        ("one quantity, order 400", split, 1, 1, 400),
-        ("joint (B, N), order 14", split, 2, 1, 14),
-        ("joint (B, N), order 40", split, 2, 1, 40),
-        ("(2, 3, 7)", general, 2, 3, 7),
-        ("split form, three charges and two more quantities, order 7", split, 5, 3, 7),
-    ]
     rows = (
         [
             name,
@@ -117,7 +117,7 @@ def beside_flint():
             ratio(run.seconds / unit.seconds),
             memory,
         ]
-        for name, *work in works
+        for name, *work in LARGE_WORKS
         for run, unit in [measure_calls(work, (reversions, 100))]
         for memory in [f"{run.megabytes:.0f} MB"]
     )

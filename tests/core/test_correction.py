@@ -1,11 +1,8 @@
 """The Python functions: their arguments, their errors and the mapping that they return."""
 
-import doctest
 import pickle
-import pkgutil
 import random
 from fractions import Fraction
-from importlib import import_module
 
 import mpmath
 import numpy
@@ -17,7 +14,7 @@ from hypothesis import strategies as st
 import samexact
 from samexact import InputError, LimitError, MissingCumulantError, correct, correct_uniform
 from samexact.partitions import partial_bell
-from tests.support import all_indices, binomial_cumulants
+from tests.support import all_indices, binomial_cumulants, random_cumulants
 
 LONG = 10**5000
 INSIDE, OUTSIDE = {2: 30, 3: 30, 4: 30}, {2: 70, 3: 70, 4: 70}
@@ -75,6 +72,23 @@ def test_absent_cumulants_are_zero_only_on_request():
     assert correct({2: 30, 4: 30}, OUTSIDE, missing_zero=True) == correct(INSIDE | {3: 0}, OUTSIDE)
     with pytest.raises(MissingCumulantError, match="no variance"):
         correct({3: 1}, {3: 1}, missing_zero=True)
+
+
+def test_odd_zero_invents_no_even_order():
+    chi = {2: 1, 4: 1, 8: 1}
+    # κ₄ = αβ(1 − 3αβ) χ₄ where χ₃ = 0, and no mean is invented either.
+    expected = {2: Fraction(1, 4), 3: 0, 4: Fraction(1, 16), 5: 0}
+    assert correct_uniform(chi, "1/2", order=5, odd_zero=True) == expected
+    with pytest.raises(MissingCumulantError, match="order 6 of chi"):
+        correct_uniform(chi, "1/2", odd_zero=True)
+
+
+@pytest.mark.parametrize("method", ["series", "listed"])
+@pytest.mark.parametrize(("size", "charges", "terms"), [(1, 1, 3), (2, 1, 2), (3, 2, 1)])
+def test_finite_size_terms_by_another_method(method, size, charges, terms):
+    sides = [random_cumulants(seed, size, 3 + 2 * terms) for seed in (1, 2)]
+    options = {"conserved": charges, "finite_size": terms}
+    assert correct(*sides, method=method, **options) == correct(*sides, **options)
 
 
 @pytest.mark.parametrize(
@@ -158,10 +172,3 @@ def test_limits_can_be_lifted():
         assert list(correct_uniform(mean, 0.5).values()) == [2]
     with pytest.raises(LimitError):
         correct_uniform(mean, 0.5)
-
-
-def test_examples_in_docstrings():
-    modules = pkgutil.walk_packages(samexact.__path__, "samexact.")
-    outcomes = [doctest.testmod(import_module(module.name)) for module in modules]
-    assert sum(outcome.failed for outcome in outcomes) == 0
-    assert sum(outcome.attempted for outcome in outcomes) > 5

@@ -1,0 +1,82 @@
+"""A fault in any part of the default method must keep a value out of the tables."""
+
+import inspect
+import textwrap
+from fractions import Fraction
+
+import pytest
+
+import samexact
+from samexact.algebra.bell import BellTable
+from samexact.arguments import read_cumulants
+from samexact.core import finite_size, forms
+from samexact.core.methods import bell_sums, replay
+from samexact.core.problem import Problem
+from samexact.reference.case import Case
+from samexact.reference.confirm import DisagreementError, confirmed_results
+from tests.support import random_cumulants
+
+
+@pytest.fixture
+def plant(monkeypatch):
+    """Change a piece of a function's source, as a slip of the hand would."""
+
+    def change(owner, name, right, wrong):
+        function = getattr(owner, name)
+        source = textwrap.dedent(inspect.getsource(function))
+        assert source.count(right) == 1
+        faulty = {}
+        exec(source.replace(right, wrong), function.__globals__, faulty)
+        monkeypatch.setattr(owner, name, faulty[name])
+        replay._record.cache_clear()
+
+    yield change
+    replay._record.cache_clear()
+
+
+def joint_case(order):
+    sides = [read_cumulants(random_cumulants(seed, 2, order), "side") for seed in (1, 2)]
+    inputs = dict(zip(("in", "out"), sides, strict=True))
+    return Case("joint/planted", "", order, ("B", "N"), ("B", "N"), inputs)
+
+
+@pytest.mark.parametrize(
+    ("order", "fault"),
+    [
+        (4, (type(forms.SPLIT), "subsystems", "has_observables=False", "False, False, -1")),
+        (4, (forms.Subsystem, "weighted", "self.is_mirrored and", "not self.has_observables and")),
+        (4, (Problem, "coefficients", "(value, order)", "(value, order) * (-1) ** sum(m)")),
+        (4, (BellTable, "grow", "binomials(size - 1)", "binomials(size)")),
+        (9, (BellTable, "grow", "binomials(size - 1)", "binomials(size)")),
+        (9, (bell_sums, "_scales_by_order", "per_order *= left.denominator", "pass")),
+        (9, (bell_sums, "solve_in_integers", "(2 * order)", "(2 * order - 1)")),
+    ],
+    ids=["subsystems", "weights", "coefficients", "Bell, low", "Bell", "scales", "units"],
+)
+def test_confirmation_catches(plant, order, fault):
+    case = joint_case(order)
+    assert confirmed_results(case)[1] == ("partitions", "series")
+    plant(*fault)
+    with pytest.raises(DisagreementError):
+        confirmed_results(case)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        (type(forms.UNIFORM), "subsystems", "(1 - alpha)", "(alpha - 1)"),
+        (finite_size, "_higher_terms", "range(1, 2 * (j + b), 2)", "range(1, 2 * j + b, 2)"),
+        (finite_size, "_higher_terms", "lower / -j", "lower / j"),
+        (finite_size._Function, "log", "self.by_order[1:]", "[-x for x in self.by_order[1:]]"),
+    ],
+    ids=["uniform weights", "Gaussian moments", "logarithm", "first term"],
+)
+def test_the_second_derivation_of_finite_size_terms_catches(plant, fault):
+    def by(method):
+        chi = random_cumulants(3, 1, 10)
+        return samexact.correct_uniform(chi, Fraction(2, 7), 5, finite_size=3, method=method)
+
+    right = by("partitions")
+    assert by("series") == right
+    plant(*fault)
+    assert by("partitions") != by("series") == right
