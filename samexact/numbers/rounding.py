@@ -6,6 +6,8 @@ from gmpy2 import isqrt, mpz
 
 from samexact.numbers import Rational
 
+_TEN = mpz(10)
+
 
 def exact_text(value: Rational | Fraction | int) -> str:
     """An integer or `p/q`, of any length: Python's own `str` stops at 4300 digits."""
@@ -15,16 +17,22 @@ def exact_text(value: Rational | Fraction | int) -> str:
 def decimal_text(value: Rational | Fraction | int, digits: int) -> str:
     """`value` to `digits` significant digits. Fewer are shown only where they are exact."""
     value = _rational(value)
-    if not value:
+    top, bottom = value.numerator, value.denominator
+    if not top:
         return "0"
-    size = abs(value)
-    exponent = decimal_exponent(size)
-    scaled = size * Rational(10) ** (digits - 1 - exponent)
-    # In integers, since gmpy2's `round` follows whatever rounding mode the caller has set.
-    below, rest = divmod(scaled.numerator, scaled.denominator)
-    up = 2 * rest + below % 2 > scaled.denominator
-    text = _layout(below + up, exponent, digits, exact=not rest)
-    return f"-{text}" if value < 0 else text
+    # One division of integers gives the digits wanted and one to four more, which decide the
+    # rounding. GMP may count a digit too many, hence the margin.
+    shift = digits + 2 + bottom.num_digits() - top.num_digits()
+    if shift >= 0:
+        quotient, rest = divmod(abs(top) * _TEN**shift, bottom)
+    else:
+        quotient, rest = divmod(abs(top), bottom * _TEN**-shift)
+    figures = str(quotient)
+    kept, dropped = figures[:digits], figures[digits:].rstrip("0")
+    if dropped > "5" or (dropped == "5" and (rest or kept[-1] in "13579")):
+        kept = str(mpz(kept) + 1)
+    text = _layout(kept, len(figures) - 1 - shift, digits, exact=not (dropped or rest))
+    return f"-{text}" if top < 0 else text
 
 
 def rounded(value: Rational, digits: int) -> Rational:
@@ -56,7 +64,7 @@ def root_text(square: Rational, digits: int) -> str:
     below = isqrt(scaled.numerator // scaled.denominator)
     halfway = (below + Rational(1, 2)) ** 2
     up = scaled > halfway or (scaled == halfway and below % 2 == 1)
-    return _layout(below + up, exponent, digits, exact=below * below == scaled)
+    return _layout(str(below + up), exponent, digits, exact=below * below == scaled)
 
 
 def decimal_exponent(size: Rational) -> int:
@@ -74,8 +82,7 @@ def _rational(value: Rational | Fraction | int) -> Rational:
     return Rational(int(value.numerator), int(value.denominator))
 
 
-def _layout(mantissa: mpz, exponent: int, digits: int, *, exact: bool) -> str:
-    figures = str(mantissa)
+def _layout(figures: str, exponent: int, digits: int, *, exact: bool) -> str:
     if len(figures) > digits:  # 9.99… has rounded up to 10.0…
         figures, exponent = figures[:-1], exponent + 1
     if exact:
