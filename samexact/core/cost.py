@@ -142,7 +142,9 @@ def estimate(problem: Problem) -> Cost:
     by_order: list[list[Rational]] = [[] for _ in range(max(problem.input_order, 2) + 1)]
     for values in problem.inputs.values():
         for index, value in values.items():
-            if type(value) is Rational or not is_sympy(value):
+            if type(value) is Rational:
+                by_order[sum(index)].append(value)
+            elif not is_sympy(value):
                 by_order[sum(index)].append(exact_value(value))
     variables = len(problem.observed)
     cost = Cost(

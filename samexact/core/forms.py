@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from samexact.cumulants import Values
 from samexact.errors import InputError
 from samexact.numbers import Number
 
@@ -28,6 +29,11 @@ class Subsystem(NamedTuple):
         if self.weight is not None:
             return cumulant * self.weight
         return -cumulant if self.is_mirrored and order % 2 == 0 else cumulant
+
+    def weighted_all(self, cumulants: Values) -> Values:
+        if self.weight is None and not self.is_mirrored:
+            return cumulants
+        return {index: self.weighted(value, sum(index)) for index, value in cumulants.items()}
 
 
 class Form:

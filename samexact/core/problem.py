@@ -87,10 +87,10 @@ class Problem(NamedTuple):
             m: [{} for _ in range(highest - sum(m) + 1 if has_powers_of_t else 1)]
             for m in indices_up_to(charges, highest, lowest=0)
         }
-        for index, value in self.inputs[subsystem.column].items():
+        for index, value in subsystem.weighted_all(self.inputs[subsystem.column]).items():
             n, m = split(index)
-            if 1 < (order := sum(index)) <= highest and (power := sum(n)) < len(found[m]):
-                found[m][power][n] = subsystem.weighted(value, order)
+            if 1 < sum(index) <= highest and (power := sum(n)) < len(found[m]):
+                found[m][power][n] = value
         return found
 
     def splitter(self) -> Callable[[Index], tuple[Index, Index]]:

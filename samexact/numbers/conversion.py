@@ -55,7 +55,7 @@ def read_number(value: Any) -> Number:
     if kind is int or kind is Rational:
         return Rational(value)
     if kind is Fraction:
-        return exact_value(value)
+        return _from_fraction(value)
     if is_sympy(value):
         return _read_expression(value)
     if kind.__name__ in ("bool", "timedelta64"):  # Both claim to be integers.
@@ -151,14 +151,21 @@ def exact_value(number: Number) -> Rational:
     if type(number) is Rational:
         return number
     if type(number) is Fraction:
-        # Its parts may be NumPy's or gmpy2's integers, which `Rational` cannot take from it.
-        return Rational(*map(int, number.as_integer_ratio()))
+        return _from_fraction(number)
     if isinstance(number, Enclosure | Uncertain):
         return number.midpoint
     if not hasattr(number, "_mpf_"):
         return Rational(number)
     negative, mantissa, exponent, _ = number._mpf_
     return Rational(-mantissa if negative else mantissa) * Rational(2) ** exponent
+
+
+def _from_fraction(fraction: Fraction) -> Rational:
+    """Its parts may be NumPy's or gmpy2's integers, on which `Rational(fraction)` crashes."""
+    numerator, denominator = fraction.as_integer_ratio()
+    if type(numerator) is int is type(denominator):
+        return Rational(numerator, denominator)
+    return Rational(int(numerator), int(denominator))
 
 
 def is_negative(number: Number) -> bool:
@@ -180,7 +187,10 @@ class _LowestTerms(NamedTuple):
 
 
 def to_fraction(value: Rational) -> Fraction:
-    parts: Any = _LowestTerms(int(value.numerator), int(value.denominator))
+    numerator, denominator = int(value.numerator), int(value.denominator)
+    if denominator.bit_length() < 100:
+        return Fraction(numerator, denominator)
+    parts: Any = _LowestTerms(numerator, denominator)
     return Fraction(parts)
 
 

@@ -1,10 +1,11 @@
 """GMP's rationals, which users see as `Fraction`."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import exact_value, to_fraction
-from samexact.numbers.domain import Domain, product_seconds
+from samexact.numbers.domain import AnyKey, Domain, product_seconds
 
 
 class _Rationals(Domain):
@@ -12,6 +13,10 @@ class _Rationals(Domain):
 
     def convert(self, number: Number) -> Rational:
         return exact_value(number)
+
+    def convert_all(self, numbers: Mapping[AnyKey, Number]) -> dict[AnyKey, Number]:
+        is_done = set(map(type, numbers.values())) == {Rational}
+        return dict(numbers) if is_done else super().convert_all(numbers)
 
     def export(self, number: Rational) -> Fraction:
         return to_fraction(number)

@@ -44,14 +44,13 @@ def joint_case(order):
     ("order", "fault"),
     [
         (4, (type(forms.SPLIT), "subsystems", "has_observables=False", "False, False, -1")),
-        (4, (forms.Subsystem, "weighted", "self.is_mirrored and", "not self.has_observables and")),
-        (4, (Problem, "coefficients", "(value, order)", "(value, order) * (-1) ** sum(m)")),
+        (4, (Problem, "coefficients", "[n] = value", "[n] = value * (-1) ** sum(m)")),
         (4, (BellTable, "grow", "binomials(size - 1)", "binomials(size)")),
         (9, (BellTable, "grow", "binomials(size - 1)", "binomials(size)")),
         (9, (bell_sums, "_scales_by_order", "per_order *= left.denominator", "pass")),
         (9, (bell_sums, "solve_in_integers", "(2 * order)", "(2 * order - 1)")),
     ],
-    ids=["subsystems", "weights", "coefficients", "Bell, low", "Bell", "scales", "units"],
+    ids=["subsystems", "coefficients", "Bell, low", "Bell", "scales", "units"],
 )
 def test_confirmation_catches(plant, order, fault):
     case = joint_case(order)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from operator import attrgetter
 
-from gmpy2 import lcm, mpz
+from gmpy2 import gcd, lcm, mpz
 
 from samexact.algebra.layers import Layer, layers_for
 from samexact.algebra.matrices import Matrix, adjugate, nonzero_determinant
@@ -46,24 +46,32 @@ def solve_in_integers(problem: Problem) -> dict[Index, Number]:
     """The same recursion, in units that make every number an integer: no gcd until the end.
 
     Rescaling G and its variables clears the denominators of the input. After that, layer k of λ
-    has the denominator D^(2k − 1), where D is the determinant of the covariance. Measuring t in
+    has the denominator D^(2k − 1), where D is that of the inverse covariance. Measuring t in
     units of D² and λ in units of D clears that too.
     """
     coefficients = list(map(problem.coefficients, problem.subsystems()))
     scales = _scales_by_order(coefficients, problem.order)
     covariance = [[(entry * scales[2]).numerator for entry in row] for row in problem.covariance()]
-    divisor = int(nonzero_determinant(covariance, INTEGERS, problem.singular))
+    numerators, divisor = _inverse_in_lowest_terms(covariance, problem)
     layers = layers_for(len(problem.observed), INTEGERS)
-    times_adjugate = linear_map(adjugate(covariance, INTEGERS), layers)
+    times_numerators = linear_map(numerators, layers)
 
     def undo_covariance(known: Sequence[Layer]) -> list[Layer]:
-        # In these units the inverse of the covariance is its adjugate over D³.
-        return times_adjugate([layer // divisor**3 for layer in known])
+        # In these units the inverse of the covariance has the denominator D³.
+        return times_numerators([layer // divisor**3 for layer in known])
 
     scaled = [_in_integers(each, scales, divisor) for each in coefficients]
     saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem), divisor)
     units = [scale * mpz(divisor) ** (2 * order) for order, scale in enumerate(scales)]
     return {n: Rational(value, units[sum(n)]) for n, value in _cumulants(problem, saddle).items()}
+
+
+def _inverse_in_lowest_terms(covariance: Matrix, problem: Problem) -> tuple[Matrix, int]:
+    """The inverse of a matrix of integers, as numerators and their one denominator."""
+    determinant = nonzero_determinant(covariance, INTEGERS, problem.singular)
+    rows = adjugate(covariance, INTEGERS)
+    common = gcd(determinant, *(entry for row in rows for entry in row))
+    return [[entry // common for entry in row] for row in rows], int(determinant // common)
 
 
 def _scales_by_order(coefficients: Sequence[Coefficients], highest: int) -> list[mpz]:
