@@ -4,14 +4,8 @@ Equations are cited throughout by their labels in the paper's LaTeX source; docs
 lists them.
 """
 
-from samexact.core.correction import (
-    correct,
-    correct_general,
-    correct_uniform,
-    uncorrect,
-    uncorrect_uniform,
-)
-from samexact.cumulants import Cumulants
+from typing import TYPE_CHECKING
+
 from samexact.errors import (
     InputError,
     LimitError,
@@ -20,7 +14,30 @@ from samexact.errors import (
     SamexactWarning,
     SingularError,
 )
+from samexact.lazy import lazy_names
 from samexact.limits import no_limits
+
+if TYPE_CHECKING:
+    from samexact.core.correction import (
+        correct,
+        correct_general,
+        correct_uniform,
+        uncorrect,
+        uncorrect_uniform,
+    )
+    from samexact.cumulants import Cumulants
+else:
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            "Cumulants": "samexact.cumulants",
+            "correct": "samexact.core.correction",
+            "correct_general": "samexact.core.correction",
+            "correct_uniform": "samexact.core.correction",
+            "uncorrect": "samexact.core.correction",
+            "uncorrect_uniform": "samexact.core.correction",
+        },
+    )
 
 __version__ = "0.1.0"
 

@@ -12,9 +12,10 @@ from tests.support import ROOT
 PACKAGE = ROOT / "samexact"
 PUBLIC = ["__init__", "partitions", "paper", "physics", "analysis", "tables", "arrays"]
 LEVELS = [
-    *("errors", "limits", "extras", "indices", "numbers", "cost", "cumulants", "arguments"),
-    *("algebra", "core", "vectorized", "transforms", "stability", "codegen", "examples", "io"),
-    *("parallel", "models", "sweeps", "reference", "checking", *PUBLIC, "cli", "__main__"),
+    *("errors", "lazy", "limits", "extras", "indices", "numbers", "cost", "cumulants"),
+    *("arguments", "algebra", "core", "transforms", "stability", "codegen", "vectorized"),
+    *("examples", "io", "parallel", "models", "sweeps", "reference", "checking"),
+    *(*PUBLIC, "cli", "__main__"),
 ]
 FILES = sorted(PACKAGE.rglob("*.py"))
 
@@ -65,7 +66,8 @@ def test_no_import_cycle():
 
 @pytest.mark.parametrize("path", [x for x in FILES if part_of(x) in PUBLIC], ids=part_of)
 def test_public_modules_hold_names_only(path):
-    assert all(isinstance(x, ast.Expr | ast.ImportFrom | ast.Assign) for x in syntax(path).body)
+    logic = ast.FunctionDef | ast.ClassDef | ast.Lambda | ast.For | ast.comprehension
+    assert [node for node in ast.walk(syntax(path)) if isinstance(node, logic)] == []
 
 
 def test_the_series_method_shares_neither_set_up_nor_arithmetic():

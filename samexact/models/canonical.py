@@ -7,8 +7,8 @@ from samexact.cost import height
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, located
 from samexact.models.distributions import (
+    Distribution,
     Realization,
-    Weights,
     cumulants_of_sum,
     enforce_cost_of_sum,
     numbers_in,
@@ -20,7 +20,7 @@ from samexact.numbers.rounding import exact_text
 
 
 def canonical(
-    inside: Weights, outside: Weights, total: Real | Sequence[Real], order: int
+    inside: Distribution, outside: Distribution, total: Real | Sequence[Real], order: int
 ) -> Cumulants:
     """Fix the total charge of two finite distributions exactly, at any size.
 

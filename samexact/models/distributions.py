@@ -25,7 +25,7 @@ from samexact.numbers.domain import Domain
 # One value that the quantities can take together.
 Realization = tuple[Number, ...]
 # By value, or by tuple of values.
-Weights = Mapping[Real, Real] | Mapping[tuple[Real, ...], Real]
+Distribution = Mapping[Real, Real] | Mapping[tuple[Real, ...], Real]
 
 
 def poisson(mean: Real, order: int) -> Cumulants:
@@ -131,7 +131,7 @@ def binomial_values(trials: Number, p: Number, order: int) -> dict[Index, Number
     )
 
 
-def finite_distribution(weights: Weights, order: int) -> Cumulants:
+def finite_distribution(weights: Distribution, order: int) -> Cumulants:
     """Any distribution with finitely many values.
 
     Args:

@@ -15,7 +15,7 @@ WORKER = (
     "from tests.benchmarks.release import serve; serve()"
 )
 STARTS = {
-    "`import samexact`": ["-c", "import samexact"],
+    "`from samexact import correct`": ["-c", "from samexact import correct"],
     "`samexact --help`": ["-m", "samexact", "--help"],
     "`samexact correct --example poisson`": ["-m", "samexact", "correct", "--example", "poisson"],
 }
