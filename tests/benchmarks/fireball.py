@@ -49,8 +49,7 @@ def rows(folder, misses):
     text, binary = (f"--code {code} {SURFACE}" for code in ("music", "music-binary"))
     keep = f"{text} --output {folder / 'cells'}"
     yield run("`surface`, 100,000 cells of text", "surface", "music", keep, 20, 500)[1]
-    yield run("the same, binary", "surface", "music-binary", binary, 20, 500)[1]
-    yield run("the same, `--jobs 2`", "surface", "music-binary", f"{binary} --jobs 2")[1]
+    yield run("the same, binary, `--jobs 2`", "surface", "music-binary", f"{binary} --jobs 2")[1]
     write_rows(folder)
     yield run("`fireball`, 100,000 rows, split form", "fireball", "small", "", 5, 200)[1]
     small, row = run("the same, general form", "fireball", "small", "--correlated", 5, 200)

@@ -8,6 +8,7 @@ import click
 from samexact import limits
 from samexact.cli.common import comma_list, no_limits_option, note, output_option, parallel_options
 from samexact.cli.model.file_progress import chunks_with_progress
+from samexact.cli.progress import progress
 from samexact.io.atomic import refuse_overwriting, text_output
 
 
@@ -79,8 +80,10 @@ def command(
                     totals.merge(part)
         for message in totals.warnings.values():
             note(f"{source_name(cells)}: {message}", "warning")
-        problems = [(labels, list(x.values())) for labels, x in totals.cumulants().items()]
+        problems = totals.problems()
         printed = len(problems) * layout.count * (digits or 0)
         limits.enforce("the number of digits to print", printed, limits.PRINTED)
+        with progress(problems.items(), len(problems)) as items:
+            inputs = [(labels, totals.cumulants(labels, charges)) for labels, charges in items]
         keys = [*reader.label_names, *layout.quantities]
-        write_input(stream, keys, layout.results, problems, digits)
+        write_input(stream, keys, layout.results, inputs, digits)

@@ -80,5 +80,5 @@ def sum_cells(
         totals.add_block(block)
     for message in totals.warnings.values():
         warnings.warn(message, SamexactWarning, stacklevel=2)
-    found = totals.cumulants()[()]
-    return found["kappa"] if correlated else (found["in"], found["out"])
+    found = totals.cumulants((), totals.problems()[()])
+    return found[0] if correlated else (found[0], found[1])

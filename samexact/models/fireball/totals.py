@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
 from itertools import repeat
 
 from samexact.arguments import shown
@@ -46,19 +47,23 @@ class CellTotals:
         for key, sums in later._sums.items():
             self._add(key, sums)
 
-    def cumulants(self) -> dict[Labels, dict[str, Cumulants]]:
-        """For each problem, in the order of first appearance: `in` and `out`, or `kappa`."""
-        problems: dict[Labels, Sums] = {}
-        for (labels, charge), sums in self._sums.items():
-            problems[labels] = _plus(problems.get(labels), self.layout.expand(sums, charge))
-        names = self.layout.quantities
-        return {
-            labels: {
-                name: Cumulants({n: to_fraction(x) for n, x in values.items()}, names=names)
-                for name, values in sums.items()
-            }
-            for labels, sums in problems.items()
-        }
+    def problems(self) -> dict[Labels, list[Rational]]:
+        """The charges that each problem has, in the order of first appearance."""
+        charges = defaultdict(list)
+        for labels, charge in self._sums:
+            charges[labels].append(charge)
+        return charges
+
+    def cumulants(self, labels: Labels, charges: Sequence[Rational]) -> list[Cumulants]:
+        """Those of one of `problems`, for each of the layout's `results`."""
+        sums = reduce(_plus, (self.layout.expand(self._sums[labels, x], x) for x in charges))
+        return [
+            Cumulants(
+                {index: to_fraction(value) for index, value in sums[result].items()},
+                names=self.layout.quantities,
+            )
+            for result in self.layout.results
+        ]
 
     def _add(self, key: tuple[Labels, Rational], sums: Sums) -> None:
         total = self._sums[key] = _plus(self._sums.get(key), sums)
