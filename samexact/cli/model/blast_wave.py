@@ -124,7 +124,9 @@ def _rows(
     elements = model.blast_wave(freeze_out, mu_q=mu_q, mu_s=mu_s, profile=profile, eta_max=eta_max)
     net_per_dvdy = model.net_baryons(elements, particlization.gas)
     if not options["dvdy"] and not net_per_dvdy > 1e-100:
-        raise InputError("there are no more baryons than antibaryons; give the volume with --dvdy")
+        raise InputError(
+            "this gas has no net baryons to set its size by; give the volume with --dvdy"
+        )
     dvdy = options["dvdy"] or (options["net_baryons"] or _NET_BARYONS) / net_per_dvdy
     dvdy *= particlization.scale
     source = f"STAR's at {energy:g} GeV" if not given else "as given"

@@ -65,6 +65,7 @@ def command(
     from samexact.models.input_table import write_input
     from samexact.parallel import ordered_map
 
+    limits.whole_number("--jobs", jobs, 1, limits.JOBS)
     if digits is not None:
         limits.read_digits(digits, "--digits")
     refuse_overwriting([cells], [output])

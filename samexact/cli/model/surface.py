@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from samexact import limits
 from samexact.cli.common import note, parallel_options
 from samexact.cli.model.cell_options import (
     ACCURACY,
@@ -42,6 +43,7 @@ def command(
       samexact model fireball - --correlated |
       samexact correct - --conserved B --ratio p4/p2
     """
+    limits.whole_number("--jobs", jobs, 1, limits.JOBS)
     particlization = read_particlization(options, read_particles(options, file))
 
     from samexact.io.reading.files import source_name

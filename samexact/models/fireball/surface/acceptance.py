@@ -9,6 +9,7 @@ that end at every kink in y. Momenta are in units of the mass m, and every integ
 factor exp(m/T), so that none underflows.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,13 @@ from scipy.special import i0e, i1e, k0e, k1e
 
 from samexact.models.fireball.surface.elements import Doubles, Elements, boosted, gauss_legendre
 
-_POINTS, _WEIGHTS = gauss_legendre(24)
+_POINTS, _WEIGHTS = gauss_legendre(20)
 # Kinetic energies above this many T are left out: at most 3 in 10⁶ of the particles.
 _CUTOFF = 20
 # The longest panel in ρ of a spacelike element, as a share of the reach of thermal motion.
 _PANEL = 0.55
+# Above this peaking, the particles of a ring lie within about 0.15 of one φ.
+_CONFINED = 50
 # Keeps the arrays of the inner loop in the cache.
 _RINGS_AT_ONCE = 1024
 
@@ -123,10 +126,14 @@ def _over_rapidity(rings: _Rings, lowest: Doubles, highest: Doubles) -> Doubles:
     with np.errstate(divide="ignore", over="ignore"):  # A lightlike dσ puts an end at infinity.
         ends = np.log([2 * np.abs(rings.backward) / root, root / (2 * np.abs(rings.forward))])
     start, stop = np.clip(np.where(discriminant < 0, np.inf, ends), lowest, highest)
+    early, late = np.clip(_turning_points(rings), start, stop)
     total = np.zeros(len(reach))
     for over_angle, below, above, emits in (
         (_whole_ring, lowest, start, rings.backward > 0),
-        (_outward_arc, start, stop, rings.sideways > 0),
+        *(
+            (_outward_arc, a, b, rings.sideways > 0)
+            for a, b in pairwise([start, early, late, stop])
+        ),
         (_whole_ring, stop, highest, rings.forward > 0),
     ):
         chosen = np.flatnonzero(emits & (below < above))
@@ -142,6 +149,22 @@ def _over_rapidity(rings: _Rings, lowest: Doubles, highest: Doubles) -> Doubles:
             level = some.forward * rising + some.backward * falling
             total[batch] += width * _summed(thermal * over_angle(some, level))
     return total
+
+
+def _turning_points(rings: _Rings) -> Doubles:
+    """The two y at which p·dσ changes sign at φ = 0, in order, and −∞ for any that is absent.
+
+    They are kinks where the flow confines the particles to that direction, and are left out
+    elsewhere.
+    """
+    along = rings.sideways * np.cos(rings.angle)
+    with np.errstate(all="ignore"):
+        root = np.sqrt(along**2 - 4 * rings.forward * rings.backward)
+        half_sum = -(along + np.copysign(root, along)) / 2
+        points = np.log([half_sum / rings.forward, rings.backward / half_sum])
+    return np.sort(
+        np.where(np.isnan(points) | (rings.peaking < _CONFINED), -np.inf, points), axis=0
+    )
 
 
 def _whole_ring(rings: _Rings, level: Doubles) -> Doubles:

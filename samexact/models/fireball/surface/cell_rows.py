@@ -49,7 +49,7 @@ class Particlization:
         table = np.column_stack(columns)
         if (broken := ~np.isfinite(table).all(axis=1)).any():
             raise InputError(
-                f"cell {elements.cell[broken][0]}: the number of baryons is beyond the range of "
-                "doubles; check its volume, temperature and chemical potentials"
+                f"cell {elements.cell[broken][0]}: a cumulant is beyond the range of doubles; "
+                "check the volume, the temperature, the chemical potentials and the order"
             )
         return pattern * len(table) % tuple(table.ravel().tolist())

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from samexact.errors import InputError
 from samexact.models.fireball.surface.elements import Elements, slices_in_eta, spread
 
-# Bounds the memory of the acceptance, which holds 24 values of p_T for each element.
+# Bounds the memory of the acceptance, which holds up to 80 values of p_T for each element.
 _BLOCK_ELEMENTS = 4096
 _SAME_ETA = 1e-6
 

@@ -100,6 +100,13 @@ def test_windows_that_cover_all_momenta_add_up_to_one(seed, temperature, fastest
         assert abs(total - 1).max() < (1e-5 if tilt[1] <= 1 else 5e-4)
 
 
+def test_a_cold_and_fast_element_that_faces_along_the_beam():
+    flow = [sqrt(1 + 1.01**2 + 4.11**2 + 0.15**2), 1.01, -4.11, 0.15]
+    elements = elements_of([[0.116, 0.042, 0.096, -1]], [flow], [1.3])
+    parts = [EVERYTHING._replace(pt=pt) for pt in [(0, 4000), (4000, inf)]]
+    assert sum(acceptance(elements, window, MASS) for window in parts) == pytest.approx(1, abs=2e-4)
+
+
 def test_a_cold_gas_at_rest_is_gaussian_around_its_own_rapidity():
     elements = elements_of([[1, 0, 0, 0]], [[1, 0, 0, 0]], [1], eta=0.47)
     (found,) = acceptance(elements, EVERYTHING._replace(rapidity=(-0.5, 0.5)), MASS)
