@@ -16,6 +16,7 @@ from samexact.errors import (
 )
 from samexact.lazy import lazy_names
 from samexact.limits import no_limits
+from samexact.sweeps.reading import read
 
 if TYPE_CHECKING:
     from samexact.core.correction import (
@@ -53,6 +54,7 @@ __all__ = [
     "correct_general",
     "correct_uniform",
     "no_limits",
+    "read",
     "uncorrect",
     "uncorrect_uniform",
 ]

@@ -81,6 +81,7 @@ def run_sweep(
         if picture:
             figure = drawing.enter_context(figure_file(picture.path, picture.appearance))
         sweep = load_sweep(options, task.inspect, holds_rows=style == "table" or bool(picture))
+        sweep.notes += task.notes(sweep)
         sheet = _sheet(sweep, task)
         tell_about(sweep)
         stack.callback(_tell_later_notes, sheet, len(sweep.notes))

@@ -41,6 +41,12 @@ class Correction:
         stages = {"participants": options.participants, "fraction": options.fraction}
         return settings | {name: text for name, text in stages.items() if text is not None}
 
+    def notes(self, sweep: Sweep) -> list[str]:
+        form, volume = sweep.form, sweep.parameters.volume
+        if form.is_uniform and form.is_inverse and volume is None and not self.ratios:
+            return ["without `volume` the results are VT³χ, whose ratios are those of χ"]
+        return []
+
     def key_columns(self, sweep: Sweep) -> Sequence[str]:
         return ["ratio"] if self.ratios else sweep.observed_names
 

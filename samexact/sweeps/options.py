@@ -1,11 +1,17 @@
-"""The options that say which problems to solve, as the user wrote them."""
+"""The options that say which problems to solve, and whether they suit the file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from samexact.arguments import places_named
+from samexact.core.forms import Form
 from samexact.errors import InputError
 from samexact.examples import find_example
+from samexact.io.dataset import Dataset
 from samexact.io.reading import DataSource
+
+_UNSET = (None, (), False)
 
 
 @dataclass(frozen=True)
@@ -47,4 +53,43 @@ def with_source(options: InputOptions) -> tuple[InputOptions, list[str]]:
     return replace(options, file=str(path), **added), notes
 
 
-_UNSET = (None, (), False)
+def conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tuple[int, ...]:
+    listed = ", ".join(quantities)
+    if not conserved and len(quantities) > 1:
+        raise InputError(
+            f"there are several quantities ({listed}); name the conserved with `conserved`"
+        )
+    return places_named(conserved or quantities, quantities)
+
+
+def check_options(dataset: Dataset, form: Form, options: InputOptions) -> None:
+    """Refuse an option that the form has no use for, or the lack of one that it needs."""
+    columns = " and ".join(form.columns)
+    if form.is_inverse and options.mu is not None:
+        raise InputError("`mu` is for chi input, and not for measurements")
+    if not form.is_inverse and (options.fraction is not None or options.from_ratios):
+        raise InputError(f"`fraction` and `from_ratios` are for measurements, not for {columns}")
+    if not form.is_uniform:
+        kind = "measurements without the outside" if form.is_inverse else "chi input"
+        if options.alpha is not None or options.volume is not None:
+            raise InputError(f"`alpha` and `volume` are for {kind}, and this file has {columns}")
+        if options.mu is not None:
+            raise InputError(f"`mu` is for chi input, and this file has {columns}")
+    elif options.alpha is None and dataset.alpha_position is None:
+        subject = "a measurement" if form.is_inverse else "chi input"
+        other = ", or the cumulants outside in a column out" if form.is_inverse else ""
+        raise InputError(
+            f"{subject} needs `alpha`, the fraction of the volume in the acceptance, or a column "
+            f"alpha{other}"
+        )
+    elif options.finite_size and options.volume is None and not form.is_inverse:
+        raise InputError("`finite_size` with chi input needs `volume`, the value of VT³")
+    if options.mu is not None and options.order is None:
+        raise InputError(
+            "`mu` needs `order`: the orders above it make the series in μ/T, so the highest "
+            "present would have no term of its own"
+        )
+    if options.fraction is not None and len(dataset.quantities) > 1:
+        raise InputError(
+            f"`fraction` is for one quantity, and this file has {', '.join(dataset.quantities)}"
+        )

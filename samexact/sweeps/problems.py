@@ -1,34 +1,29 @@
 """The problems that a file and the input options describe."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
-from samexact.arguments import places_named
 from samexact.core.cost import estimate, is_trifling
-from samexact.core.forms import Form, form_with_columns
+from samexact.core.forms import form_with_columns
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
 from samexact.core.problem import Problem
 from samexact.core.propagation import Covariance
 from samexact.errors import InputError, SamexactError, located, relocated
-from samexact.io.dataset import Dataset, Record
-from samexact.io.reading import read_covariance, read_dataset, warnings_kept
-from samexact.io.reading.files import source_name
+from samexact.io.dataset import Record
+from samexact.io.reading import warnings_kept
 from samexact.numbers import Rational
-from samexact.sweeps.options import InputOptions, with_source
+from samexact.sweeps.options import InputOptions, check_options, conserved_places
 from samexact.sweeps.parameters import ALPHA, Parameter, read_acceptance, read_parameters
 from samexact.sweeps.planning import Planner, Posed
 from samexact.sweeps.points import Point, Route
 from samexact.sweeps.remarks import Remarks
-from samexact.sweeps.selection import select
+from samexact.sweeps.sources import FileInput, read_input
 
 # Given the dearest point of a record, refuses it or returns the bytes of its results.
 Inspector = Callable[[Point], float]
-# The covariances of each record by its labels, or those of every record under ().
-Covariances = dict[tuple[str, ...], Covariance]
 
 _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
 _HALF = Rational(1, 2)
@@ -40,15 +35,14 @@ class Sweep:
     `check` poses the records. Only then can the points be iterated.
     """
 
-    def __init__(
-        self, dataset: Dataset, options: InputOptions, covariances: Covariances | None = None
-    ) -> None:
+    def __init__(self, file_input: FileInput) -> None:
+        dataset, options, covariances = file_input
         self.dataset, self.options, self._covariances = dataset, options, covariances
         self.form = form_with_columns(dataset.value_columns)
         self.notes, self.warnings = list(dataset.notes), list(dataset.warnings)
         with located(dataset.source):
-            self.conserved = _conserved_places(dataset.quantities, options.conserved)
-            _check_options(dataset, self.form, options)
+            self.conserved = conserved_places(dataset.quantities, options.conserved)
+            check_options(dataset, self.form, options)
         self.parameters = parameters = read_parameters(options)
         self._planner = Planner(self.form, dataset.quantities, self.conserved, options, parameters)
         self._posed: list[Posed] = []
@@ -170,9 +164,7 @@ class Sweep:
             return {(key, key): x for key, x in variances} | self._shared_variances
         covariance = self._covariances.get(record.labels, self._covariances.get(()))
         if covariance is None:
-            assert self.options.covariance is not None
-            name = source_name(self.options.covariance)
-            raise InputError(f"{name} has no covariances for this problem")
+            raise InputError(f"{self.options.covariance} has no covariances for this problem")
         return {**covariance, **self._shared_variances} if self._shared_variances else covariance
 
     def _place(self, labels: Sequence[str]) -> str:
@@ -225,77 +217,17 @@ def _enforce_cost(point: Point) -> float:
     return cost.results * cost.bits / 3
 
 
-def read_input(options: InputOptions) -> tuple[Dataset, InputOptions, Covariances | None]:
-    """The problems that `where` chooses, the options with an example's own, and the covariances."""
-    options, notes = with_source(options)
-    assert options.file is not None
-    dataset = read_dataset(
-        options.file, by=options.by, columns=options.columns, measured=options.measured
-    )
-    with warnings_kept() as gathered:
-        gathered += dataset.warnings
-        covariances: Covariances | None = None
-        if options.covariance is not None:
-            covariances = dict(read_covariance(options.covariance, dataset))
-        dataset = select(dataset, options.where)
-    return replace(dataset, notes=(*notes, *dataset.notes)), options, covariances
-
-
 def load_sweep(
     options: InputOptions, inspect: Inspector = _enforce_cost, *, holds_rows: bool = True
 ) -> Sweep:
     """Read and check the input. `inspect` may refuse a record's problem, as for its cost."""
-    return checked_sweep(*read_input(options), inspect, holds_rows)
+    return checked_sweep(read_input(options), inspect, holds_rows)
 
 
-def checked_sweep(
-    dataset: Dataset,
-    options: InputOptions,
-    covariances: Covariances | None,
-    inspect: Inspector,
-    holds_rows: bool,
-) -> Sweep:
+def checked_sweep(file_input: FileInput, inspect: Inspector, holds_rows: bool) -> Sweep:
     with warnings_kept() as gathered:
-        gathered += dataset.warnings
-        sweep = Sweep(dataset, options, covariances)
+        gathered += file_input.dataset.warnings
+        sweep = Sweep(file_input)
         sweep.warnings = gathered
         sweep.check(inspect, holds_rows)
     return sweep
-
-
-def _conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tuple[int, ...]:
-    listed = ", ".join(quantities)
-    if not conserved and len(quantities) > 1:
-        raise InputError(
-            f"there are several quantities ({listed}); name the conserved with `conserved`"
-        )
-    return places_named(conserved or quantities, quantities)
-
-
-def _check_options(dataset: Dataset, form: Form, options: InputOptions) -> None:
-    """Refuse an option that the form has no use for, or the lack of one that it needs."""
-    columns = " and ".join(form.columns)
-    if not form.is_uniform:
-        kind = "measurements without the outside" if form.is_inverse else "chi input"
-        if options.alpha is not None or options.volume is not None:
-            raise InputError(f"`alpha` and `volume` are for {kind}, and this file has {columns}")
-        if options.mu is not None:
-            raise InputError(f"`mu` is for chi input, and this file has {columns}")
-    elif options.alpha is None and dataset.alpha_position is None:
-        subject = "a measurement" if form.is_inverse else "chi input"
-        other = ", or the cumulants outside in a column out" if form.is_inverse else ""
-        raise InputError(
-            f"{subject} needs `alpha`, the fraction of the volume in the acceptance, or a column "
-            f"alpha{other}"
-        )
-    elif options.finite_size and options.volume is None:
-        raise InputError("`finite_size` with chi input needs `volume`, the value of VT³")
-    if options.mu is not None and options.order is None:
-        raise InputError(
-            "`mu` needs `order`: the orders above it make the series in μ/T, so the highest "
-            "present would have no term of its own"
-        )
-    if options.fraction is not None and len(dataset.quantities) > 1:
-        raise InputError(
-            f"`fraction` is for one quantity, and this file has {', '.join(dataset.quantities)}"
-        )

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from samexact.core.cost import estimate
 from samexact.core.propagation import Covariance, ratio_gradient, variance
+from samexact.cost import enforce_seconds
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
 from samexact.numbers.duals import Dual
@@ -52,7 +54,9 @@ def _solutions_beside(point: Point, ratios: Sequence[Ratio]) -> list[Solution]:
     without finite-size terms and participants, so n + 1 values fix it, even outside [0, 1].
     """
     degree = max(sum(index) for ratio in ratios for index in (ratio.top, ratio.bottom))
-    problem = point.problem
+    problem = point.problem._replace(order=degree)
+    cost = estimate(point.problem)._replace(order=degree)
+    enforce_seconds((degree + 1) * (cost.with_jacobian() if point.covariance else cost).seconds)
     return [
         solve_point(point._replace(problem=problem._replace(alpha=problem.alpha + step)))
         for step in range(degree + 1)

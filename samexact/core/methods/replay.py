@@ -12,7 +12,7 @@ from operator import add, mul, sub, truediv
 from typing import Any
 
 from samexact.core.forms import Form
-from samexact.core.problem import Problem
+from samexact.core.problem import InputKey, Problem
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
 from samexact.numbers.domain import AnyKey
@@ -33,7 +33,11 @@ def is_small(problem: Problem) -> bool:
 def replayed(recursion: Recursion[AnyKey], problem: Problem) -> dict[AnyKey, Rational]:
     """What `recursion` returns for `problem`."""
     keys = tuple([(column, tuple(values)) for column, values in problem.inputs.items()])
-    replay = _record(recursion, problem.form, keys, problem.names, problem.conserved, problem.order)
+    # Odd orders that are read as zero remove most of the products.
+    given = problem.inputs
+    zeros = tuple([(c, n) for c, n in problem.read_as_zero if given.get(c, {}).get(n) == 0])
+    shape = (problem.form, keys, zeros, problem.names, problem.conserved, problem.order)
+    replay = _record(recursion, *shape)
     try:
         return replay.run(problem.numbers())
     except ZeroDivisionError:
@@ -45,6 +49,7 @@ def _record(
     recursion: Recursion[Any],
     form: Form,
     keys: tuple[tuple[str, tuple[Index, ...]], ...],
+    zeros: tuple[InputKey, ...],
     names: tuple[str, ...],
     conserved: tuple[int, ...],
     order: int,
@@ -52,6 +57,8 @@ def _record(
     recording = Recording()
     numbered = map(recording.input, count())  # In the sequence of `Problem.numbers`.
     inputs = {column: {index: next(numbered) for index in indices} for column, indices in keys}
+    for column, index in zeros:
+        inputs[column][index] = recording.zero
     alpha, volume = next(numbered), next(numbered)
     problem = Problem(form, inputs, names, conserved, order, 0, alpha, volume, recording)
     return _Replay(recording, len(problem.numbers()), recursion(problem))
