@@ -12,7 +12,7 @@ from samexact.indices import Index
 from samexact.io.sheet import Block, Row
 from samexact.numbers import Rational
 from samexact.numbers.rounding import decimal_text, exact_text, root_text
-from samexact.sweeps.points import Point, Solution, solve_point
+from samexact.sweeps.points import Point, PointSolution, solve_point
 from samexact.sweeps.problems import Sweep
 from samexact.sweeps.quotients import Quotient, quotients
 from samexact.sweeps.ratios import Ratio, read_ratio
@@ -91,7 +91,7 @@ class Correction:
         except SamexactError as error:
             raise relocated(error, point.place) from None
 
-    def _cumulant_rows(self, point: Point, solution: Solution) -> list[Row]:
+    def _cumulant_rows(self, point: Point, solution: PointSolution) -> list[Row]:
         digits, covariance = self.digits, point.covariance
         rows = [
             (*map(str, n), exact_text(value), decimal_text(value, digits))
@@ -102,7 +102,7 @@ class Correction:
         squares = (variance(solution.linear[n].slopes, covariance) for n in solution.values)
         return [(*row, _error_text(square)) for row, square in zip(rows, squares, strict=True)]
 
-    def _ratio_block(self, point: Point, solution: Solution) -> Block:
+    def _ratio_block(self, point: Point, solution: PointSolution) -> Block:
         ratios, has_errors = self.ratios_of(point.problem), point.covariance is not None
         rows: list[Row] = []
         notes: list[str] = []

@@ -48,20 +48,20 @@ class Point(NamedTuple):
         return (form.is_uniform and form.is_inverse) or (ALPHA, ALPHA) in (self.covariance or ())
 
 
-class Solution(NamedTuple):
+class PointSolution(NamedTuple):
     """The results, and if there are errors, the same without finite-size terms but with slopes."""
 
     values: dict[Index, Rational]
     linear: dict[Index, Dual]
 
 
-def solve_point(point: Point, method: str = "partitions") -> Solution:
+def solve_point(point: Point, method: str = "partitions") -> PointSolution:
     values, after = solve(point.problem, method), point.route.after
     linear = {} if point.covariance is None else _with_slopes(point, point.covariance, values)
     if after:
         values = through(after, values, RATIONALS)
         linear = linear and through(after, linear, DUALS)
-    return Solution(values, linear)
+    return PointSolution(values, linear)
 
 
 def through(stages: Iterable[Stage], cumulants: Values, domain: Domain) -> dict[Index, Number]:

@@ -10,7 +10,7 @@ from samexact.cost import enforce_seconds
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
 from samexact.numbers.duals import Dual
-from samexact.sweeps.points import Point, Solution, solve_point
+from samexact.sweeps.points import Point, PointSolution, solve_point
 from samexact.sweeps.ratios import Ratio
 
 
@@ -22,9 +22,9 @@ class Quotient(NamedTuple):
     is_limit: bool = False
 
 
-def quotients(point: Point, solution: Solution, ratios: Sequence[Ratio]) -> list[Quotient]:
+def quotients(point: Point, solution: PointSolution, ratios: Sequence[Ratio]) -> list[Quotient]:
     values, linear = solution
-    near: list[Solution] = []
+    near: list[PointSolution] = []
     found = []
     for top, bottom, _ in ratios:
         if values[bottom]:
@@ -49,7 +49,7 @@ def _variance(top: Dual, bottom: Dual, covariance: Covariance | None) -> Rationa
     return variance(gradient, covariance)
 
 
-def _solutions_beside(point: Point, ratios: Sequence[Ratio]) -> list[Solution]:
+def _solutions_beside(point: Point, ratios: Sequence[Ratio]) -> list[PointSolution]:
     """At α, α + 1, α + 2, …. A cumulant of order n is a polynomial of degree n in α, with or
     without finite-size terms and participants, so n + 1 values fix it, even outside [0, 1].
     """
@@ -64,7 +64,7 @@ def _solutions_beside(point: Point, ratios: Sequence[Ratio]) -> list[Solution]:
 
 
 def _limit(
-    top: Index, bottom: Index, near: Sequence[Solution], covariance: Covariance | None
+    top: Index, bottom: Index, near: Sequence[PointSolution], covariance: Covariance | None
 ) -> Quotient:
     """L'Hôpital's rule: the ratio of the coefficients of the denominator's lowest power."""
     above, below = (_coefficients([each.values[n] for each in near]) for n in (top, bottom))
