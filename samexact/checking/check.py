@@ -1,5 +1,6 @@
 """Testing a Python function against a table."""
 
+import inspect
 import traceback
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -9,6 +10,7 @@ from typing import TypedDict, Unpack
 from samexact.checking.protocol import Given, NoAnswer
 from samexact.checking.report import Report
 from samexact.checking.running import check
+from samexact.checking.scope import ONE_CHARGE, Scope
 from samexact.errors import InputError, SamexactError, excerpt, warn
 from samexact.indices import index_text, read_index
 from samexact.numbers import Rational
@@ -26,14 +28,21 @@ def check_function(
     number: Callable[[Fraction], object] = float,
     tables: str | Path | None = None,
     cases: str | Sequence[str] = (),
+    finite_size: int = 0,
+    max_quantities: int | None = None,
+    max_charges: int | None = None,
+    collection: str | None = None,
 ) -> Report:
     """Test an implementation of the correction against the reference tables.
 
     Args:
-        function: Called once per case as `function(inside, outside)`, or as
-            `function(kappa, conserved=s)` for the general form. It returns a mapping with the keys
-            of `samexact.correct`. An exception fails the case, and so does an index given twice.
-        form: The problem that it solves: "conserved", "joint" or "general".
+        function: Called once per case, like its twin in samexact: as `function(inside, outside)`,
+            `function(kappa)`, `function(chi, alpha, volume)`, `function(measured, alpha, volume)`
+            or `function(measured, outside)`. Unless the form is "conserved" or "joint" it also
+            gets `conserved=s`, which it need not take where s is 1. It returns a mapping with the
+            keys of `samexact.correct`. An exception fails the case, and so does a repeated index.
+        form: The problem that it solves: "conserved", "joint", "split", "general", "uniform",
+            "inverse" or "split-inverse".
         max_order: The highest total order to test. If the check passes but no case reaches this
             order, a warning names the order reached.
         rtol: The largest relative error, from 0 to below 1. Where the exact result is zero, the
@@ -42,6 +51,11 @@ def check_function(
         number: Makes each input from a `Fraction` that a double holds exactly.
         tables: The folder of a table from `samexact tables build`. Default: the shipped tables.
         cases: Only the cases of these names, which may hold `*`. Default: all.
+        finite_size: Test this many terms in 1/V. The function then gets `finite_size=K` too, and
+            inputs to 2K orders above its results.
+        max_quantities: Only the cases with at most so many quantities in a result.
+        max_charges: Only the cases with at most so many conserved charges.
+        collection: "reference-1" or "reference-2". Default: the first that has such cases.
 
     Returns:
         A `Report`, which is true if every value was within the tolerance.
@@ -66,9 +80,12 @@ def check_function(
         raise InputError(f"cases must be names, not {excerpt(cases)}")
 
     def ask(trial: Trial) -> Given:
-        return _call(function, trial, number)
+        return _call(function, form, trial, number)
 
-    report = check(ask, form, max_order, rtol, strict, tables, names)
+    scope = Scope(
+        form, max_order, strict, tables, names, finite_size, max_quantities, max_charges, collection
+    )
+    report = check(ask, scope, rtol)
     if report and report.order < max_order:
         warn(f"tested only to order {report.order}, since no case reaches order {max_order}")
     return report
@@ -80,6 +97,10 @@ class _Options(TypedDict, total=False):
     number: Callable[[Fraction], object]
     tables: str | Path | None
     cases: str | Sequence[str]
+    finite_size: int
+    max_quantities: int | None
+    max_charges: int | None
+    collection: str | None
 
 
 def assert_correct(
@@ -92,9 +113,9 @@ def assert_correct(
 
     Args:
         function: The implementation to test, as for `check_function`.
-        form: The problem that it solves: "conserved", "joint" or "general".
+        form: The problem that it solves, as for `check_function`.
         max_order: The highest total order to test.
-        **options: `rtol`, `strict`, `number`, `tables` and `cases`, as for `check_function`.
+        **options: The keywords of `check_function`.
 
     Returns:
         Nothing, if the check passes.
@@ -114,20 +135,34 @@ def assert_correct(
 
 
 def _call(
-    function: Callable[..., object], trial: Trial, number: Callable[[Fraction], object]
+    function: Callable[..., object], form: str, trial: Trial, number: Callable[[Fraction], object]
 ) -> Given:
     case, rows = trial.case, trial.rows()
     columns = [
         {n if len(n) > 1 else n[0]: number(to_fraction(values[place])) for n, values in rows}
         for place in range(len(case.inputs))
     ]
-    options = {"conserved": case.charges} if case.form == "general" else {}
+    names = ("alpha", "volume") if case.core_form.is_uniform else ()
+    acceptance = [number(to_fraction(case.parameters[name])) for name in names]
+    options = {"finite_size": case.finite_size} if case.finite_size else {}
+    if form not in ONE_CHARGE and (case.charges > 1 or _takes_conserved(function)):
+        options["conserved"] = case.charges
     try:
-        result = function(*columns, **options)
+        result = function(*columns, *acceptance, **options)
     except (Exception, SystemExit) as error:
         detail = "".join(traceback.format_exception(error, limit=-3))
         raise NoAnswer(f"the function raised {type(error).__name__}", detail) from None
     return _read_result(result)
+
+
+def _takes_conserved(function: Callable[..., object]) -> bool:
+    try:
+        inspect.signature(function).bind_partial(conserved=1)
+    except TypeError:
+        return False
+    except ValueError:  # A compiled function may have no signature to ask.
+        pass
+    return True
 
 
 def _read_result(result: object) -> Given:

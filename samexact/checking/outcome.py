@@ -44,9 +44,9 @@ class Outcome(NamedTuple):
 def compare(trial: Trial, given: Given, rtol: Rational) -> Outcome:
     """Measure each value of `given` against `trial`. A relative error above `rtol` is a failure.
 
-    >>> from samexact.reference.reading import select
+    >>> from samexact.reference.reading import open_table, select
     >>> from samexact.reference.trials import prepare_trials
-    >>> entries = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> entries = select(open_table(), ["conserved"], ["poisson-30-in-70"])
     >>> [trial], _ = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
     >>> compare(trial, {(1,): Rational(30), (2,): Rational(42)}, Rational(0)).failure.what
     'the relative error is 1'

@@ -1,6 +1,7 @@
 """The text that a program under test reads and writes."""
 
 import re
+from collections.abc import Sequence
 
 from samexact.errors import SamexactError, excerpt
 from samexact.indices import Index
@@ -11,6 +12,9 @@ from samexact.reference.trials import Trial
 
 # What a program gave for each index: a number, or the text that stood in its place.
 Given = dict[Index, Rational | str]
+
+# The exit status by which a program declines a case. Automake and Meson read it as "skipped".
+DECLINING_STATUS = 77
 
 _DIGITS_OF_ANY_DOUBLE = 767
 # Fortran may write Q for E in quadruple precision, and drops the letter from a long exponent.
@@ -27,14 +31,18 @@ class NoAnswer(Exception):
         self.detail, self.fatal = detail, fatal
 
 
+class Declined(NoAnswer):
+    """The program says that it does not solve problems with so many quantities and charges."""
+
+
 def input_text(trial: Trial) -> str:
     """The standard input for `trial`.
 
     Every decimal is written in full, so programs of any precision read the same number.
 
-    >>> from samexact.reference.reading import select
+    >>> from samexact.reference.reading import open_table, select
     >>> from samexact.reference.trials import prepare_trials
-    >>> entries = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> entries = select(open_table(), ["conserved"], ["poisson-30-in-70"])
     >>> [trial], _ = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
     >>> print(input_text(trial), end="")
     1 1 2
@@ -42,11 +50,16 @@ def input_text(trial: Trial) -> str:
     2 30 70
     """
     case = trial.case
-    lines = [f"{case.observables} {case.charges} {case.order}"]
-    for index, values in trial.rows():
-        decimals = (decimal_text(value, _DIGITS_OF_ANY_DOUBLE) for value in values)
-        lines.append(" ".join([*map(str, index), *decimals]))
-    return "\n".join(lines) + "\n"
+    terms = [case.finite_size] if case.finite_size else []
+    lines = [_line([case.observables, case.charges, case.order, *terms], [])]
+    if case.core_form.is_uniform:
+        lines.append(_line([], [case.parameters["alpha"], case.parameters["volume"]]))
+    return "".join([*lines, *(_line(index, values) for index, values in trial.rows())])
+
+
+def _line(whole: Sequence[int], doubles: Sequence[Rational]) -> str:
+    decimals = (decimal_text(value, _DIGITS_OF_ANY_DOUBLE) for value in doubles)
+    return " ".join([*map(str, whole), *decimals]) + "\n"
 
 
 def parse_output(text: str, observables: int) -> Given:

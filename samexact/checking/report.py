@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from samexact.checking.outcome import Failure, Outcome
 from samexact.checking.protocol import input_text
+from samexact.checking.scope import Scope
 from samexact.indices import Index, index_text
 from samexact.io.escaping import printable
 from samexact.numbers import Rational
 from samexact.numbers.rounding import decimal_exponent, decimal_text, exact_text
+from samexact.reference.case import Case
 from samexact.reference.trials import Omission
 
 _REPORT_VERSION = "1"
@@ -54,15 +56,15 @@ class Report:
 
     def __init__(
         self,
-        form: str,
-        max_order: int,
+        scope: Scope,
         rtol: Rational,
         outcomes: Sequence[Outcome],
         not_run: int,
         omissions: Sequence[Omission],
+        declined: Sequence[Case] = (),
         reword: Callable[[str], str] = str,
     ) -> None:
-        self._form, self._max_order, self._rtol, self._outcomes = form, max_order, rtol, outcomes
+        self._scope, self._rtol, self._outcomes, self._declined = scope, rtol, outcomes, declined
         self._not_run, self._reword = not_run, reword
         self._omissions = [x._replace(reason=reword(x.reason)) for x in omissions]
         self._orders = _by_order(outcomes, rtol)
@@ -108,11 +110,13 @@ class Report:
             "format": "samexact-check",
             "version": _REPORT_VERSION,
             "passed": self.passed,
-            "form": self._form,
+            "form": self._scope.form,
             "order": str(self.order),
+            "finite_size": str(self._scope.finite_size),
             "rtol": decimal_text(self._rtol, _SHOWN_DIGITS),
             "cases": [outcome.trial.case.name for outcome in self._outcomes],
             "not_run": str(self._not_run),
+            "declined": [case.name for case in self._declined],
             "orders": [
                 {
                     "order": str(row.order),
@@ -145,8 +149,13 @@ class Report:
         lines = _some([str(omission) for omission in self._omissions if not omission.needs_strict])
         if hard := sum(omission.needs_strict for omission in self._omissions):
             lines.append(self._reword(f"`strict=True` would add {counted(hard, 'hard case')}."))
-        if self.order < self._max_order and not self._not_run:
-            lines.append(f"No case reaches order {self._max_order}; the highest is {self.order}.")
+        if shapes := sorted({(case.observables, case.charges) for case in self._declined}):
+            listed, count = ", ".join(f"{d} {s}" for d, s in shapes), len(self._declined)
+            lines.append(f"The program declined {counted(count, 'case')}, with d s = {listed}.")
+        if self.order < self._scope.max_order and not self._not_run:
+            lines.append(
+                f"No case reaches order {self._scope.max_order}; the highest is {self.order}."
+            )
         return lines
 
     def _wrong(self) -> list[list[str]]:
@@ -168,11 +177,15 @@ class Report:
         return [lines, _some([f"Also {_summary(failure)}" for failure in others])]
 
     def _verdict(self) -> str:
-        run = counted(len(self._outcomes), f"{self._form} case")
-        scope = f"to order {self.order}, rtol {decimal_text(self._rtol, _SHOWN_DIGITS)}"
+        run = counted(len(self._outcomes), f"{self._scope.form} case")
+        terms = self._scope.finite_size
+        scope = f"to order {self.order}"
+        scope += f" with {counted(terms, 'finite-size term')}" if terms else ""
+        scope += f", rtol {decimal_text(self._rtol, _SHOWN_DIGITS)}"
+        rest = f"; {len(self._declined)} more declined" if self._declined else ""
         if self.passed:
-            return f"PASS: {run} {scope}"
-        rest = f"; {self._not_run} more not run" if self._not_run else ""
+            return f"PASS: {run} {scope}{rest}"
+        rest += f"; {self._not_run} more not run" if self._not_run else ""
         return f"FAIL: {len(self._failures)} of {run} {scope}{rest}"
 
 

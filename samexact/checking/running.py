@@ -1,19 +1,17 @@
 """Putting the cases of a table to the code under test, and comparing its answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from pathlib import Path
 
-from samexact import limits
 from samexact.checking.outcome import Failure, Outcome, compare
 from samexact.checking.process import run_program, split_command
-from samexact.checking.protocol import Given, NoAnswer, input_text, parse_output
+from samexact.checking.protocol import Declined, Given, NoAnswer, input_text, parse_output
 from samexact.checking.report import Report
+from samexact.checking.scope import Scope
 from samexact.errors import InputError, excerpt, located
 from samexact.numbers.conversion import read_rational
 from samexact.numbers.rounding import exact_text
-from samexact.reference.case import CORRECTIONS
-from samexact.reference.reading import select
+from samexact.reference.case import Case
 from samexact.reference.trials import Trial, prepare_trials
 
 _SPARE_OUTPUT_BYTES = 1_000_000
@@ -23,7 +21,7 @@ def program_asker(command: str, seconds: float) -> Callable[[Trial], Given]:
     """The `ask` of `check` for a program, which runs once per case and for at most `seconds`.
 
     >>> ask = program_asker("echo 1 30", seconds=30)
-    >>> check(ask, "conserved", 1, 0, False, None, ["poisson-30-in-70"]).passed
+    >>> check(ask, Scope("conserved", 1, cases=["poisson-30-in-70"]), rtol=0).passed
     True
     """
     words = split_command(command)
@@ -41,42 +39,55 @@ def program_asker(command: str, seconds: float) -> Callable[[Trial], Given]:
 
 def check(
     ask: Callable[[Trial], Given],
-    form: str,
-    max_order: int,
+    scope: Scope,
     rtol: str | float | Fraction,
-    strict: bool,
-    tables: str | Path | None,
-    cases: Sequence[str],
     reword: Callable[[str], str] = str,
 ) -> Report:
-    """Run the selected cases through `ask`, which returns the values or raises `NoAnswer`.
+    """Run the cases of `scope` through `ask`, which returns the values or raises `NoAnswer`.
 
-    `reword` turns the Python keywords in the report's advice into the caller's own terms. The other
-    arguments are those of `check_function`.
+    `reword` turns the Python keywords in the report's advice into the caller's own terms.
 
-    >>> check(lambda trial: dict(trial.expected), "conserved", 2, 0, False, None, []).digits
+    >>> check(lambda trial: dict(trial.expected), Scope("conserved", 2), rtol=0).digits
     {1: inf, 2: inf}
     """
     with located("rtol"):
         tolerance = read_rational(rtol)
     if not 0 <= tolerance < 1:
         raise InputError(f"rtol must be at least 0 and less than 1, not {excerpt(rtol)}")
-    if form not in CORRECTIONS:
-        raise InputError(f"the form must be one of {', '.join(CORRECTIONS)}, not {excerpt(form)}")
-    max_order = limits.whole_number("the highest order", max_order, 1)
-    entries = select(tables, [form], cases)
+    scope = scope.checked()
     trials, omissions = prepare_trials(
-        entries, max_order, strict=strict, results_in_doubles=not strict
+        scope.entries(), scope.max_order, strict=scope.strict, results_in_doubles=not scope.strict
     )
     if not trials:
         raise InputError(f"none of the selected cases can be run; {omissions[0]}")
-    outcomes = []
+    outcomes, declining = [], set()
     for trial in trials:
         try:
             outcomes.append(compare(trial, ask(trial), tolerance))
         except NoAnswer as error:
             outcomes.append(Outcome(trial, {}, Failure(trial, str(error), detail=error.detail)))
+            if isinstance(error, Declined) and scope.may_be_declined:
+                declining.add(trial.case.name)
             if error.fatal:
                 break
     not_run = len(trials) - len(outcomes)
-    return Report(form, max_order, tolerance, outcomes, not_run, omissions, reword)
+    outcomes, declined = _without_declined(outcomes, declining)
+    return Report(scope, tolerance, outcomes, not_run, omissions, declined, reword)
+
+
+def _without_declined(
+    outcomes: list[Outcome], declining: set[str]
+) -> tuple[list[Outcome], list[Case]]:
+    """A program may decline all the cases of one `d s`, but it may not pick among them.
+
+    If it declines everything, nothing was tested, and the failures stand.
+    """
+
+    def shape(outcome: Outcome) -> tuple[int, int]:
+        return outcome.trial.case.observables, outcome.trial.case.charges
+
+    taken = {shape(outcome) for outcome in outcomes if outcome.trial.case.name not in declining}
+    if not taken:
+        return outcomes, []
+    declined = [outcome.trial.case for outcome in outcomes if shape(outcome) not in taken]
+    return [outcome for outcome in outcomes if shape(outcome) in taken], declined

@@ -3,11 +3,11 @@
 import click
 
 from samexact.checking.running import check, program_asker
+from samexact.checking.scope import Scope
 from samexact.cli.common import format_option, no_limits_option, output_option, set_verdict
 from samexact.cli.wording import with_flags
 from samexact.io.atomic import refuse_overwriting, text_output
-from samexact.reference.case import CORRECTIONS
-from samexact.reference.reading import open_table
+from samexact.reference.forms import COLLECTIONS, CORRECTIONS
 
 
 @click.command("check", short_help="Test another program against the reference tables.")
@@ -16,18 +16,26 @@ from samexact.reference.reading import open_table
 )
 @click.option(
     "--form",
-    type=click.Choice(CORRECTIONS),
+    type=click.Choice(list(CORRECTIONS)),
     default="conserved",
     show_default=True,
     help="The problem that the program solves.",
 )
 @click.option("--max-order", default=6, show_default=True, metavar="N", help="The highest order.")
+@click.option("--finite-size", default=0, metavar="K", help="Test K terms in 1/V.")
+@click.option("--max-quantities", type=int, metavar="D", help="Only cases with d up to this.")
+@click.option("--max-charges", type=int, metavar="S", help="Only cases with s up to this.")
 @click.option(
     "--rtol", default="1e-9", show_default=True, metavar="X", help="The largest relative error."
 )
 @click.option("--strict", is_flag=True, help="Also run degenerate and ill-conditioned cases.")
 @click.option(
     "--timeout", default=30.0, show_default=True, metavar="SECONDS", help="The limit per case."
+)
+@click.option(
+    "--collection",
+    type=click.Choice(list(COLLECTIONS)),
+    help="Default: the first that has such cases.",
 )
 @click.option("--tables", metavar="DIR", help="A table of your own, from `tables build`.")
 @click.option(
@@ -41,9 +49,13 @@ def command(
     run: str,
     form: str,
     max_order: int,
+    finite_size: int,
+    max_quantities: int | None,
+    max_charges: int | None,
     rtol: str,
     strict: bool,
     timeout: float,
+    collection: str | None,
     tables: str | None,
     cases: tuple[str, ...],
     style: str,
@@ -52,19 +64,29 @@ def command(
 ) -> None:
     """Test another program against the reference tables. Exit status 1 if it differs.
 
-    CMD runs once per case. It reads the line `d s order`, then one line per cumulant of order 1
-    to `order`, and writes one line per result, as a decimal or as p/q:
+    CMD runs once per case. It reads the line `d s N`, for d quantities and s conserved charges,
+    then one line per cumulant of order 1 to N, and writes one line per result, as a decimal or p/q:
 
     \b
-      form       first line  input lines                  output lines
-      conserved  1 1 N       n in out                     n value
-      joint      2 1 N       n m in out                   n m value
-      general    d s N       d indices, s indices, value  d indices, value
+      form           first lines          input lines          output lines
+      conserved      1 1 N                n in out             n value
+      joint          2 1 N                n m in out           n m value
+      general        d s N                d + s indices kappa  d indices value
+      split          d s N                d indices in out     d indices value
+      uniform        d s N; alpha volume  d indices chi        d indices value
+      inverse        d s N; alpha volume  d indices ce         d indices chi
+      split-inverse  d s N                d indices ce out     d indices in
+
+    With --finite-size K, the first line ends in K and the input runs to order N + 2K. In the last
+    four forms, a program may decline a `d s` that it does not solve by exiting with status 77.
     """
-    refuse_overwriting(open_table(tables).paths(), [output, save_input])
+    scope = Scope(
+        form, max_order, strict, tables, cases, finite_size, max_quantities, max_charges, collection
+    )
+    refuse_overwriting(scope.table().paths(), [output, save_input])
     with text_output(output) as stream:
         ask = program_asker(run, timeout)
-        report = check(ask, form, max_order, rtol, strict, tables, cases, _reword)
+        report = check(ask, scope, rtol, _reword)
         set_verdict(passed=report.passed)
         if save_input and report.failing_input:
             with text_output(save_input) as saved:

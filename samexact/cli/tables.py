@@ -17,25 +17,32 @@ from samexact.cli.common import (
 )
 from samexact.cli.inputs import input_options, tell_about
 from samexact.cli.progress import progress
+from samexact.errors import InputError
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.escaping import printable
 from samexact.parallel import ordered_map
 from samexact.reference.build import solved_line, table_files, target_folder, write_table
-from samexact.reference.case import FORMS
 from samexact.reference.export import STYLES, export
-from samexact.reference.manifest import CUSTOM, REFERENCE
-from samexact.reference.reading import open_table, select
+from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMS
+from samexact.reference.manifest import CUSTOM
+from samexact.reference.reading import format_for, open_table, select
 from samexact.sweeps.options import InputOptions
-from samexact.sweeps.problems import load_sweep
 
 _folder_argument = click.argument("folder", metavar="[DIR]", required=False)
 
+_collection_option = click.option(
+    "--collection",
+    type=click.Choice(list(COLLECTIONS)),
+    help="The collection, or the format of a table of your own. Default: reference-1.",
+)
+
 _selection_options = stacked(
+    _collection_option,
     click.option(
         "--form",
         "forms",
         multiple=True,
-        type=click.Choice(FORMS),
+        type=click.Choice(list(FORMS)),
         help="Only this form. Repeatable.",
     ),
     click.option(
@@ -56,31 +63,49 @@ def command() -> None:
 @command.command("build")
 @click.argument("folder", metavar="DIR")
 @input_options
+@click.option("--finite-size", default=0, metavar="K", help="Add K terms in 1/V to each problem.")
+@_collection_option
+@click.option(
+    "--form",
+    type=click.Choice(list(CORRECTIONS)),
+    help="The form of FILE's cases. The inverse forms read it as `uncorrect` does.",
+)
 @click.option("--replace", is_flag=True, help="Allow a table that is already in DIR to change.")
 @parallel_options
 @no_limits_option
 def build_command(
-    folder: str, options: InputOptions, replace: bool, jobs: int, scheduler: str | None
+    folder: str,
+    options: InputOptions,
+    collection: str | None,
+    form: str | None,
+    replace: bool,
+    jobs: int,
+    scheduler: str | None,
 ) -> None:
     """Write the reference tables to DIR, or a table of the problems in FILE.
 
-    A value is written only if two methods agree on it exactly. The bytes are the same every time.
+    A value is written only if two methods agree on it. The bytes are the same every time.
     """
-    from samexact.reference.catalog import reference_cases
-    from samexact.reference.custom import custom_cases
+    from samexact.reference.catalog import published_cases
+    from samexact.reference.custom import custom_cases, load_own_problems
 
-    target = target_folder(folder)
-    if options == InputOptions():
-        collection, cases = REFERENCE, reference_cases()
+    needed = format_for([form] if form else [], finite_size=options.finite_size)
+    table_format = COLLECTIONS[collection] if collection else needed
+    if table_format.version < needed.version:
+        what = "`finite_size`" if options.finite_size else f"the form {form}"
+        raise InputError(f"{what} needs `collection='{needed.collection}'`")
+    target = target_folder(folder, table_format)
+    if options == InputOptions() and form is None:
+        collection, cases = table_format.collection, published_cases(table_format)
     else:
-        sweep = load_sweep(options)
+        sweep = load_own_problems(options, table_format, form)
         tell_about(sweep)
-        collection, cases = CUSTOM, list(custom_cases(sweep))
+        collection, cases = CUSTOM, list(custom_cases(sweep, table_format, form))
     with (
         closing(ordered_map(solved_line, cases, jobs, scheduler)) as solved,
         progress(solved, len(cases)) as lines,
     ):
-        files = table_files(lines, collection)
+        files = table_files(lines, table_format, collection)
     written = write_table(target, files, replace=replace)
     count = counted(len(cases), "case")
     note(f"wrote {count} to {target}" if written else f"{target} has the same {count} already")
@@ -88,16 +113,19 @@ def build_command(
 
 @command.command("verify")
 @_folder_argument
+@_collection_option
 @parallel_options
 @no_limits_option
-def verify_command(folder: str | None, jobs: int, scheduler: str | None) -> None:
+def verify_command(
+    folder: str | None, collection: str | None, jobs: int, scheduler: str | None
+) -> None:
     """Check the hashes, and recompute every value by two methods.
 
     DIR defaults to the shipped tables. Exit status 1 if anything differs.
     """
     from samexact.reference.verify import verify
 
-    table = open_table(folder)
+    table = open_table(folder, collection)
     cases, values, findings = verify(table, partial(ordered_map, jobs=jobs, scheduler=scheduler))
     set_verdict(passed=not findings)
     for finding in findings:
@@ -115,10 +143,14 @@ def verify_command(folder: str | None, jobs: int, scheduler: str | None) -> None
 @click.option("--long", is_flag=True, help="Also say what each case probes.")
 @no_limits_option
 def list_command(
-    folder: str | None, forms: tuple[str, ...], cases: tuple[str, ...], long: bool
+    folder: str | None,
+    collection: str | None,
+    forms: tuple[str, ...],
+    cases: tuple[str, ...],
+    long: bool,
 ) -> None:
     """List the cases in DIR, or in the shipped tables."""
-    entries = select(folder, forms or FORMS, cases)
+    entries = select(open_table(folder, collection, format_for(forms, cases)), forms, cases)
     width = max(len(case.name) for case, _ in entries)
     click.echo(f"{'case':{width}}  order  values  flags")
     for case, answer in entries:
@@ -138,6 +170,7 @@ def list_command(
 def export_command(
     folder: str | None,
     style: str,
+    collection: str | None,
     forms: tuple[str, ...],
     cases: tuple[str, ...],
     max_order: int | None,
@@ -147,8 +180,9 @@ def export_command(
 
     CSV keeps the exact values. C and Fortran hold doubles.
     """
-    refuse_overwriting(open_table(folder).paths(), [output])
+    table = open_table(folder, collection, format_for(forms, cases))
+    refuse_overwriting(table.paths(), [output])
     with text_output(output) as stream:
-        omissions = export(folder, style, forms, cases, max_order, stream)
+        omissions = export(table, style, forms, cases, max_order, stream)
     for omission in omissions:
         note(str(omission))

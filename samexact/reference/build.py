@@ -10,17 +10,15 @@ from pathlib import Path
 from samexact import limits
 from samexact.errors import InputError
 from samexact.io.atomic import replacing
-from samexact.reference import fields
-from samexact.reference.case import FORMS, Case, Entry
+from samexact.reference.case import Case, Entry
 from samexact.reference.confirm import answer
-from samexact.reference.manifest import CASE_FILES, MANIFEST_FILE, SCHEMA_FILE, Manifest, digest
-from samexact.reference.reading import VERSION_FOLDER, read_file
+from samexact.reference.forms import COLLECTIONS, TableFormat
+from samexact.reference.manifest import MANIFEST_FILE, SCHEMA_FILE, Manifest, digest
+from samexact.reference.reading import read_file
 from samexact.reference.records import as_line, encode
 from samexact.reference.schema import schema_bytes
 
 Files = dict[str, bytes]
-
-_OUR_FILES = {MANIFEST_FILE, SCHEMA_FILE, *CASE_FILES.values()}
 
 
 def solved_line(case: Case) -> tuple[str, bytes]:
@@ -28,36 +26,41 @@ def solved_line(case: Case) -> tuple[str, bytes]:
     return case.name, as_line(encode(Entry(case, answer(case))))
 
 
-def table_files(lines: Iterable[tuple[str, bytes]], collection: str) -> Files:
+def table_files(
+    lines: Iterable[tuple[str, bytes]], table_format: TableFormat, collection: str
+) -> Files:
     """The bytes of each file of the table `collection`, from the results of `solved_line`."""
-    by_form: dict[str, dict[str, bytes]] = {form: {} for form in FORMS}
+    by_form: dict[str, dict[str, bytes]] = {form: {} for form in table_format.forms}
     for name, line in lines:
         by_form[name.partition("/")[0]][name] = line
-    files, hashes = {SCHEMA_FILE: schema_bytes()}, dict[str, str]()
+    files, hashes = {SCHEMA_FILE: schema_bytes(table_format)}, dict[str, str]()
     for form, cases in by_form.items():
         if cases:
-            files[CASE_FILES[form]] = b"".join(line + b"\n" for line in cases.values())
+            files[table_format.case_files[form]] = b"".join(line + b"\n" for line in cases.values())
             hashes |= {name: digest(line) for name, line in cases.items()}
-    manifest = Manifest(collection, {name: digest(data) for name, data in files.items()}, hashes)
+    of_files = {name: digest(data) for name, data in files.items()}
+    manifest = Manifest(table_format, collection, of_files, hashes)
     files[MANIFEST_FILE] = manifest.as_bytes()
     for name, data in files.items():  # We could not read it back.
         limits.enforce(f"the size of {name}", len(data), limits.FILE_BYTES)
     return files
 
 
-def target_folder(path: str | Path) -> Path:
+def target_folder(path: str | Path, table_format: TableFormat) -> Path:
     """Where the table for `path` goes. Call it before the work, to fail early."""
     if path == "":
         raise InputError("the name of the folder for the table is empty")
-    if (Path(path) / MANIFEST_FILE).exists() and Path(path).name == VERSION_FOLDER:
+    versions = [each.folder for each in COLLECTIONS.values()]
+    if (Path(path) / MANIFEST_FILE).exists() and Path(path).name in versions:
         path = Path(path).parent
-    target = Path(path) / VERSION_FOLDER
+    target = Path(path) / table_format.folder
     for folder in (target, *target.parents):
         if os.path.lexists(folder) and not folder.is_dir():
             raise InputError(f"cannot write a table to {target}: {folder} is not a folder")
     if target.exists():
+        ours = {MANIFEST_FILE, SCHEMA_FILE, *table_format.case_files.values()}
         for file in sorted(target.iterdir()):
-            if file.name not in _OUR_FILES or not file.is_file():
+            if file.name not in ours or not file.is_file():
                 raise InputError(f"cannot write a table to {target}: it holds {file.name}")
     return target
 
@@ -83,7 +86,7 @@ def _first_change(old: Files, new: Files) -> str:
     name = next(name for name in [*new, *old] if old.get(name) != new.get(name))
     pairs = zip_longest(old.get(name, b"").split(b"\n"), new.get(name, b"").split(b"\n"))
     before, after = next(((a, b) for a, b in pairs if a != b), (b"", b""))
-    case = re.match(f'{{"name":"({fields.NAME})"'.encode(), before or after or b"")
+    case = re.match(rb'{"name":"([\w./=+-]{1,100})"', before or after or b"")
     return f"the case {case[1].decode()}" if case else f"its file {name}"
 
 

@@ -1,25 +1,30 @@
 """One case of a table: what is asked, and the answer that two methods agreed on."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from samexact.core.forms import GENERAL, SPLIT
-from samexact.core.posing import pose
-from samexact.core.problem import Problem
+from samexact.core.forms import GENERAL, Form
+from samexact.core.problem import InputKey
 from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
-
-CORRECTIONS = ("conserved", "joint", "general")
-INTERMEDIATES = ("partitions", "bell", "f", "g")
-FORMS = CORRECTIONS + INTERMEDIATES
+from samexact.numbers import Rational
+from samexact.reference.forms import CORRECTIONS, FORMAT_1, FORMS, INTERMEDIATES, TableFormat
 
 MOST_COLORS = 4
+
+# The derivative of each result by each of `Case.variables`. One that is left out is zero.
+SlopesByResult = Mapping[Index, Mapping[InputKey, Rational]]
 
 
 @dataclass(frozen=True)
 class Case:
-    """`input_index` and `result_index` name the entries of an index of an input and of a result."""
+    """`input_index` and `result_index` name the entries of an index of an input and of a result.
+
+    The conserved `charges` stand first in an input's index, or last in the general form.
+    `parameters` are numbers such as alpha, `settings` are words such as the kind of statistics,
+    and `lists` hold the species and the decays of a hadron gas.
+    """
 
     name: str
     probes: str
@@ -27,6 +32,12 @@ class Case:
     input_index: tuple[str, ...]
     result_index: tuple[str, ...]
     inputs: Mapping[str, Values]
+    charges: int = 1
+    format: TableFormat = FORMAT_1
+    finite_size: int = 0
+    parameters: Mapping[str, Rational] = field(default_factory=dict)
+    settings: Mapping[str, str] = field(default_factory=dict)
+    lists: Mapping[str, Sequence[Mapping[str, str]]] = field(default_factory=dict)
 
     @property
     def form(self) -> str:
@@ -34,34 +45,57 @@ class Case:
         return self.name.partition("/")[0]
 
     @property
+    def core_form(self) -> Form:
+        """The form of the problem, for one of the `CORRECTIONS`."""
+        core = FORMS[self.form].core
+        assert core is not None
+        return core
+
+    @property
     def observables(self) -> int:
         """The number of quantities in a result."""
         return len(self.result_index)
 
     @property
-    def charges(self) -> int:
-        """The number of conserved quantities."""
-        return len(self.input_index) - self.observables if self.form == "general" else 1
+    def conserved(self) -> tuple[int, ...]:
+        """The positions of the conserved charges in an input's index."""
+        return self.core_form.usual_places(len(self.input_index), self.charges)
 
-    def problem(self) -> Problem:
-        """The correction that a case of one of the `CORRECTIONS` asks for."""
-        first = self.observables if self.form == "general" else 0
-        conserved = range(first, first + self.charges)
-        form = GENERAL if self.form == "general" else SPLIT
-        return pose(form, self.inputs, self.input_index, conserved, order=self.order)
+    @property
+    def input_order(self) -> int:
+        """Each finite-size term reads two orders more."""
+        return self.order + 2 * self.finite_size
+
+    def variables(self) -> dict[InputKey, Rational]:
+        """What a scale sums over: every input, and the alpha and the volume of a correction."""
+        found = {
+            (column, n): x for column, values in self.inputs.items() for n, x in values.items()
+        }
+        if self.form in CORRECTIONS:
+            found |= {(name, ()): value for name, value in self.parameters.items()}
+        return found
 
     def up_to(self, order: int) -> "Case":
-        """No result depends on an input of higher order, so the results that remain still hold."""
+        """The case cut short. The inputs that go have no effect on the results that remain."""
+        highest = order + 2 * self.finite_size
         inputs = {
-            column: {index: value for index, value in values.items() if sum(index) <= order}
+            column: {index: value for index, value in values.items() if sum(index) <= highest}
             for column, values in self.inputs.items()
         }
         return replace(self, order=min(order, self.order), inputs=inputs)
 
+    def index_length(self, column: str) -> int:
+        """The number of participants is one quantity, however many are folded with it."""
+        return 1 if column == "participants" else len(self.input_index)
+
     def required_inputs(self, column: str) -> Iterator[Index]:
-        """Means may be absent, and so may what involves N outside: no result depends on them."""
-        indices = indices_up_to(len(self.input_index), self.order, 1 if self.form == "bell" else 2)
-        return (index for index in indices if column != "out" or not any(index[1:]))
+        """A correction may lack its means, and whatever else no result depends on."""
+        size = self.index_length(column)
+        if self.form not in CORRECTIONS:
+            return indices_up_to(size, self.order, 2 if self.form in ("f", "g") else 1)
+        conserved, most = self.conserved, 0 if column == "out" else self.order
+        indices = indices_up_to(size, self.input_order, 2)
+        return (n for n in indices if sum(n) - sum(n[place] for place in conserved) <= most)
 
     def result_indices(self) -> list[Index]:
         """The index of every result, in the table's sequence. A mean needs its own input."""
@@ -70,21 +104,24 @@ class Case:
             return [(n, colors) for n in orders for colors in range(1, MOST_COLORS + 1)]
         if self.form == "bell":
             return [(n, *blocks) for n in orders for blocks in indices_up_to(size - 1, n)]
-        higher = list(indices_up_to(size, self.order, 2))
+        means, higher = list(indices_up_to(size, 1)), list(indices_up_to(size, self.order, 2))
         if self.form in INTERMEDIATES:
             return higher
-        given = self.inputs["kappa" if self.form == "general" else "in"]
-        padding = (0,) * (len(self.input_index) - size)
-        return [*(n for n in indices_up_to(size, 1) if n + padding in given), *higher]
+        if self.form in CORRECTIONS:
+            given = self.inputs[self.core_form.columns[0]]
+            totals = (0,) * self.charges if self.core_form is GENERAL else ()
+            means = [n for n in means if n + totals in given]
+        return [*means, *higher]
 
 
 class Answer(NamedTuple):
-    """Only the `CORRECTIONS` have `scales` and `flags`."""
+    """The `INTERMEDIATES` have no `scales` or `flags`. The results of `MODELS` are midpoints."""
 
     results: Values
     scales: Values
     flags: tuple[str, ...]
     confirmed_by: tuple[str, ...]
+    radii: Values
 
 
 class Entry(NamedTuple):

@@ -1,18 +1,25 @@
-"""No value enters a table unless two methods that share no arithmetic agree on it exactly."""
+"""No value enters a table unless two methods that share no arithmetic agree on it."""
 
 from collections.abc import Iterable, Mapping
 
 from samexact.core.cost import estimate
+from samexact.core.forms import UNIFORM_INVERSE
+from samexact.core.jacobian import jacobian
 from samexact.core.methods import solve
 from samexact.core.methods.listed import partitions_to_list
 from samexact.cumulants import Values
 from samexact.errors import SamexactError, located
 from samexact.indices import Index, index_text
 from samexact.numbers import Rational
-from samexact.reference.case import CORRECTIONS, Answer, Case
+from samexact.reference.case import Answer, Case
+from samexact.reference.digits import SCALE_DIGITS
 from samexact.reference.flags import find_flags
+from samexact.reference.forms import CORRECTIONS, FORMAT_1, INTERMEDIATES, MODELS
+from samexact.reference.independent.rational import second_method, wrong_slope, wrong_value
+from samexact.reference.independent.scales import wrong_scale
 from samexact.reference.intermediates import DERIVATIONS, enforce_cost
-from samexact.reference.scales import find_scales
+from samexact.reference.library.corrections import corrected, posed, slopes_of_correction
+from samexact.reference.scales import find_scales, scales_of_model
 
 _MOST_LISTED = 4000  # Order 7 for one quantity, in a few hundredths of a second.
 
@@ -24,53 +31,100 @@ class DisagreementError(SamexactError):
 def answer(case: Case) -> Answer:
     """Everything that a table says about `case`.
 
-    >>> from samexact.reference.reading import select
-    >>> [entry] = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> from samexact.reference.reading import open_table, select
+    >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
     >>> answer(entry.case.up_to(2)).results
     {(1,): mpq(30,1), (2,): mpq(21,1)}
     """
-    results, methods = confirmed_results(case)
-    if case.form not in CORRECTIONS:
-        return Answer(results, {}, (), methods)
-    scales = find_scales(case, results)
-    return Answer(results, scales, find_flags(case, results, scales), methods)
+    with located(case.name):
+        if case.form in INTERMEDIATES:
+            return _of_intermediate(case)
+        if case.form in MODELS:
+            return _of_model(case)
+        return _of_first_format(case) if case.format == FORMAT_1 else _with_confirmed_scales(case)
+
+
+def confirmed_results(case: Case) -> Values:
+    """The results alone, of one of the `CORRECTIONS`."""
+    with located(case.name):
+        return _confirmed_results(case)
 
 
 def confirm_by_listing(case: Case, results: Values) -> None:
     """The low orders a third time, by the literal sum over partitions."""
-    if case.form not in CORRECTIONS:
+    # Listing adds nothing to finite-size terms, and the inverse would list once for each order.
+    if case.form not in CORRECTIONS or case.finite_size or case.core_form is UNIFORM_INVERSE:
         return
     size, charges = case.observables, case.charges
     orders = range(1, case.order + 1)
     order = max(n for n in orders if partitions_to_list(size, charges, n) <= _MOST_LISTED)
     with located(case.name):
-        listed = solve(case.problem()._replace(order=order), "listed")
+        listed = solve(posed(case)._replace(order=order), "listed")
         _require_agreement({"listed": listed, "partitions": results}, listed)
 
 
-def confirmed_results(case: Case) -> tuple[Values, tuple[str, ...]]:
-    """The results, and the names of the two methods."""
-    found: dict[str, Values]
-    with located(case.name):
-        if case.form in CORRECTIONS:
-            # Not `paper`: it shares the Bell recurrences with `partitions`.
-            problem = case.problem()
-            estimate(problem).with_method("series").with_jacobian().enforce()
-            found = {method: solve(problem, method) for method in ("partitions", "series")}
-        else:
-            enforce_cost(case)
-            found = {method: derive(case) for method, derive in DERIVATIONS[case.form].items()}
-        indices = case.result_indices()
-        _require_agreement(found, indices)
-    first = next(iter(found.values()))
-    return {index: Rational(first[index]) for index in indices}, tuple(found)
+def _confirmed_results(case: Case) -> Values:
+    results = _in_sequence(case, corrected(case))
+    _refuse(("partitions", second_method(case.form)), wrong_value(case, results))
+    return results
+
+
+def _of_first_format(case: Case) -> Answer:
+    problem = posed(case)
+    estimate(problem).with_method("series").with_jacobian().enforce()
+    results = _confirmed_results(case)
+    scales = find_scales(case, results, jacobian(problem))
+    return Answer(results, scales, find_flags(case, results, scales), ("partitions", "series"), {})
+
+
+def _with_confirmed_scales(case: Case) -> Answer:
+    if case.form in CORRECTIONS:
+        first, results = "partitions", _in_sequence(case, corrected(case))
+        slopes = slopes_of_correction(case, results)
+    else:
+        from samexact.reference.library.steps import STEP_METHODS, slopes_of_step, stepped
+
+        first, results = STEP_METHODS[case.form], _in_sequence(case, stepped(case))
+        slopes = slopes_of_step(case)
+    methods, scales = (first, second_method(case.form)), find_scales(case, results, slopes)
+    if wrong := wrong_slope(case, results, slopes):
+        _refuse(methods, wrong_value(case, results))
+        _refuse(methods, wrong, "on a derivative ")
+    _refuse(methods, wrong_scale(case, slopes, scales, SCALE_DIGITS), "on the scale ")
+    return Answer(results, scales, find_flags(case, results, scales), methods, {})
+
+
+def _of_model(case: Case) -> Answer:
+    from samexact.reference.enclosures import SECOND_ROUTES, midpoints, radius_of, wrong_midpoint
+    from samexact.reference.library.models import MODEL_METHODS
+
+    methods, results = (MODEL_METHODS[case.form], SECOND_ROUTES[case.form][0]), midpoints(case)
+    scales = scales_of_model(case, results)
+    _refuse(methods, wrong_midpoint(case, results, scales))
+    radii = {index: radius_of(midpoint) for index, midpoint in results.items()}
+    flags = () if all(results.values()) else ("exact-zeros",)
+    return Answer(results, scales, flags, methods, radii)
+
+
+def _of_intermediate(case: Case) -> Answer:
+    enforce_cost(case)
+    found = {method: derive(case) for method, derive in DERIVATIONS[case.form].items()}
+    _require_agreement(found, case.result_indices())
+    return Answer(_in_sequence(case, next(iter(found.values()))), {}, (), tuple(found), {})
+
+
+def _in_sequence(case: Case, found: Values) -> Values:
+    return {index: Rational(found[index]) for index in case.result_indices()}
 
 
 def _require_agreement(found: Mapping[str, Values], indices: Iterable[Index]) -> None:
     first, second = found.values()
-    for index in indices:
-        if first[index] != second[index]:
-            raise DisagreementError(
-                f"the methods {' and '.join(found)} disagree at index {index_text(index)}; "
-                "this is a fault in samexact, please report it"
-            )
+    _refuse(found, next((index for index in indices if first[index] != second[index]), None))
+
+
+def _refuse(methods: Iterable[str], wrong: Index | None, subject: str = "") -> None:
+    if wrong is not None:
+        raise DisagreementError(
+            f"the methods {' and '.join(methods)} disagree {subject}at index {index_text(wrong)}; "
+            "this is a fault in samexact, please report it"
+        )

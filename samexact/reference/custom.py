@@ -1,24 +1,62 @@
-"""A user's own problems as cases, in the three forms that `check` speaks."""
+"""A user's own problems as cases, in the forms that `check` speaks."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from io import BytesIO
 
-from samexact.core.forms import GENERAL
+from samexact.core.forms import GENERAL, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.problem import Problem
 from samexact.cumulants import Values
+from samexact.errors import InputError, SamexactError, located
 from samexact.indices import Index, add_indices, enforce_index_limits, indices_up_to
+from samexact.io.reading.files import read_bytes, source_name
 from samexact.numbers import Rational
 from samexact.reference.case import Case
-from samexact.reference.models import scaled
-from samexact.sweeps.problems import Sweep
+from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
+from samexact.reference.library.corrections import as_split
+from samexact.sweeps.options import InputOptions
+from samexact.sweeps.problems import Sweep, load_sweep
 
 _LONGEST_NAME = 64
+_INVERSE_NAMES = {UNIFORM_INVERSE: "inverse", SPLIT_INVERSE: "split-inverse"}
 
 
-def custom_cases(sweep: Sweep) -> Iterator[Case]:
-    """One case for each problem, named after its labels."""
+def load_own_problems(options: InputOptions, table_format: TableFormat, form: str | None) -> Sweep:
+    """The problems of a file. Measurements are read as such if `form` is an inverse.
+
+    Without a `form`, the second format also takes a file that can only be one of measurements.
+    """
+    if form or table_format == FORMAT_1:
+        return load_sweep(replace(options, measured=form in _INVERSE_NAMES.values()))
+    text = read_bytes("-") if options.file == "-" else None
+
+    def read(measured: bool) -> Sweep:
+        file = options.file if text is None else _StandardInput(text)
+        return load_sweep(replace(options, file=file, measured=measured))
+
+    try:
+        return read(measured=False)
+    except InputError as as_input:
+        try:
+            return read(measured=True)
+        except SamexactError as as_measurement:
+            if str(as_measurement) == str(as_input):
+                raise
+            both = f"{as_input}. Read as a measurement (`form='inverse'`): {as_measurement}"
+            raise InputError(both) from None
+
+
+class _StandardInput(BytesIO):
+    """What was read from it, so that it can be read twice."""
+
+    name = source_name("-")
+
+
+def custom_cases(sweep: Sweep, table_format: TableFormat, form: str | None) -> Iterator[Case]:
+    """One case for each problem, named after its labels. With a `form`, they must have it."""
     stems = set()
-    for number, (labels, _, problem, *_) in enumerate(sweep):
+    for number, (labels, place, problem, *_) in enumerate(sweep):
         if "out" in problem.inputs:
             problem = _with_all_of_outside(problem, sweep.dataset.records[number].inputs["out"])
         pairs = list(map("=".join, zip(sweep.label_names, labels, strict=True)))
@@ -26,34 +64,68 @@ def custom_cases(sweep: Sweep) -> Iterator[Case]:
         # No stem has two underscores in a row, so a numbered name cannot be another's stem.
         name = f"{stem}__{number + 1}" if stem in stems else stem
         stems.add(stem)
-        yield _as_case(name, ", ".join(pairs), problem)
+        as_case = _in_first_format if table_format == FORMAT_1 else _in_second_format
+        if form == "split" and problem.form is UNIFORM:
+            problem = as_split(problem)
+        with located(place):
+            case = as_case(name, ", ".join(pairs), _in_usual_sequence(problem))
+            if form not in (None, case.form):
+                raise InputError(f"this is a problem of the form {case.form}, and not {form}")
+        yield case
 
 
 def _with_all_of_outside(problem: Problem, given: Values) -> Problem:
     """A problem drops what no result needs, such as the mean outside. A program may read it."""
-    outside = {index: value for index, value in given.items() if sum(index) <= problem.order}
+    outside = {n: value for n, value in given.items() if sum(n) <= problem.input_order}
     return problem._replace(inputs={**problem.inputs, "out": {**outside, **problem.inputs["out"]}})
 
 
-def _as_case(name: str, probes: str, problem: Problem) -> Case:
+def _in_usual_sequence(problem: Problem) -> Problem:
+    """With the conserved charges first, or last in the general form."""
     free = [place for place in range(len(problem.names)) if place not in problem.conserved]
     places = [*free, *problem.conserved] if problem.form is GENERAL else [*problem.conserved, *free]
-    names, charges = tuple(problem.names[place] for place in places), len(problem.conserved)
-    inputs: dict[str, Values] = {
-        column: {tuple(index[place] for place in places): x for index, x in values.items()}
-        for column, values in problem.inputs.items()
-    }
+    return problem._replace(
+        names=tuple(problem.names[place] for place in places),
+        conserved=tuple(map(places.index, problem.conserved)),
+        inputs={
+            column: {tuple(index[place] for place in places): x for index, x in values.items()}
+            for column, values in problem.inputs.items()
+        },
+    )
+
+
+def _in_second_format(name: str, probes: str, problem: Problem) -> Case:
+    if problem.form is UNIFORM_INVERSE and problem.order > 2 and 2 * problem.alpha == 1:
+        raise InputError(
+            "at alpha = 1/2 the cumulants alone do not settle the inverse above order 2, so no "
+            "program could be tested on it"
+        )
+    acceptance = {"alpha": problem.alpha, "volume": problem.volume}
+    return Case(
+        f"{_INVERSE_NAMES.get(problem.form, problem.form.name)}/{name}",
+        probes,
+        problem.order,
+        problem.names,
+        tuple(problem.names[place] for place in problem.observed),
+        {column: problem.inputs[column] for column in problem.form.columns},
+        len(problem.conserved),
+        FORMAT_2,
+        problem.finite_size,
+        acceptance if problem.form.is_uniform else {},
+    )
+
+
+def _in_first_format(name: str, probes: str, problem: Problem) -> Case:
+    names, charges, order = problem.names, len(problem.conserved), problem.order
+    inputs = (as_split(problem) if problem.form.is_uniform else problem).inputs
     if problem.form is GENERAL:
-        return Case(f"general/{name}", probes, problem.order, names, names[:-charges], inputs)
-    if problem.form.is_uniform:
-        whole = scaled(inputs["chi"], problem.volume)
-        inputs = {"in": scaled(whole, problem.alpha), "out": scaled(whole, 1 - problem.alpha)}
+        return Case(f"general/{name}", probes, order, names, names[:-charges], inputs, charges)
     if charges == 1 and len(names) <= 2:
         form = "conserved" if len(names) == 1 else "joint"
-        return Case(f"{form}/{name}", probes, problem.order, names, names, inputs)
+        return Case(f"{form}/{name}", probes, order, names, names, inputs)
     totals = tuple(f"{charge}_total" for charge in names[:charges])
-    kappa = _with_totals(inputs["in"], inputs["out"], len(names), charges, problem.order)
-    return Case(f"general/{name}", probes, problem.order, names + totals, names, {"kappa": kappa})
+    kappa = _with_totals(inputs["in"], inputs["out"], len(names), charges, order)
+    return Case(f"general/{name}", probes, order, names + totals, names, {"kappa": kappa}, charges)
 
 
 def _with_totals(inside: Values, outside: Values, size: int, charges: int, order: int) -> Values:

@@ -1,7 +1,7 @@
 """Corrections as a C header or a Fortran module, in doubles.
 
 They hold what `check` would ask and expect. The only text taken from a table is a case's name,
-whose alphabet (fields.NAME) cannot end a string or a comment.
+whose alphabet (`name_pattern`) cannot end a string or a comment.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from samexact.indices import Index
 from samexact.numbers import Rational
 from samexact.reference.flags import is_hard
+from samexact.reference.forms import FORMAT_1
 from samexact.reference.trials import Omission, Trial, nearest_double
 
 _PREAMBLE = (
@@ -28,9 +29,10 @@ typedef struct {
     const int *input_indices;  /* [input_count][index_length] */
     const double *inputs;      /* [input_count][columns]: in and out, or kappa */
     const int *result_indices; /* [result_count][observables] */
-    const double *results, *yardsticks;
-} samexact_case;
-"""
+    const double *results, *yardsticks;"""
+_C_SINCE_FORMAT_2 = """\
+    int finite_size;           /* the inputs run to order + 2 * finite_size */
+    double alpha, volume;      /* 0 unless the form is uniform or inverse */"""
 
 _FORTRAN_TYPE = """\
   type, public :: samexact_case
@@ -40,9 +42,10 @@ _FORTRAN_TYPE = """\
     integer, allocatable :: input_indices(:, :)  ! (entry of the index, input)
     real(real64), allocatable :: inputs(:, :)    ! (column: in and out, or kappa; input)
     integer, allocatable :: result_indices(:, :) ! (entry of the index, result)
-    real(real64), allocatable :: results(:), yardsticks(:)
-  end type samexact_case
-"""
+    real(real64), allocatable :: results(:), yardsticks(:)"""
+_FORTRAN_SINCE_FORMAT_2 = """\
+    integer :: finite_size         ! the inputs run to order + 2 * finite_size
+    real(real64) :: alpha, volume  ! 0 unless the form is uniform or inverse"""
 
 
 class _Array(NamedTuple):
@@ -73,6 +76,16 @@ def _arrays(trial: Trial) -> list[_Array]:
     ]
 
 
+def _later_members(trial: Trial) -> dict[str, str]:
+    """The literals of the members that the first format does not have."""
+    case = trial.case
+    if case.format == FORMAT_1:
+        return {}
+    given = {name: case.parameters.get(name, Rational(0)) for name in ("alpha", "volume")}
+    doubles = {name: repr(nearest_double(value)) for name, value in given.items()}
+    return {"finite_size": str(case.finite_size), **doubles}
+
+
 def _comments(omissions: Sequence[Omission]) -> list[str]:
     return [line for text in (*_PREAMBLE, *map(str, omissions)) for line in wrap(text, 94)]
 
@@ -81,6 +94,8 @@ def c_header(trials: Sequence[Trial], omissions: Sequence[Omission]) -> Iterator
     """The lines of a header for C and C++."""
     yield from ("/*", *(f" * {line}" for line in _comments(omissions)), " */")
     yield from ("#ifndef SAMEXACT_TABLES_H", "#define SAMEXACT_TABLES_H", "", _C_TYPE)
+    yield from [_C_SINCE_FORMAT_2] if _later_members(trials[0]) else []
+    yield from ("} samexact_case;", "")
     members = []
     for number, trial in enumerate(trials):
         case, arrays = trial.case, _arrays(trial)
@@ -95,7 +110,8 @@ def c_header(trials: Sequence[Trial], omissions: Sequence[Omission]) -> Iterator
             *(len(trial.rows()), len(case.input_index), len(case.inputs), len(trial.expected)),
         )
         members.append(f'    {{"{case.name}", "{case.form}", {", ".join(map(str, sizes))},')
-        members += [f"     {', '.join(names[:2])},", f"     {', '.join(names[2:])}}},"]
+        last = [*names[2:], *_later_members(trial).values()]
+        members += [f"     {', '.join(names[:2])},", f"     {', '.join(last)}}},"]
     yield from ("", f"#define SAMEXACT_CASE_COUNT {len(trials)}", "")
     yield "static const samexact_case samexact_cases[SAMEXACT_CASE_COUNT] = {"
     yield from (*members, "};", "", "#endif")
@@ -108,7 +124,9 @@ def fortran_module(trials: Sequence[Trial], omissions: Sequence[Omission]) -> It
     yield "  use, intrinsic :: iso_fortran_env, only: real64"
     yield from ("  implicit none", "  private", "  public :: samexact_get_case", "")
     yield from (f"  integer, parameter, public :: samexact_case_count = {len(trials)}", "")
-    yield from (_FORTRAN_TYPE, "contains", "")
+    yield _FORTRAN_TYPE
+    yield from [_FORTRAN_SINCE_FORMAT_2] if _later_members(trials[0]) else []
+    yield from ("  end type samexact_case", "", "contains", "")
     yield "  subroutine samexact_get_case(number, c)"
     yield "    integer, intent(in) :: number ! from 1 to samexact_case_count"
     yield from ("    type(samexact_case), intent(out) :: c", "    select case (number)")
@@ -135,6 +153,8 @@ def _fortran_body(trial: Trial) -> Iterator[str]:
     yield f"    c%hard = .{str(is_hard(trial.flags)).lower()}."
     yield f"    c%observables = {case.observables}; c%charges = {case.charges}"
     yield f"    c%order = {case.order}"
+    for field, literal in _later_members(trial).items():
+        yield f"    c%{field} = {literal}{'_real64' * (field != 'finite_size')}"
     for field, _, width, literals in arrays:
         source = f"reshape({field}, [{width}, {len(literals) // width}])" if width else field
         yield f"    c%{field} = {source}"

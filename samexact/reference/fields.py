@@ -7,18 +7,17 @@ from typing import Any
 
 from samexact.errors import InputError, excerpt
 from samexact.io.json_objects import without_repeats
-from samexact.reference.case import FORMS
 
 Members = dict[str, Any]  # A JSON object whose values are still to be checked.
 
-# The schema quotes these patterns. A name has no character that could end a string or a comment
-# in exported code, or begin a formula in a spreadsheet.
-NAME = f"({'|'.join(FORMS)})/[A-Za-z0-9._=+-]{{1,80}}"
+# The schema quotes these patterns.
 WORD = "[a-z][a-z0-9-]{0,39}"
+SYMBOL = "[A-Za-z][A-Za-z0-9_]{0,39}"
 COUNT = "(0|[1-9][0-9]{0,11})"
 INDEX = f"{COUNT}(,{COUNT})*"
 EXACT = "-?[0-9]+(/[0-9]+)?"
 DECIMAL = r"-?[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?"
+RADIUS = "(0|5e-[0-9]+)"
 SHA256 = "[0-9a-f]{64}"
 
 
@@ -66,9 +65,24 @@ def text(value: object, what: str, pattern: str | None = None) -> str:
 
 def texts(value: object, what: str, pattern: str | None = None) -> tuple[str, ...]:
     """The entries of a list of strings that match `pattern`."""
+    return tuple(text(member, f"an entry of {what}", pattern) for member in listed(value, what))
+
+
+def listed(value: object, what: str) -> list[object]:
+    """`value`, if it is a JSON array."""
     if not isinstance(value, list):
         raise InputError(f"{what} must be a list, not {excerpt(value)}")
-    return tuple(text(member, f"an entry of {what}", pattern) for member in value)
+    return value
+
+
+def named(value: object, what: str) -> Members:
+    """`value`, if it is a JSON object whose keys are symbols."""
+    return {text(key, f"a key of {what}", SYMBOL): x for key, x in mapping(value, what).items()}
+
+
+def named_texts(value: object, what: str, pattern: str | None = None) -> dict[str, str]:
+    """The same, if its values are strings that match `pattern`."""
+    return {key: text(x, f"{key} in {what}", pattern) for key, x in named(value, what).items()}
 
 
 def count(value: object, what: str) -> int:

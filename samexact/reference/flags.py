@@ -4,10 +4,14 @@ from collections.abc import Iterable
 from math import prod
 
 from samexact.algebra.matrices import Matrix, determinant
+from samexact.core.forms import SPLIT, UNIFORM
+from samexact.core.problem import Inputs
 from samexact.cumulants import Values
 from samexact.indices import add_indices, indices_of_order
 from samexact.numbers import Rational
 from samexact.reference.case import Case
+from samexact.reference.forms import CORRECTIONS
+from samexact.reference.library.corrections import as_split, posed
 
 _FLAGGED_UP_TO_ORDER = 6
 _WORST_CONDITION = 10**4
@@ -19,14 +23,15 @@ _LARGEST_INPUT = Rational(2) ** 102
 def find_flags(case: Case, results: Values, scales: Values) -> tuple[str, ...]:
     """The names of the flags that apply to `case`, given its `results` and their `scales`.
 
-    >>> from samexact.reference.reading import select
-    >>> [entry] = select(None, ["conserved"], ["poisson-30-in-70"])
+    >>> from samexact.reference.reading import open_table, select
+    >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
     >>> find_flags(entry.case, entry.answer.results, entry.answer.scales)
     ()
     """
     low = case.up_to(_FLAGGED_UP_TO_ORDER)
-    sizes = [abs(x) for values in low.inputs.values() for x in values.values() if x]
-    regularities = list(map(_regularity, _inverted_matrices(case)))
+    columns = as_split(posed(case)).inputs if case.form == "uniform" else case.inputs
+    sizes = [abs(x) for x in low.variables().values() if x]
+    regularities = list(map(_regularity, _inverted_matrices(case, columns)))
     holds = {
         "exact-zeros": any(not value for index, value in results.items() if sum(index) > 1),
         "cancellation": any(
@@ -36,8 +41,8 @@ def find_flags(case: Case, results: Values, scales: Values) -> tuple[str, ...]:
         ),
         "nearly-singular": any(0 < ratio < _LEAST_DETERMINANT for ratio in regularities),
         "degenerate": not all(regularities),
-        "empty-inside": "in" in case.inputs and not any(case.inputs["in"].values()),
-        "empty-outside": "out" in case.inputs and not any(case.inputs["out"].values()),
+        "empty-inside": "in" in columns and not any(columns["in"].values()),
+        "empty-outside": "out" in columns and not any(columns["out"].values()),
         "overflow": any(not 1 / _LARGEST_INPUT < size < _LARGEST_INPUT for size in sizes),
     }
     return tuple(flag for flag in holds if holds[flag])
@@ -57,21 +62,27 @@ def is_ill_conditioned(value: Rational, scale: Rational) -> bool:
     return bool(value and scale > _WORST_CONDITION * abs(value))
 
 
-def _inverted_matrices(case: Case) -> list[Matrix]:
+def _inverted_matrices(case: Case, columns: Inputs) -> list[Matrix]:
     """The covariance of the totals, and those that the paper's route inverts for f and g.
 
-    The split forms add those of B on either side and in total, which the general form meets.
+    The split forms add that of the charges on either side with their totals, which a program for
+    the general form meets.
     """
-    if case.order < 2:
+    if case.form not in CORRECTIONS or case.input_order < 2:
         return []
-    units = indices_of_order(len(case.input_index), 1)
-    matrices: list[Matrix] = [case.problem().covariance()]
-    for column, values in case.inputs.items():
-        kept = units[:1] if column == "out" else units
-        matrices.append([[values[add_indices(a, b)] for b in kept] for a in kept])
-    if case.form != "general":
-        total, *sides = (matrix[0][0] for matrix in matrices)
-        matrices += [[[side, side], [side, total]] for side in sides]
+    units, charges = indices_of_order(len(case.input_index), 1), case.charges
+    total = posed(case).covariance()
+    matrices: list[Matrix] = [total]
+    for column, values in columns.items():
+        kept = units[:charges] if column == "out" else units
+        if case.order == 1 and len(kept) > charges:
+            continue  # The finite-size terms of a mean need no variance of an observable.
+        side = [[values[add_indices(a, b)] for b in kept] for a in kept]
+        matrices.append(side)
+        if case.core_form in (SPLIT, UNIFORM):
+            own = [row[:charges] for row in side[:charges]]
+            with_totals = [row + of_total for row, of_total in zip(own, total, strict=True)]
+            matrices.append([*(row + row for row in own), *with_totals])
     return matrices
 
 

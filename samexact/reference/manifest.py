@@ -8,24 +8,26 @@ from typing import NamedTuple
 
 from samexact.errors import InputError, excerpt, located
 from samexact.reference import fields
-from samexact.reference.case import FORMS
+from samexact.reference.forms import COLLECTIONS, TableFormat
 
 FORMAT = "samexact-tables"
-VERSION = 1
 MANIFEST_FILE = "manifest.json"
 SCHEMA_FILE = "schema.json"
-CASE_FILES = {form: f"{form}.jsonl" for form in FORMS}
 
-# Published cases never change. More of them would make a collection with the next number.
-REFERENCE = "reference-1"
 CUSTOM = "custom"
 # The SHA-256 of each published manifest. Through the hashes in it, that fixes every byte.
-PUBLISHED_HASHES = {REFERENCE: "001f731cd67676a3255ec49cfc2674a5275147362bcb89ae03b79c7708cf849e"}
+PUBLISHED_HASHES = {
+    "reference-1": "001f731cd67676a3255ec49cfc2674a5275147362bcb89ae03b79c7708cf849e",
+    "reference-2": "2f3f2eed7051a8eead2cefe1abb3d420ffedf85cb307091b0bf9536223bc2f33",
+}
+
+_BY_VERSION = {str(each.version): each for each in COLLECTIONS.values()}
 
 
 class Manifest(NamedTuple):
     """Hashes by name. That of a case covers its line, without the line end."""
 
+    format: TableFormat
     collection: str
     files: dict[str, str]
     cases: dict[str, str]
@@ -36,11 +38,19 @@ class Manifest(NamedTuple):
 
     def forms(self) -> list[str]:
         """The forms that have cases."""
-        return [form for form in FORMS if CASE_FILES[form] in self.files]
+        return [form for form, file in self.format.case_files.items() if file in self.files]
 
     def as_bytes(self) -> bytes:
         """The content of the manifest's file."""
-        return as_document({"format": FORMAT, "version": str(VERSION), **self._asdict()})
+        return as_document(
+            {
+                "format": FORMAT,
+                "version": str(self.format.version),
+                "collection": self.collection,
+                "files": self.files,
+                "cases": self.cases,
+            }
+        )
 
 
 def as_document(members: Mapping[str, object]) -> bytes:
@@ -66,9 +76,9 @@ def parse_manifest(data: bytes) -> Manifest:
     # The version comes first, since a newer manifest may differ in everything else.
     if re.fullmatch(fields.COUNT, version := str(members.get("version"))):
         refuse_newer(int(version))
-    fields.with_keys(members, ("format", "version", *Manifest._fields), "the manifest")
-    fields.text(members["version"], "the version", str(VERSION))
+    fields.with_keys(members, ("version", *Manifest._fields), "the manifest")
     manifest = Manifest(
+        _BY_VERSION[fields.text(members["version"], "the version", "|".join(_BY_VERSION))],
         fields.text(members["collection"], "the collection", fields.WORD),
         _hashes(members["files"], "files"),
         _hashes(members["cases"], "cases"),
@@ -78,10 +88,10 @@ def parse_manifest(data: bytes) -> Manifest:
 
 
 def refuse_newer(version: int) -> None:
-    """Raise `InputError` if the format `version` is newer than the one that we read."""
-    if version > VERSION:
+    """Raise `InputError` if the format `version` is newer than those that we read."""
+    if version > (newest := max(map(int, _BY_VERSION))):
         raise InputError(
-            f"the table has format version {version}, which is newer than the version {VERSION} "
+            f"the table has format version {version}, which is newer than the version {newest} "
             "that this samexact reads; upgrade samexact"
         )
 
@@ -99,6 +109,7 @@ def _require_matching_files(manifest: Manifest) -> None:
     if not manifest.cases:
         raise InputError("the manifest lists no cases")
     for name in manifest.cases:
-        fields.text(name, "the name of a case", fields.NAME)
-    needed = [SCHEMA_FILE, *(file for form, file in CASE_FILES.items() if manifest.names(form))]
+        fields.text(name, "the name of a case", manifest.format.name_pattern)
+    case_files = manifest.format.case_files
+    needed = [SCHEMA_FILE, *(file for form, file in case_files.items() if manifest.names(form))]
     fields.with_keys(manifest.files, needed, "the list of files")

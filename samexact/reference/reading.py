@@ -8,25 +8,26 @@ from typing import NamedTuple
 
 from samexact import limits
 from samexact.errors import InputError, excerpt, located
-from samexact.reference.case import FORMS, Entry
+from samexact.reference.case import Entry
+from samexact.reference.decoding import decode
 from samexact.reference.fields import parse_json
+from samexact.reference.forms import COLLECTIONS, FORMAT_1, FORMAT_2, TableFormat
 from samexact.reference.manifest import (
-    CASE_FILES,
     MANIFEST_FILE,
-    VERSION,
     Manifest,
     digest,
     parse_manifest,
     refuse_newer,
 )
-from samexact.reference.records import decode
-
-VERSION_FOLDER = f"v{VERSION}"
 
 
 class Table(NamedTuple):
     folder: Path
     manifest: Manifest
+
+    def case_file(self, form: str) -> Path:
+        """The file that holds the cases of `form`."""
+        return self.folder / self.manifest.format.case_files[form]
 
     def paths(self) -> list[Path]:
         """Every file of the table."""
@@ -40,28 +41,55 @@ def shipped_folder() -> Path:
     return inside if inside.is_dir() else package.parent / "reference_tables"
 
 
-def open_table(path: str | Path | None = None) -> Table:
-    """The table in `path` or in its folder for our format version. Default: the shipped one.
+def open_table(
+    path: str | Path | None = None,
+    collection: str | None = None,
+    prefer: TableFormat = FORMAT_1,
+) -> Table:
+    """The table in the folder `path`, or in one of its versions. Default: the shipped tables.
 
-    Reads only the manifest. Raises `InputError` if there is none, or it is damaged or too new.
+    `collection` demands the version in which that was published. Without it, `prefer` chooses if
+    there are several. Only the manifest is read. Raises `InputError` if there is none, or it is
+    damaged or too new.
 
-    >>> open_table().manifest.collection
-    'reference-1'
+    >>> open_table().manifest.collection, open_table(prefer=FORMAT_2).manifest.collection
+    ('reference-1', 'reference-2')
     """
     folder = shipped_folder() if path is None else Path(path)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder; a table is one, made by `tables build`")
-    if (folder / VERSION_FOLDER).is_dir():
-        folder /= VERSION_FOLDER
+    wanted = COLLECTIONS[collection] if collection else prefer
+    versions = [folder / each.folder for each in (wanted, *COLLECTIONS.values())]
+    if present := [version for version in versions if version.is_dir()]:
+        folder = present[0]
     elif not (folder / MANIFEST_FILE).exists():
         with located(str(folder)):
             for other in folder.glob(f"v*/{MANIFEST_FILE}"):
                 if version := re.fullmatch("v([0-9]{1,9})", other.parent.name):
                     refuse_newer(int(version[1]))
-        raise InputError(f"{folder} holds no table: it has no {VERSION_FOLDER}/{MANIFEST_FILE}")
+        raise InputError(f"{folder} holds no table: it has no {wanted.folder}/{MANIFEST_FILE}")
     data = read_file(folder / MANIFEST_FILE)
     with located(str(folder / MANIFEST_FILE)):
-        return Table(folder, parse_manifest(data))
+        manifest = parse_manifest(data)
+    if collection and manifest.format != wanted:
+        raise InputError(
+            f"{folder} has format version {manifest.format.version}, and {collection} has version "
+            f"{wanted.version}; leave out `collection`"
+        )
+    return Table(folder, manifest)
+
+
+def format_for(
+    forms: Sequence[str], patterns: Sequence[str] = (), finite_size: int = 0
+) -> TableFormat:
+    """The first format, unless finite-size terms or a form, even one in a pattern, need the second.
+
+    >>> format_for(["general"]).version, format_for([], ["uniform/*"]).version
+    (1, 2)
+    """
+    named = {*forms, *(pattern.partition("/")[0] for pattern in patterns if "/" in pattern)}
+    later_forms = set(FORMAT_2.forms) - set(FORMAT_1.forms)
+    return FORMAT_2 if finite_size or named & later_forms else FORMAT_1
 
 
 def read_file(path: Path) -> bytes:
@@ -83,7 +111,7 @@ def read_lines(table: Table, form: str) -> dict[str, bytes]:
     >>> next(iter(read_lines(open_table(), "joint").values()))[:15]
     b'{"name":"joint/'
     """
-    path, names = table.folder / CASE_FILES[form], table.manifest.names(form)
+    path, names = table.case_file(form), table.manifest.names(form)
     rows = read_file(path).removeprefix(b"\xef\xbb\xbf").splitlines(keepends=True)
     lines = {f"{path}, line {n}": row.strip() for n, row in enumerate(rows, 1) if row.strip()}
     hashes = list(map(digest, lines.values()))
@@ -103,7 +131,7 @@ def _read_entries(table: Table, form: str) -> Iterator[Entry]:
     unseen = dict.fromkeys(table.manifest.names(form))
     for place, line in read_lines(table, form).items():
         with located(place):
-            entry = decode(parse_json(line))
+            entry = decode(parse_json(line), table.manifest.format)
             name = entry.case.name
             if name not in unseen:
                 raise InputError(f"{name} is here twice, or is not listed for this file")
@@ -112,33 +140,35 @@ def _read_entries(table: Table, form: str) -> Iterator[Entry]:
         del unseen[name]
         yield entry
     if unseen:
-        raise InputError(f"{table.folder / CASE_FILES[form]} lacks the case {next(iter(unseen))}")
+        raise InputError(f"{table.case_file(form)} lacks the case {next(iter(unseen))}")
 
 
-def select(
-    path: str | Path | None, forms: Sequence[str] = FORMS, patterns: Sequence[str] = ()
-) -> list[Entry]:
+def select(table: Table, forms: Sequence[str] = (), patterns: Sequence[str] = ()) -> list[Entry]:
     """The cases of `forms` whose name, with or without its form, matches one of `patterns`.
 
-    `path` is as for `open_table`, and no patterns mean all cases. Raises `InputError` if a pattern
-    matches nothing, or a case differs from its hash.
+    No forms mean all forms, and no patterns all cases. Raises `InputError` if a pattern matches
+    nothing, or a case differs from its hash.
 
-    >>> [entry.case.name for entry in select(None, ["conserved"], ["poisson-h*"])]
+    >>> [entry.case.name for entry in select(open_table(), ["conserved"], ["poisson-h*"])]
     ['conserved/poisson-half']
     """
-    table = open_table(path)
-    present = [form for form in table.manifest.forms() if form in forms]
+    present = [form for form in table.manifest.forms() if form in forms or not forms]
     if not present:
+        is_too_old = table.manifest.format.version < format_for(forms).version
         raise InputError(
             f"{table.folder} has no case of the form {' or '.join(forms)}, "
             f"only of {', '.join(table.manifest.forms())}"
+            + "; `tables build` makes such a table with `collection='reference-2'`"
+            * is_too_old
         )
     entries = [entry for form in present for entry in _read_entries(table, form)]
+    later = table.manifest.format != FORMAT_1
+    option = f" with `collection='{table.manifest.format.collection}'`" * later
     for pattern in patterns:
         if not any(_matches(entry, pattern) for entry in entries):
             raise InputError(
                 f"no case of the form {' or '.join(present)} matches {excerpt(pattern)}; "
-                "`samexact tables list` shows their names"
+                f"`samexact tables list`{option} shows their names"
             )
     return [e for e in entries if not patterns or any(_matches(e, p) for p in patterns)]
 

@@ -30,7 +30,7 @@ class Trial(NamedTuple):
 
     def rows(self) -> list[tuple[Index, list[Rational]]]:
         """Every input index with its value in each column; 0 for those that no result needs."""
-        indices = indices_up_to(len(self.case.input_index), self.case.order)
+        indices = indices_up_to(len(self.case.input_index), self.case.input_order)
         columns, zero = self.case.inputs.values(), Rational(0)
         return [(index, [values.get(index, zero) for values in columns]) for index in indices]
 
@@ -57,8 +57,8 @@ def prepare_trials(
     ill-conditioned order. With `results_in_doubles`, it also stops where a result would overflow
     or underflow.
 
-    >>> from samexact.reference.reading import select
-    >>> entries = select(None, ["conserved"], ["poisson-30-in-70", "overflow"])
+    >>> from samexact.reference.reading import open_table, select
+    >>> entries = select(open_table(), ["conserved"], ["poisson-30-in-70", "overflow"])
     >>> [trial], [omission] = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
     >>> trial.expected[2,], omission.name
     (mpq(21,1), 'conserved/overflow')
@@ -75,7 +75,7 @@ def prepare_trials(
         try:
             trial = _in_doubles(entry, stop - 1)
         except SingularError:
-            trial, reason = None, "its covariance is singular once the inputs are doubles"
+            trial, reason = None, "it is singular once the inputs are doubles"
         if trial:
             trials.append(trial)
         if obstacles or not trial:
@@ -99,7 +99,11 @@ def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable
     for values in case.inputs.values():
         for index, value in values.items():
             if not _fits_double(value):
-                yield sum(index), f"an input of order {sum(index)} is out of a double's range"
+                needed_from = max(sum(index) - 2 * case.finite_size, 1)
+                yield needed_from, f"an input of order {sum(index)} is out of a double's range"
+    for name, value in case.parameters.items():
+        if not _fits_double(value):
+            yield 1, f"its {name} is out of a double's range"
     for index, value in answer.results.items():
         order, scale = sum(index), answer.scales[index]
         if results_in_doubles and not _fits_double(value or scale):
@@ -109,15 +113,16 @@ def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable
 
 
 def _in_doubles(entry: Entry, order: int) -> Trial | None:
-    case, (results, scales, flags, _) = entry.case.up_to(order), entry.answer
+    case, (results, scales, flags, *_) = entry.case.up_to(order), entry.answer
     if not (indices := [index for index in results if sum(index) <= order]):
         return None
     inputs = {
         column: {index: Rational(nearest_double(value)) for index, value in values.items()}
         for column, values in case.inputs.items()
     }
-    rounded = replace(case, inputs=inputs)
-    found = results if rounded == case else confirmed_results(rounded)[0]
+    parameters = {name: Rational(nearest_double(x)) for name, x in case.parameters.items()}
+    rounded = replace(case, inputs=inputs, parameters=parameters)
+    found = results if rounded == case else confirmed_results(rounded)
     return Trial(
         rounded,
         flags,

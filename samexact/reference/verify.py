@@ -6,24 +6,24 @@ from typing import Any, NamedTuple
 
 from samexact.errors import InputError, SingularError, excerpt, located
 from samexact.reference.case import Case, Entry
-from samexact.reference.catalog import reference_cases
+from samexact.reference.catalog import published_cases
 from samexact.reference.confirm import answer, confirm_by_listing
-from samexact.reference.fields import mapping, parse_json
+from samexact.reference.decoding import decode
+from samexact.reference.fields import Members, mapping, parse_json
+from samexact.reference.forms import MODELS, STEPS
 from samexact.reference.manifest import (
-    CASE_FILES,
     CUSTOM,
     MANIFEST_FILE,
     PUBLISHED_HASHES,
-    REFERENCE,
     SCHEMA_FILE,
     Manifest,
     digest,
 )
 from samexact.reference.reading import Table, read_file, read_lines
-from samexact.reference.records import Record, decode, encode
+from samexact.reference.records import encode
 from samexact.reference.schema import schema_bytes
 
-Task = tuple[Case, Record]
+Task = tuple[Case, Members]
 Mapper = Callable[[Callable[[Task], list[str]], list[Task]], Iterable[list[str]]]
 
 
@@ -49,22 +49,31 @@ def verify(table: Table, mapper: Mapper = map) -> Verdict:
     stored: dict[str, Task] = {}
     for form in table.manifest.forms():
         stored |= _read_form(table, form, findings)
-    if table.manifest.collection == REFERENCE:
-        # Wrong inputs with results to match would pass, so the inputs come from the catalog.
-        published = {case.name: case for case in reference_cases()}
-        listed = table.manifest.cases
-        findings += [f"{name}: absent from the table" for name in published if name not in listed]
-        findings += [f"{name}: no case of {REFERENCE}" for name in listed if name not in published]
-        stored = {name: (published.get(name, c), record) for name, (c, record) in stored.items()}
-    elif table.manifest.collection != CUSTOM:
-        findings.append(
-            f"{MANIFEST_FILE}: the collection {table.manifest.collection} is unknown to this "
-            "samexact, which cannot vouch for its inputs"
-        )
+    stored = _with_trusted_inputs(table.manifest, stored, findings)
     recomputed = [line for lines in mapper(_recompute, list(stored.values())) for line in lines]
     values = sum(len(record["results"]) for _, record in stored.values())
     findings += [*_file_findings(table), *_unlike_the_published(table.manifest)]
     return Verdict(len(stored), values, [*recomputed, *findings])
+
+
+def _with_trusted_inputs(
+    manifest: Manifest, stored: dict[str, Task], findings: list[str]
+) -> dict[str, Task]:
+    """Wrong inputs with results to match would pass, so published ones come from the catalog."""
+    collection, listed = manifest.collection, manifest.cases
+    if collection == manifest.format.collection:
+        published = {case.name: case for case in published_cases(manifest.format)}
+        findings += [f"{name}: absent from the table" for name in published if name not in listed]
+        findings += [f"{name}: no case of {collection}" for name in listed if name not in published]
+        return {name: (published[name], stored[name][1]) for name in stored if name in published}
+    if collection != CUSTOM:
+        findings.append(
+            f"{MANIFEST_FILE}: the collection {collection} is unknown to this samexact in format "
+            f"version {manifest.format.version}, so it cannot vouch for the inputs"
+        )
+    foreign = [name for name, (case, _) in stored.items() if case.form in STEPS | MODELS]
+    findings += [f"{name}: only a published collection has this form" for name in foreign]
+    return {name: task for name, task in stored.items() if name not in foreign}
 
 
 def _unlike_the_published(manifest: Manifest) -> Iterator[str]:
@@ -85,7 +94,7 @@ def _read_form(table: Table, form: str, findings: list[str]) -> dict[str, Task]:
         try:
             with located(place):
                 record = mapping(parse_json(line), "a case")
-                case = decode(record).case
+                case = decode(record, table.manifest.format).case
         except InputError as error:
             if len(lines) != len(names) or digest(line) == hashes[names[position]]:
                 raise
@@ -100,7 +109,8 @@ def _read_form(table: Table, form: str, findings: list[str]) -> dict[str, Task]:
         stored[case.name] = case, record
         if digest(line) != hashes[case.name]:
             findings.append(f"{case.name}: differs from its hash in the manifest")
-    findings += [f"{name}: absent from {CASE_FILES[form]}" for name in names if name not in seen]
+    file = table.case_file(form).name
+    findings += [f"{name}: absent from {file}" for name in names if name not in seen]
     return stored
 
 
@@ -121,6 +131,8 @@ def _differences(stored: Any, right: Any, path: tuple[str, ...]) -> Iterator[str
     if isinstance(stored, dict) and isinstance(right, dict):
         for key in sorted(right | stored, key=lambda key: key not in ("inputs", "results")):
             yield from _differences(stored.get(key), right.get(key), (*path, key))
+    elif isinstance(stored, list) and isinstance(right, list) and path[0] == "lists":
+        yield from _differences(dict(enumerate(stored, 1)), dict(enumerate(right, 1)), path)
     elif stored is None or right is None:
         yield f"{place} is absent" if stored is None else f"{place} does not belong"
     elif stored != right:
@@ -137,8 +149,8 @@ def _file_findings(table: Table) -> Iterator[str]:
         if digest(data) != listed:
             hint = "; its line ends were changed" if b"\r" in data else ""
             yield f"{name}: differs from its hash in the manifest{hint}"
-        elif name == SCHEMA_FILE and data != schema_bytes():
+        elif name == SCHEMA_FILE and data != schema_bytes(table.manifest.format):
             yield f"{name}: is not the schema of this format version"
-    for name in CASE_FILES.values():
+    for name in table.manifest.format.case_files.values():
         if name not in table.manifest.files and (table.folder / name).exists():
             yield f"{name}: not listed in the manifest"

@@ -12,8 +12,9 @@ import samexact
 from samexact.core import methods
 from samexact.reference import intermediates
 from samexact.reference.case import Case
+from samexact.reference.catalog.inputs import exact
 from samexact.reference.confirm import DisagreementError, answer
-from samexact.reference.models import exact
+from samexact.reference.independent import rational
 from tests.reference.files import SHIPPED, THREE_CASES, build_from, contents, records, values
 from tests.support import binomial_cumulants, random_cumulants
 
@@ -40,7 +41,7 @@ def test_nothing_is_written_if_the_methods_disagree(cli, tmp_path, monkeypatch):
         found = methods.series.solve(problem)
         return found | {(4,): found[4,] + found[4,] / 10**300}
 
-    monkeypatch.setitem(methods.METHODS, "series", nearly_right)
+    monkeypatch.setattr(rational, "solve", nearly_right)
     done = cli("tables", "build", tmp_path / "table")
     assert done.exit_code == 2
     assert "conserved/generic-small: the methods partitions and series disagree" in done.stderr

@@ -8,9 +8,9 @@ import pytest
 from tests.support import ROOT
 
 WITH_EXAMPLES = [
-    f"samexact.{part}.{path.stem}"
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for part in ("reference", "checking")
-    for path in sorted((ROOT / "samexact" / part).glob("*.py"))
+    for path in sorted((ROOT / "samexact" / part).rglob("*.py"))
     if ">>> " in path.read_text(encoding="utf-8")
 ]
 

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 from samexact.errors import SamexactError
 from samexact.reference import build, catalog, verify
+from samexact.reference.decoding import decode
+from samexact.reference.forms import FORMAT_1
 from samexact.reference.manifest import PUBLISHED_HASHES, digest
 from samexact.reference.reading import open_table
-from samexact.reference.records import decode
 from tests.reference.files import THREE_CASES, build_from, edit_manifest, records, rewrite
 
 SOME_PUBLISHED = ("conserved/poisson-small", "conserved/poisson-half", "conserved/poisson-large")
@@ -23,14 +24,14 @@ def table(cli, tmp_path):
 
 @pytest.fixture(scope="module")
 def few_cases():
-    return [case for case in catalog.reference_cases() if case.name in SOME_PUBLISHED]
+    return [case for case in catalog.published_cases(FORMAT_1) if case.name in SOME_PUBLISHED]
 
 
 @pytest.fixture
 def published(few_cases, tmp_path, monkeypatch):
     """The reference collection, cut down to three cases so that it verifies at once."""
-    monkeypatch.setattr(verify, "reference_cases", lambda: few_cases)
-    files = build.table_files(map(build.solved_line, few_cases), "reference-1")
+    monkeypatch.setattr(verify, "published_cases", lambda _: few_cases)
+    files = build.table_files(map(build.solved_line, few_cases), FORMAT_1, "reference-1")
     monkeypatch.setitem(PUBLISHED_HASHES, "reference-1", digest(files["manifest.json"]))
     build.write_table(tmp_path / "v1", files)
     return tmp_path / "v1"
@@ -117,7 +118,7 @@ def test_right_values_in_other_bytes_are_not_the_published_collection(cli, publi
     message = "manifest.json: this is not the published collection reference-1"
     rewrite(published, "conserved", records(published, "conserved"))  # With blanks in the lines.
     assert findings(cli, published).startswith(message)
-    files = build.table_files(map(build.solved_line, reversed(few_cases)), "reference-1")
+    files = build.table_files(map(build.solved_line, reversed(few_cases)), FORMAT_1, "reference-1")
     build.write_table(published, files, replace=True)
     assert findings(cli, published).startswith(message)
 
@@ -173,12 +174,12 @@ def test_truncation_is_a_clear_error(cli, table, name):
         assert re.search(f"{name}.* is truncated", error(cli, table))
 
 
-@pytest.mark.parametrize("version", ["2", 2])
+@pytest.mark.parametrize("version", ["3", 3])
 def test_a_newer_version_is_a_clear_error(cli, table, version):
     edit_manifest(table, lambda manifest: manifest.update(version=version, files=None, more=1))
-    assert "format version 2, which is newer" in error(cli, table)
-    table.rename(table.with_name("v2"))
-    assert "format version 2, which is newer" in error(cli, table.parent)
+    assert "format version 3, which is newer" in error(cli, table)
+    table.rename(table.with_name("v3"))
+    assert "format version 3, which is newer" in error(cli, table.parent)
 
 
 @pytest.mark.parametrize(
@@ -269,7 +270,7 @@ def test_any_json_anywhere_is_refused_or_read_faithfully(table, data):
         node = parent[key]
     parent[key] = data.draw(JSON)
     try:
-        case, answer = decode(json.loads(json.dumps(record)))
+        case, answer = decode(json.loads(json.dumps(record)), FORMAT_1)
     except SamexactError:
         return
     assert (case.order, len(answer.results)) == (4, 4)

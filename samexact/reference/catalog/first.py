@@ -1,4 +1,4 @@
-"""The cases of the reference tables. Whatever is published here must never change."""
+"""The cases of reference-1. Whatever is published here must never change."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,48 +7,30 @@ from samexact.indices import indices_up_to
 from samexact.models import distributions
 from samexact.numbers import Rational
 from samexact.reference.case import Case
-from samexact.reference.models import (
+from samexact.reference.catalog.inputs import (
+    ACCEPTANCES,
+    PROTON_SHARE,
+    QUARTER,
     Generic,
     exact,
-    excluded_volume,
     hadron_gas,
+    out_of_range,
     scaled,
     transposed,
+    whole_systems,
     with_selection,
 )
 
-_ACCEPTANCES = {"small": Rational(1, 8), "half": Rational(1, 2), "large": Rational(13, 16)}
-_QUARTER = Rational(1, 4)
-_PROTON_SHARE = Rational(3, 8)
-_HUGE = Rational(2) ** 400
 
-
-def reference_cases() -> list[Case]:
+def first_collection() -> list[Case]:
     """Every case of the collection reference-1, with its inputs and without its results.
 
-    >>> "conserved/poisson-half" in [case.name for case in reference_cases()]
+    >>> "conserved/poisson-half" in [case.name for case in first_collection()]
     True
     """
     corrections = [*_conserved(), *_hard_conserved(), *_joint(), *_hard_joint()]
     corrections += [*_general(), *_hard_general()]
     return [*corrections, *_combinatorics(), *_exponents(corrections)]
-
-
-def _models(order: int) -> dict[str, tuple[str, Values]]:
-    """Whole systems of one quantity, by name: a description, and the cumulants."""
-    return {
-        "poisson": ("Poisson with mean 128", exact(distributions.poisson(128, order))),
-        "skellam": ("Skellam with means 96 and 32", exact(distributions.skellam(96, 32, order))),
-        "binomial": ("Binomial(512, 1/4)", exact(distributions.binomial(512, _QUARTER, order))),
-        "negative-binomial": (
-            "Negative binomial with 128 successes of probability 1/2",
-            exact(distributions.negative_binomial(128, "1/2", order)),
-        ),
-        "excluded-volume": (
-            "Excluded volume with V/b = 4096 and W = 1/31",
-            excluded_volume(4096, Rational(1, 31), order),
-        ),
-    }
 
 
 def _split(name: str, probes: str, inside: Values, outside: Values) -> Case:
@@ -76,13 +58,13 @@ def _generics(size: int, order: int) -> Iterator[Case]:
 
 def _conserved() -> Iterator[Case]:
     yield from _generics(1, 24)
-    for name, (model, whole) in _models(24).items():
-        for width, alpha in _ACCEPTANCES.items():
+    for name, (model, whole) in whole_systems(24).items():
+        for width, alpha in ACCEPTANCES.items():
             yield _uniform(f"{name}-{width}", model, whole, alpha)
     yield _split(
         "binomial-in-binomial",
         "Unlike systems: Binomial(160, 1/4) inside and Binomial(240, 1/2) outside.",
-        exact(distributions.binomial(160, _QUARTER, 24)),
+        exact(distributions.binomial(160, QUARTER, 24)),
         exact(distributions.binomial(240, "1/2", 24)),
     )
     yield _split(
@@ -91,15 +73,15 @@ def _conserved() -> Iterator[Case]:
         exact(distributions.poisson(30, 24)),
         exact(distributions.poisson(70, 24)),
     )
-    yield _uniform("poisson-narrow", *_models(24)["poisson"], Rational(1, 128))
+    yield _uniform("poisson-narrow", *whole_systems(24)["poisson"], Rational(1, 128))
     yield _generic("generic-order-40", 1, 40, 4, 8)
-    for name, (model, whole) in _models(64).items():
+    for name, (model, whole) in whole_systems(64).items():
         if name in ("poisson", "skellam", "negative-binomial", "excluded-volume"):
-            yield _uniform(f"{name}-order-64", model, whole, _QUARTER)
+            yield _uniform(f"{name}-order-64", model, whole, QUARTER)
 
 
 def _hard_conserved() -> Iterator[Case]:
-    model, poisson = _models(24)["poisson"]
+    model, poisson = whole_systems(24)["poisson"]
     generic = Generic("hard conserved").cumulants(1, 24)
     yield _uniform("cancellation-near-half", "Generic input", generic, Rational(2**30 + 1, 2**31))
     yield _uniform("nearly-all-inside", model, poisson, 1 - Rational(1, 2**30))
@@ -118,7 +100,7 @@ def _hard_conserved() -> Iterator[Case]:
         scaled(gaussian, 40),
     )
     yield from _empty_sides(generic)
-    yield from _out_of_range(_generic("out of range", 1, 24, 1, 2))
+    yield from out_of_range(_generic("out of range", 1, 24, 1, 2))
 
 
 def _empty_sides(values: Values) -> Iterator[Case]:
@@ -127,45 +109,33 @@ def _empty_sides(values: Values) -> Iterator[Case]:
     yield _split("empty-outside", "Nothing is outside, so f_out is singular.", values, nothing)
 
 
-def _out_of_range(case: Case) -> Iterator[Case]:
-    for name, factor, power in (("overflow", _HUGE, 400), ("underflow", 1 / _HUGE, -400)):
-        yield Case(
-            f"{case.form}/{name}",
-            f"Generic input times 2^{power}: doubles hold the inputs and results, but no cube.",
-            case.order,
-            case.input_index,
-            case.result_index,
-            {column: scaled(values, factor) for column, values in case.inputs.items()},
-        )
-
-
 def _joint() -> Iterator[Case]:
     yield from _generics(2, 12)
-    models = {name: whole for name, (_, whole) in _models(12).items()}
+    models = {name: whole for name, (_, whole) in whole_systems(12).items()}
     antibaryons = exact(distributions.poisson(32, 12))
-    for name, (model, baryons) in _models(12).items():
+    for name, (model, baryons) in whole_systems(12).items():
         if name == "skellam":
-            whole = with_selection(exact(distributions.poisson(96, 12)), antibaryons, _PROTON_SHARE)
+            whole = with_selection(exact(distributions.poisson(96, 12)), antibaryons, PROTON_SHARE)
         else:
-            whole = with_selection(baryons, None, _PROTON_SHARE)
-        for width, alpha in _ACCEPTANCES.items():
-            probes = f"{model}, of which N selects each particle with probability {_PROTON_SHARE}"
+            whole = with_selection(baryons, None, PROTON_SHARE)
+        for width, alpha in ACCEPTANCES.items():
+            probes = f"{model}, of which N selects each particle with probability {PROTON_SHARE}"
             yield _uniform(f"{name}-{width}", probes, whole, alpha)
     dense = models["excluded-volume"]
     yield _uniform(
         "net-protons-at-the-lhc",
         "As many baryons as antibaryons, each with V/b = 4096 and W = 1/31, as in Sec. III; "
-        f"a share {_PROTON_SHARE} are protons",
-        with_selection(dense, dense, _PROTON_SHARE),
-        _QUARTER,
+        f"a share {PROTON_SHARE} are protons",
+        with_selection(dense, dense, PROTON_SHARE),
+        QUARTER,
     )
 
 
 def _hard_joint() -> Iterator[Case]:
-    model, baryons = _models(12)["negative-binomial"]
+    model, baryons = whole_systems(12)["negative-binomial"]
     for name, q in (("n-equals-b", Rational(1)), ("nearly-singular", 1 - Rational(1, 2**20))):
         probes = f"{model}, of which N selects each particle with probability {q}"
-        yield _uniform(name, probes, with_selection(baryons, None, q), _QUARTER)
+        yield _uniform(name, probes, with_selection(baryons, None, q), QUARTER)
     source = Generic("hard joint")
     inside, outside = source.cumulants(2, 12), source.cumulants(2, 12)
     yield _uniform("nearly-all-inside", "Generic input", inside, 1 - Rational(1, 2**30))
@@ -176,12 +146,12 @@ def _hard_joint() -> Iterator[Case]:
         outside,
     )
     yield from _empty_sides(inside)
-    yield from _out_of_range(_generic("out of range", 2, 8, 1, 2))
+    yield from out_of_range(_generic("out of range", 2, 8, 1, 2))
 
 
 def _whole(name: str, probes: str, seen: Sequence[str], totals: str, kappa: Values) -> Case:
     names, order = (*seen, *(f"{charge}_total" for charge in totals)), max(map(sum, kappa))
-    return Case(f"general/{name}", probes, order, names, tuple(seen), {"kappa": kappa})
+    return Case(f"general/{name}", probes, order, names, tuple(seen), {"kappa": kappa}, len(totals))
 
 
 def _generic_general(observables: int, charges: int, order: int) -> Case:
@@ -199,9 +169,9 @@ def _hadrons(name: str, seen: Sequence[str], totals: str, alpha: Rational) -> Ca
 def _general() -> Iterator[Case]:
     for shape in ((1, 1, 24), (2, 1, 12), (1, 2, 12), (2, 2, 8), (1, 3, 8), (3, 1, 8), (2, 3, 8)):
         yield _generic_general(*shape)
-    for name, (model, whole) in _models(12).items():
+    for name, (model, whole) in whole_systems(12).items():
         if name in ("binomial", "excluded-volume"):
-            for width, alpha in _ACCEPTANCES.items():
+            for width, alpha in ACCEPTANCES.items():
                 yield _whole(
                     f"correlated-{name}-{width}",
                     f"{model}, less Poisson antiparticles with mean 32. Each is accepted with "
@@ -210,18 +180,18 @@ def _general() -> Iterator[Case]:
                     "B",
                     transposed(with_selection(whole, exact(distributions.poisson(32, 12)), alpha)),
                 )
-    for width, alpha in _ACCEPTANCES.items():
+    for width, alpha in ACCEPTANCES.items():
         yield _hadrons(f"bqs-net-protons-{width}", ["p"], "BQS", alpha)
-    yield _hadrons("bq-net-protons-and-charge", ["p", "Q"], "BQ", _QUARTER)
-    yield _hadrons("bqs-net-protons-and-kaons", ["p", "K+"], "BQS", _QUARTER)
-    yield _hadrons("bqs-charges", "BQS", "BQS", _QUARTER)
+    yield _hadrons("bq-net-protons-and-charge", ["p", "Q"], "BQ", QUARTER)
+    yield _hadrons("bqs-net-protons-and-kaons", ["p", "K+"], "BQS", QUARTER)
+    yield _hadrons("bqs-charges", "BQS", "BQS", QUARTER)
 
 
 def _hard_general() -> Iterator[Case]:
     yield _hadrons("empty-inside", ["p"], "BQ", Rational(0))
     yield _hadrons("empty-outside", ["p", "B"], "BQ", Rational(1))
     yield _hadrons("nearly-all-inside", "B", "BQ", 1 - Rational(1, 2**30))
-    model, particles = _models(12)["negative-binomial"]
+    model, particles = whole_systems(12)["negative-binomial"]
     yield _whole(
         "cancellation-of-the-model",
         f"{model}, each accepted with probability 7/8. With the total fixed only "
@@ -239,7 +209,7 @@ def _hard_general() -> Iterator[Case]:
         "BQ",
         {(n, b, q): shared[n, b + q] + own[n, b, q] / 2**20 for n, b, q in indices_up_to(3, 8)},
     )
-    yield from _out_of_range(_generic_general(1, 2, 8))
+    yield from out_of_range(_generic_general(1, 2, 8))
 
 
 def _combinatorics() -> Iterator[Case]:

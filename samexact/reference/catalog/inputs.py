@@ -1,6 +1,7 @@
 """The grand-canonical inputs of the reference cases."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from hashlib import sha256
 from itertools import count
 from math import prod
@@ -8,10 +9,17 @@ from math import prod
 from samexact.arguments import read_cumulants
 from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
+from samexact.models import distributions
 from samexact.models.lhc.calculation import source_cumulants
 from samexact.models.lhc.parameters import LHCModel
 from samexact.numbers import Rational
+from samexact.reference.case import Case
 from samexact.transforms import combinations, thinning
+
+ACCEPTANCES = {"small": Rational(1, 8), "half": Rational(1, 2), "large": Rational(13, 16)}
+QUARTER = Rational(1, 4)
+PROTON_SHARE = Rational(3, 8)
+_HUGE = Rational(2) ** 400
 
 # The mean number, and B, Q and S, of each kind of particle. Antiparticles are listed apart.
 _HADRONS = {
@@ -39,6 +47,31 @@ def scaled(values: Values, factor: Rational | int) -> dict[Index, Rational]:
 def excluded_volume(cells: int, w: Rational, order: int) -> Values:
     """The derivatives of G = cells·W(bφeᵗ) where W(bφ) = w; `cells` is V/b (Sec. III)."""
     return source_cumulants(LHCModel(dvdy=cells, b=1, w=w), order)
+
+
+def whole_systems(order: int) -> dict[str, tuple[str, Values]]:
+    """Whole systems of one quantity, by name: a description, and the cumulants."""
+    return {
+        "poisson": ("Poisson with mean 128", exact(distributions.poisson(128, order))),
+        "skellam": ("Skellam with means 96 and 32", exact(distributions.skellam(96, 32, order))),
+        "binomial": ("Binomial(512, 1/4)", exact(distributions.binomial(512, QUARTER, order))),
+        "negative-binomial": (
+            "Negative binomial with 128 successes of probability 1/2",
+            exact(distributions.negative_binomial(128, "1/2", order)),
+        ),
+        "excluded-volume": (
+            "Excluded volume with V/b = 4096 and W = 1/31",
+            excluded_volume(4096, Rational(1, 31), order),
+        ),
+    }
+
+
+def out_of_range(case: Case) -> Iterator[Case]:
+    """The generic `case` with huge inputs, and with tiny ones."""
+    for name, factor, power in (("overflow", _HUGE, 400), ("underflow", 1 / _HUGE, -400)):
+        probes = f"Generic input times 2^{power}: doubles hold the inputs and results, but no cube."
+        inputs = {column: scaled(values, factor) for column, values in case.inputs.items()}
+        yield replace(case, name=f"{case.form}/{name}", probes=probes, inputs=inputs)
 
 
 def with_selection(particles: Values, antiparticles: Values | None, q: Rational) -> Values:

@@ -1,0 +1,118 @@
+"""The thinning, participants and cells of reference-2. Whatever is published must never change."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from samexact.cumulants import Values
+from samexact.models.distributions import binomial, negative_binomial, poisson
+from samexact.numbers import Rational
+from samexact.reference.case import Case
+from samexact.reference.catalog.inputs import QUARTER, Generic, exact, scaled
+from samexact.reference.forms import FORMAT_2
+
+_GENERIC = "Every input differs from every other."
+_PROBABILITIES = (Rational(3, 8), Rational(13, 16), Rational(5, 32))
+# The number of quantities in a generic case, and its order.
+_SHAPES = ((1, 16), (2, 8), (3, 5))
+
+
+def step_cases() -> Iterator[Case]:
+    """The cases of the forms thin, unthin, fold, unfold and cells."""
+    yield from (*_thinning(), *_participants(), *_species_cells(), *_volume_cells())
+
+
+def _case(
+    name: str,
+    probes: str,
+    names: Sequence[str],
+    inputs: Mapping[str, Values],
+    **parameters: Rational | int,
+) -> Case:
+    order = max(map(sum, next(iter(inputs.values()))))
+    case = Case(name, probes, order, tuple(names), tuple(names), inputs, 0, FORMAT_2)
+    return replace(case, parameters={key: Rational(x) for key, x in parameters.items()})
+
+
+def _thinning() -> Iterator[Case]:
+    for form in ("thin", "unthin"):
+        for size, order in _SHAPES:
+            name = f"{form}/generic-d{size}"
+            qs = {f"q{n}": q for n, q in enumerate(_PROBABILITIES[:size], start=1)}
+            kappa = Generic(name).cumulants(size, order)
+            yield _case(name, _GENERIC, "XYZ"[:size], {"kappa": kappa}, **qs)
+    counts = {"kappa": exact(binomial(512, QUARTER, 16))}
+    probes = "Binomial(512, 1/4), which becomes Binomial(512, 3/32)."
+    yield _case("thin/binomial", probes, "N", counts, q1=Rational(3, 8))
+    yield _case("thin/nothing-kept", "With q = 0 every result is zero.", "N", counts, q1=0)
+    probes = "Binomial(512, 1/4) at q = 1/4 comes from exactly 512 particles."
+    yield _case("unthin/fixed-number", probes, "N", counts, q1=QUARTER)
+    probes = "Poisson with mean 3 at q = 1/128, which comes from Poisson with mean 384."
+    counts = {"kappa": exact(poisson(3, 12))}
+    yield _case("unthin/low-efficiency", probes, "N", counts, q1=Rational(1, 128))
+
+
+def _participants() -> Iterator[Case]:
+    for form in ("fold", "unfold"):
+        for size, order in _SHAPES:
+            name = f"{form}/generic-d{size}"
+            source = Generic(name)
+            kappa, number = source.cumulants(size, order), source.cumulants(1, order)
+            number = _with_positive_mean(scaled(number, 64))
+            yield _case(name, _GENERIC, "XYZ"[:size], {"kappa": kappa, "participants": number})
+    participants = exact(poisson(320, 16))
+    probes = "One particle or none, with probability 1/4, for each of Poisson(320) participants."
+    inputs = {"kappa": exact(binomial(1, QUARTER, 16)), "participants": participants}
+    yield _case("fold/poisson-participants", f"{probes} The result is Poisson(80).", "N", inputs)
+    inputs = {"kappa": exact(poisson(80, 16)), "participants": participants}
+    yield _case("unfold/poisson-participants", f"The result is: {probes}", "N", inputs)
+
+
+def _species_cells() -> Iterator[Case]:
+    source = Generic("cells")
+    generic = [
+        (charge, Rational(p, 32), Rational(q, 64), _with_positive_mean(source.cumulants(1, 6)))
+        for charge, p, q in ((1, 5, 21), (-1, 11, 27), (1, 29, 37), (2, 17, 9), (-1, 3, 50))
+    ]
+    probes = "Five generic cells of the charges 1, -1 and 2."
+    for part in ("in", "out", "correlated"):
+        yield _cells(f"cells/generic-{part}", probes, generic, part)
+    for observe in ("particles", "antiparticles"):
+        yield _cells(f"cells/generic-{observe}-in", probes, generic, "in", observe)
+    baryons = exact(negative_binomial(24, "1/2", 6))
+    mirrored = [(b, p, Rational(3, 8), baryons) for b in (1, -1) for p in (0, QUARTER, 1)]
+    probes = "Equally many baryons and antibaryons, in cells outside, at the edge and inside."
+    yield _cells("cells/zeros-symmetric-correlated", probes, mirrored, "correlated")
+
+
+def _with_positive_mean(cumulants: Values) -> Values:
+    return {**cumulants, (1,): abs(cumulants[1,])}
+
+
+def _cells(
+    name: str,
+    probes: str,
+    cells: Sequence[tuple[int, Rational, Rational, Values]],
+    part: str,
+    observe: str = "net",
+) -> Case:
+    inputs, parameters = dict[str, Values](), dict[str, Rational]()
+    for n, (charge, acceptance, fraction, cumulants) in enumerate(cells, start=1):
+        inputs[f"cell{n}"] = cumulants
+        parameters |= {f"charge{n}": charge, f"acceptance{n}": acceptance, f"fraction{n}": fraction}
+    return replace(
+        _case(name, probes, "N", inputs, **parameters),
+        result_index=("Bin", "p", "B") if part == "correlated" else ("B", "p"),
+        settings={"part": part, "observe": observe},
+    )
+
+
+def _volume_cells() -> Iterator[Case]:
+    source = Generic("volume cells")
+    inputs, parameters = dict[str, Values](), dict[str, Rational]()
+    for n, (volume, alpha) in enumerate(zip((3, 10, 7), _PROBABILITIES, strict=True), start=1):
+        inputs[f"cell{n}"] = source.cumulants(2, 4)
+        parameters |= {f"volume{n}": volume, f"alpha{n}": alpha}
+    probes = "Three cells with generic susceptibilities, each with its own share inside."
+    for part in ("in", "out"):
+        case = _case(f"cells/volumes-{part}", probes, "BQ", inputs, **parameters)
+        yield replace(case, settings={"part": part})

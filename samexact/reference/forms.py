@@ -1,0 +1,97 @@
+"""The forms that a case can have, and the versions of the format that hold them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE, Form
+
+IndexNames = tuple[str, ...]
+
+
+class CaseForm(NamedTuple):
+    """What the cases of one form share.
+
+    `fits` says whether the quantities of an input and those of a result suit the form. `columns`
+    is None where they are numbered: one for each color, or for each cell. `core` is the form of
+    the problem, if the case is a correction or its inverse.
+    """
+
+    fits: Callable[[IndexNames, IndexNames], bool]
+    columns: tuple[str, ...] | None
+    core: Form | None = None
+
+
+def _alike(size: int | None = None) -> Callable[[IndexNames, IndexNames], bool]:
+    return lambda inputs, results: inputs == results != () and size in (None, len(results))
+
+
+def _with_totals(inputs: IndexNames, results: IndexNames) -> bool:
+    return 0 < len(results) < len(inputs) and inputs[: len(results)] == results
+
+
+def _correction(core: Form, size: int | None = None) -> CaseForm:
+    return CaseForm(_with_totals if core is GENERAL else _alike(size), core.columns, core)
+
+
+_FIRST_CORRECTIONS = {
+    "conserved": _correction(SPLIT, 1),
+    "joint": _correction(SPLIT, 2),
+    "general": _correction(GENERAL),
+}
+_SECOND_CORRECTIONS = {
+    "split": _correction(SPLIT),
+    "uniform": _correction(UNIFORM),
+    "general": _correction(GENERAL),
+    "inverse": _correction(UNIFORM_INVERSE),
+    "split-inverse": _correction(SPLIT_INVERSE),
+}
+# What a program for the corrections of either version meets on its way.
+INTERMEDIATES = {
+    "partitions": CaseForm(lambda inputs, results: not inputs and len(results) == 2, ()),
+    "bell": CaseForm(lambda inputs, results: len(inputs) == 1 and len(results) > 1, None),
+    "f": CaseForm(_alike(1), ("kappa",)),
+    "g": CaseForm(lambda inputs, results: inputs == results and len(results) > 1, ("kappa",)),
+}
+# What comes before or after a correction.
+STEPS = {
+    "thin": CaseForm(_alike(), ("kappa",)),
+    "unthin": CaseForm(_alike(), ("kappa",)),
+    "fold": CaseForm(_alike(), ("kappa", "participants")),
+    "unfold": CaseForm(_alike(), ("kappa", "participants")),
+    "cells": CaseForm(lambda inputs, results: bool(inputs and results), None),
+}
+# Their results are irrational, and follow from parameters alone.
+MODELS = dict.fromkeys(
+    ("ideal-gas", "lhc", "hadron-gas"),
+    CaseForm(lambda inputs, results: bool(results and not inputs), ()),
+)
+CORRECTIONS = _FIRST_CORRECTIONS | _SECOND_CORRECTIONS
+FORMS = CORRECTIONS | INTERMEDIATES | STEPS | MODELS
+
+
+class TableFormat(NamedTuple):
+    """One version of the format, with the collection that was published in it."""
+
+    version: int
+    collection: str
+    forms: tuple[str, ...]
+
+    @property
+    def folder(self) -> str:
+        return f"v{self.version}"
+
+    @property
+    def name_pattern(self) -> str:
+        """No such name can end a string or a comment in code, or begin a spreadsheet formula."""
+        return f"({'|'.join(self.forms)})/[A-Za-z0-9._=+-]{{1,80}}"
+
+    @property
+    def case_files(self) -> dict[str, str]:
+        """The name of each form's file."""
+        return {form: f"{form}.jsonl" for form in self.forms}
+
+
+# Published cases never change. More of them would make a collection with the next number.
+FORMAT_1 = TableFormat(1, "reference-1", (*_FIRST_CORRECTIONS, *INTERMEDIATES))
+FORMAT_2 = TableFormat(2, "reference-2", (*_SECOND_CORRECTIONS, *STEPS, *MODELS))
+COLLECTIONS = {each.collection: each for each in (FORMAT_1, FORMAT_2)}

@@ -1,0 +1,84 @@
+"""Generating functions as truncated power series, in numbers of any kind."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from math import factorial, prod
+from operator import add
+
+from samexact.core.methods.truncated import Series
+from samexact.indices import Index, indices_of_order
+from samexact.numbers import Number
+
+
+def from_derivatives(derivatives: Mapping[Index, Number], order: int) -> Series:
+    """The series with these derivatives at 0, and no constant term."""
+    grades: list[dict[Index, Number]] = [{} for _ in range(order + 1)]
+    for index, value in derivatives.items():
+        grades[sum(index)][index] = value / prod(map(factorial, index))
+    return Series(grades)
+
+
+def derivatives_of(series: Series, size: int, zero: Number) -> dict[Index, Number]:
+    """Every derivative at 0 from order 1, for a series in `size` variables."""
+    return {
+        index: grade[index] * prod(map(factorial, index)) if index in grade else zero
+        for order, grade in enumerate(series.grades[1:], start=1)
+        for index in indices_of_order(size, order)
+    }
+
+
+def distribution(outcomes: Sequence[tuple[Number, Sequence[Number]]], order: int) -> Series:
+    """Σ w exp(c·t) over the outcomes (w, c): the moment generating function, if Σ w = 1."""
+    size = len(outcomes[0][1])
+    return Series(
+        [
+            {
+                n: sum(weight * prod(map(pow, counts, n)) for weight, counts in outcomes)
+                / prod(map(factorial, n))
+                for n in indices_of_order(size, degree)
+            }
+            for degree in range(order + 1)
+        ]
+    )
+
+
+def without_constant(series: Series) -> Series:
+    return Series([{}, *series.grades[1:]])
+
+
+def multiple(series: Series, factor: Number) -> Series:
+    return Series([{n: x * factor for n, x in grade.items()} for grade in series.grades])
+
+
+def substituted(outer: Series, arguments: Sequence[Series]) -> Series:
+    """`outer` at `arguments`, one for each of its variables. No constant term is used."""
+    arguments = list(map(without_constant, arguments))
+    powers: dict[Index, Series] = {}
+    terms = [Series([]).to_degree(arguments[0].degree)]
+    for order, grade in enumerate(outer.grades[1:], start=1):
+        for index in indices_of_order(len(arguments), order):
+            place = index.index(max(index))
+            lower = (*index[:place], index[place] - 1, *index[place + 1 :])
+            powers[index] = arguments[place] * powers[lower] if order > 1 else arguments[place]
+            if index in grade:
+                terms.append(multiple(powers[index], grade[index]))
+    return reduce(add, terms)
+
+
+def power_series(coefficients: Sequence[Number]) -> Series:
+    """c₁x + c₂x² + …, in one variable."""
+    return Series([{(k,): value} if k else {} for k, value in enumerate([0, *coefficients])])
+
+
+def lambert_series(w: Number, order: int) -> Series:
+    """δ(x) = W(y(1 + x)) − w, where w = W(y). It solves δ + ln(1 + δ/w) = ln(1 + x).
+
+    The left side has the slope 1 + 1/w, so each step of the iteration mends one more degree.
+    """
+    one = w / w
+    logarithm = power_series([one * (-1) ** (k + 1) / k for k in range(1, order + 1)])
+    delta = multiple(logarithm, w / (1 + w))
+    for _ in range(order - 1):
+        missing = logarithm - delta - substituted(logarithm, [multiple(delta, 1 / w)])
+        delta = delta + multiple(missing, w / (1 + w))
+    return delta
