@@ -111,6 +111,8 @@ class Remarks:
             notes.append(f"read as zero: {describe_inputs([*self._read_as_zero], names, 40)}")
         if options.finite_size and has_errors:
             notes.append("the errors are of the leading order, without the finite-size terms")
+        if options.fraction is not None:
+            notes.append(_A_COUNT)
         if options.measured and has_errors and options.covariance is None:
             notes.append(_INDEPENDENCE if self._dataset.has_errors else _EXACT_DATA)
         return notes + self._last_terms.notes()
@@ -162,4 +164,5 @@ _INDEPENDENCE = (
     "the errors of the measurements are taken as independent, though published cumulants are "
     "correlated; `covariance` takes their correlations"
 )
+_A_COUNT = "`fraction` is right for a count; for a net number it neglects the antiparticles"
 _EXACT_DATA = "the measurements have no errors, so the errors shown come from the parameters alone"
