@@ -57,8 +57,8 @@ def plan_ratios(record: Record, variance: Index, ratios_alone: bool) -> FromRati
         unit, (used, reached) = variance, _links(ratios, [variance])
         if not used:
             raise MissingCumulantError(
-                f"no ratio involves the variance, of order {index_text(variance)}, and every "
-                "result depends on it; add one, such as C4/C2"
+                f"no ratio relates another order to the variance, of order {index_text(variance)}, "
+                "on which every result depends; add one, such as C4/C2"
             )
     return FromRatios(tuple(used), tuple(x for x in ratios if x not in used), unit)
 

@@ -1,5 +1,6 @@
 """Numbers beside the cumulants that a result depends on, such as α. Each may have an error."""
 
+import re
 from typing import NamedTuple
 
 from samexact import limits
@@ -59,7 +60,9 @@ def read_parameters(options: InputOptions) -> Parameters:
 
 
 def read_acceptance(text: str) -> Parameter:
-    return _within_range(_read(ALPHA, text))
+    """From a cell of a file. No acceptance reaches a thousand, so a comma is a decimal comma."""
+    cell = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
+    return _within_range(_read(ALPHA, cell)._replace(text=text))
 
 
 def _read(key: InputKey, text: str) -> Parameter:

@@ -66,7 +66,7 @@ class Planner:
             posed = self._with_taylor_series(posed, self._dearest_shift, runs)
         if self._parameters.participants:
             self._check_participants(posed.problem)
-            folding = Folding(self._parameters.participants, posed.problem.order)
+            folding = Folding(self._parameters.participants, len(problem.observed), problem.order)
             folding.enforce_cost(given, runs)
             posed = posed._replace(route=posed.route._replace(after=(folding,)))
         return posed
@@ -125,7 +125,7 @@ class Planner:
         stages: list[Unfolding | Unthinning] = []
         if parameters.participants:
             self._check_participants(problem)
-            stages.append(Unfolding(parameters.participants, problem.order))
+            stages.append(Unfolding(parameters.participants, len(problem.names), problem.order))
         if parameters.fraction:
             if not problem.given_means():
                 raise MissingCumulantError(

@@ -110,7 +110,7 @@ class Sweep:
             remarks.before_posing(place, record)
             try:
                 covariance = _with_error_of(alpha, self._covariance(record))
-                runs = 1 + min(len(covariance or ()), len(record.input_keys())) if covariance else 1
+                runs = 1 + len(record.input_keys()) if covariance else 1
                 posed = self._planner.pose(record, alpha.value if alpha else None, runs)
                 point = Point(record.labels, place, posed.problem, covariance, posed.route)
                 if (shape := _trifling_shape(point)) is None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from samexact.errors import InputError, SamexactError, excerpt, located
 from samexact.io.dataset import Dataset, is_alpha
+from samexact.io.reading.table import first_of
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_measurement, parse_number
 
@@ -30,6 +31,10 @@ def select(dataset: Dataset, conditions: Sequence[str]) -> Dataset:
             if not chosen:
                 raise InputError(_absence(name, missed[0], labels))
             warnings += [_absence(name, part, labels) for part in missed]
+            if ":" in wanted and wanted not in labels:
+                words = [excerpt(x) for x in labels if labels[x] is None and x not in chosen]
+                if words:
+                    warnings.append(f"{name} is no number, and so in no range: {first_of(words)}")
             records = [record for record in records if record.labels[place] in chosen]
     if not records:
         raise InputError(

@@ -45,11 +45,12 @@ class _WithParticipants:
     """The system without their fluctuations is that at the mean number of participants."""
 
     participants: tuple[Parameter, ...]
+    size: int  # The number of quantities.
     order: int
 
     def enforce_cost(self, given: Values, runs: int) -> None:
-        size, numbers = len(next(iter(given))), [each.value for each in self.participants]
-        products = comb(self.order + 1 + 2 * size, self.order)
+        numbers = [each.value for each in self.participants]
+        products = comb(self.order + 1 + 2 * self.size, self.order)
         enforce_cost(runs * products, bits_at_order(self.order, numbers, given))
 
     def _relative(self, domain: Domain) -> Mapping[Index, Number]:
@@ -60,14 +61,14 @@ class _WithParticipants:
 
 class Folding(_WithParticipants):
     def __call__(self, cumulants: Values, domain: Domain) -> dict[Index, Number]:
-        system = _completed(cumulants, self.order, domain)
+        system = _completed(cumulants, self.size, self.order, domain)
         folded = compose(self._relative(domain), [system], self.order, domain)
         return {n: folded[n] for n in cumulants}
 
 
 class Unfolding(_WithParticipants):
     def __call__(self, cumulants: Values, domain: Domain) -> dict[Index, Number]:
-        folded = _completed(cumulants, self.order, domain)
+        folded = _completed(cumulants, self.size, self.order, domain)
         return decompose(self._relative(domain), folded, self.order, domain)
 
 
@@ -79,7 +80,7 @@ class Unthinning:
     order: int
 
     def __call__(self, cumulants: Values, domain: Domain) -> dict[Index, Number]:
-        counted = _completed(cumulants, self.order, domain)
+        counted = _completed(cumulants, 1, self.order, domain)
         return thinned(counted, [1 / self.fraction.in_domain(domain)])
 
     def enforce_cost(self, given: Values, runs: int) -> None:
@@ -87,7 +88,6 @@ class Unthinning:
         enforce_cost(runs * 2 * products_of_stirling(1, self.order), bits)
 
 
-def _completed(cumulants: Values, order: int, domain: Domain) -> dict[Index, Number]:
+def _completed(cumulants: Values, size: int, order: int, domain: Domain) -> dict[Index, Number]:
     """With zeros for what is absent. Posing has refused any absence that is not excused."""
-    size = len(next(iter(cumulants)))
     return {n: cumulants.get(n, domain.zero) for n in indices_up_to(size, order)}

@@ -85,3 +85,14 @@ def test_each_record_is_posed_and_estimated_at_most_once(run, monkeypatch, order
 def test_a_small_problem_does_not_vouch_for_another_shape(refusal):
     text = "T,chi1,chi2\n1,1,1\n2,,1\n"
     assert "T=2: --ratio 2/1: the input does not" in refusal("correct --alpha .2 --ratio 2/1", text)
+
+
+def test_the_alpha_column_of_a_file_with_decimal_commas(run):
+    (row,), _ = run("uncorrect --volume 1", "energy;alpha;C2\n7,7;0,200(20);1,6\n")
+    assert (row["alpha"], row["exact"], row["error"]) == ("0,200(20)", "10", "0.75")
+
+
+@pytest.mark.parametrize(("command", "column"), [("correct", "in"), ("uncorrect", "ce")])
+def test_participants_with_nothing_inside(run, command, column):
+    line = f"{command} --participants 3,1 --odd-zero --missing-zero"
+    assert [row["exact"] for row in run(line, f"n,{column},out\n2,,3\n")[0]] == ["0"]

@@ -57,3 +57,8 @@ def test_covariances_may_cover_problems_that_are_left_out(run, tmp_path):
     path.write_text("T,first,second,covariance\n1,chi2,chi2,16\n2,chi2,chi2,64\n")
     rows, _ = run(f"correct --alpha 0.5 --where T=2 --covariance {path}", "T,chi2\n1,4\n2,8\n")
     assert [row["error"] for row in rows] == ["2"]
+
+
+def test_a_range_does_not_skip_a_word_in_silence(run):
+    rows, messages = run("correct --alpha 0.5 --where T=1:9", "T;chi2\n7,7;1\nca. 8;1\n")
+    assert ([row["T"] for row in rows], "in no range: 'ca. 8'" in messages) == (["7,7"], True)

@@ -238,7 +238,7 @@ def test_a_variance_that_no_system_gives(run, options, text, message):
         ("--alpha 0.2", "C3/C2\n1\n", "no absolute χ"),
         ("--alpha 0.2", "T,C2,C3/C2\n1,1,1\n2,,1\n", "T=2: ratios alone"),
         ("--alpha 0.2 --ratio 4/2", "C4/C2\n1\n", "--odd-zero"),
-        ("--alpha 0.2 --ratio 3/1", "C3/C1\n1\n", "no ratio involves the variance"),
+        ("--alpha 0.2 --ratio 3/1", "C3/C1\n1\n", "no ratio relates another order to the variance"),
         ("--alpha 0.2 --ratio 2/1 --participants 5,1", "C2/C1\n1\n", "size of the system"),
         ("--alpha 0.2 --from-ratios", "C2\n1\n", "needs ratios"),
         ("--alpha 0.2 --fraction 0.5", "C2\n1\n", "the input gives none"),
