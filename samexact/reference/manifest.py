@@ -18,7 +18,7 @@ CUSTOM = "custom"
 # The SHA-256 of each published manifest. Through the hashes in it, that fixes every byte.
 PUBLISHED_HASHES = {
     "reference-1": "001f731cd67676a3255ec49cfc2674a5275147362bcb89ae03b79c7708cf849e",
-    "reference-2": "2f3f2eed7051a8eead2cefe1abb3d420ffedf85cb307091b0bf9536223bc2f33",
+    "reference-2": "310663bd1017cc4ceb184ee985126be57dcb6fa65d32829f271d840e5422dcb2",
 }
 
 _BY_VERSION = {str(each.version): each for each in COLLECTIONS.values()}

@@ -25,6 +25,8 @@ def rows(folder):
     commands = {
         "tables build": [folder / "tables"],
         "tables verify": [],
+        "tables build --collection reference-2": [folder / "tables"],
+        "tables verify --collection reference-2": [],
         "tables export --format c": [],
     }
     if shutil.which("cc"):

@@ -4,26 +4,51 @@ from fractions import Fraction
 from math import prod
 
 from samexact.core.calls import read_call
-from samexact.core.forms import GENERAL, SPLIT
-from samexact.core.methods import bell_sums, printed
+from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
+from samexact.core.methods import bell_sums, printed, solve
 from samexact.numbers.floats import Floats
 from samexact.partitions import colored_partitions
 
 
-def _in_doubles(solve):
+def _in_doubles(method):
     def correct(*columns, conserved=1):
         form, doubles = SPLIT if len(columns) == 2 else GENERAL, Floats("double")
         exact = [{key: Fraction(x) for key, x in column.items()} for column in columns]
         problem = read_call(form, exact, conserved=conserved).problem
         with doubles.rounding():
             problem = problem.convert(doubles)
-            return problem.means() | solve(problem)
+            return problem.means() | method(problem)
 
     return correct
 
 
 paper_route = _in_doubles(printed.solve)
 saddle_route = _in_doubles(bell_sums.solve_plain)
+
+
+_FORMS = {"split": SPLIT, "uniform": UNIFORM, "general": GENERAL}
+_FORMS |= {"inverse": UNIFORM_INVERSE, "split-inverse": SPLIT_INVERSE}
+
+
+def program_in_doubles(name, fault=lambda problem: problem):
+    """A function from the text of the protocol to the text of the answer, for the form `name`."""
+    form, doubles = _FORMS[name], Floats("double")
+
+    def run(text):
+        first, *lines = map(str.split, text.splitlines())
+        size, charges, order, terms = map(int, [*first, 0][:4])
+        size += charges * (form is GENERAL)
+        acceptance = [Fraction(float(x)) for x in lines.pop(0)] if form.is_uniform else []
+        columns = [
+            {tuple(map(int, line[:size])): Fraction(float(line[place])) for line in lines}
+            for place in range(size, size + len(form.columns))
+        ]
+        call = read_call(form, columns, order, charges, None, terms, False, False, *acceptance)
+        with doubles.rounding():
+            found = solve(fault(call.problem).convert(doubles))
+        return "".join(f"{' '.join(map(str, n))} {float(x)!r}\n" for n, x in found.items())
+
+    return run
 
 
 def as_printed(inside, outside):

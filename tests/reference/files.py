@@ -8,6 +8,7 @@ from hashlib import sha256
 from tests.support import ROOT
 
 SHIPPED = ROOT / "reference_tables" / "v1"
+SECOND = ROOT / "reference_tables" / "v2"
 
 
 def records(folder, form):
@@ -15,10 +16,10 @@ def records(folder, form):
 
 
 @cache
-def shipped():
-    """Every published case, by name."""
-    forms = [path.stem for path in SHIPPED.glob("*.jsonl")]
-    return {record["name"]: record for form in forms for record in records(SHIPPED, form)}
+def shipped(folder=SHIPPED):
+    """Every case of a published collection, by name."""
+    forms = [path.stem for path in folder.glob("*.jsonl")]
+    return {record["name"]: record for form in forms for record in records(folder, form)}
 
 
 def values(numbers):
@@ -62,7 +63,7 @@ def build_from(cli, folder, text, *options):
     """The folder of a table made from an input file with this text."""
     done = cli("tables", "build", folder, "-", *options, stdin=text)
     assert done.exit_code == 0, done.stderr
-    return folder / "v1"
+    return max(folder.glob("v[12]"))
 
 
 THREE_CASES = "T,n,in,out\n" + "".join(

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import samexact
-from tests.reference.files import build_from, shipped, values
+from tests.reference.files import SECOND, build_from, shipped, values
 
 C_READER = r"""
 #include <stdio.h>
@@ -61,12 +61,14 @@ COMPILERS = {
 }
 
 
-def compiled(cli, folder, compiler, *arguments):
+def compiled(cli, folder, compiler, *arguments, changes=()):
     """What a program built with the export finds in it: heading, inputs and results by case."""
     if not shutil.which(compiler):
         pytest.skip(f"{compiler} is not installed")
     export, name, source, options = COMPILERS[compiler]
     assert cli("tables", "export", *arguments, "--output", folder / export).exit_code == 0
+    for old, new in changes:
+        source = source.replace(old, new)
     (folder / name).write_text(source)
     command = [compiler, "-Wall", "-Wextra", "-Werror", *options, name, "-o", "reader"]
     subprocess.run(command, cwd=folder, check=True)
@@ -101,6 +103,23 @@ def test_compiled_exports_hold_the_nearest_doubles(cli, tmp_path, compiler):
     rounded = cases["conserved/binomial-small"]
     sides = [{int(n): Fraction(x[side]) for n, x in rounded["input"].items()} for side in (0, 1)]
     assert rounded["result"]["24"][0] == float(samexact.correct(*sides, method="paper")[24])
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+def test_the_second_format_adds_terms_alpha_and_volume(cli, tmp_path, compiler):
+    changes = [
+        ("%d %d %d %d\\n", "%d %d %d %d %d %.17e %.17e\\n"),
+        ("c->order);", "c->order, c->finite_size, c->alpha, c->volume);"),
+        ("c%charges, c%order", "c%charges, c%order, &\n c%finite_size, c%alpha, c%volume"),
+    ]
+    selection = ("--case", "uniform/skellam-finite-size-2", "--case", "split/hadrons-bq")
+    cases = compiled(cli, tmp_path, compiler, *selection, "--max-order", "3", changes=changes)
+    uniform, split = cases["uniform/skellam-finite-size-2"], cases["split/hadrons-bq"]
+    assert list(map(float, uniform["heading"][1:])) == [0, 1, 1, 3, 2, 0.25, 24]
+    assert list(map(float, split["heading"][1:])) == [0, 2, 2, 3, 0, 0, 0]
+    assert list(uniform["input"].values()) == [[2], [4], [2], [4], [2], [4], [2]]
+    exact = values(shipped(SECOND)["uniform/skellam-finite-size-2"]["results"])
+    assert [x[0] for x in uniform["result"].values()] == [float(exact[n]) for n in (1, 2, 3)]
 
 
 @pytest.mark.parametrize("compiler", COMPILERS)

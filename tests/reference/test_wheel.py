@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.reference.files import SHIPPED, contents
+from tests.reference.files import SECOND, SHIPPED, contents
 from tests.support import ROOT
 
 
@@ -21,6 +21,7 @@ def test_an_installed_wheel_has_its_tables(tmp_path):
         wheel.extractall(tmp_path / "site")
     tables = tmp_path / "site" / "samexact" / "reference_tables" / "v1"
     assert contents(tables) == contents(SHIPPED)
+    assert contents(tables.with_name("v2")) == contents(SECOND)
 
     def listed(form):
         command = [sys.executable, "-m", "samexact", "tables", "list", "--form", form]

@@ -42,7 +42,7 @@ _SHAPES = (
 # The same by the number of finite-size terms. Several charges have only the first term.
 _FINITE_SHAPES = {
     1: ((1, 1, 8, "small"), (1, 1, 8, "large"), (2, 1, 6, "medium"), (2, 2, 4, "large")),
-    2: ((1, 1, 8, "small"), (1, 1, 8, "large"), (2, 1, 6, "medium")),
+    2: ((1, 1, 8, "small"), (1, 1, 8, "large"), (2, 1, 6, "small")),
     3: ((1, 1, 6, "medium"),),
 }
 
@@ -51,7 +51,8 @@ def correction_cases() -> Iterator[Case]:
     """The cases of the forms split, uniform, general, inverse and split-inverse."""
     for form in ("split", "uniform", "inverse"):
         yield from (_generic(form, *shape) for shape in _SHAPES)
-    yield from (_generic("split-inverse", *shape) for shape in _SHAPES[::3])
+    for shape in ((1, 1, 16, "small"), (2, 1, 8, "large"), (2, 2, 6, "medium"), (3, 3, 4, "small")):
+        yield _generic("split-inverse", *shape)
     for terms, shapes in _FINITE_SHAPES.items():
         for form in ("split", "uniform"):
             yield from (_generic(form, *shape, terms) for shape in shapes)
@@ -90,11 +91,14 @@ def _generic(form: str, size: int, charges: int, order: int, width: str, terms: 
     source, names = Generic(f"{name} {terms}"), "BQS"[:charges] + "XY"[: size - charges]
     first, second = (source.cumulants(size, order + 2 * terms) for _ in range(2))
     probes = "Every input differs from every other."
+    # In a large system, a wrong finite-size term would hide below the tolerance.
+    whole = Rational(1, 4) if terms else Rational(16)
     if form in ("uniform", "inverse"):
-        return _case(name, probes, names, charges, first, alpha=alpha, terms=terms)
+        volume = whole * Rational(3, 2)
+        return _case(name, probes, names, charges, first, alpha=alpha, volume=volume, terms=terms)
     # A measured variance lies below the variance outside.
-    inside = 16 * alpha if form == "split" else 4 * alpha * (1 - alpha)
-    sides = scaled(first, inside), scaled(second, 16 * (1 - alpha))
+    inside = alpha if form == "split" else alpha * (1 - alpha) / 4
+    sides = scaled(first, whole * inside), scaled(second, whole * (1 - alpha))
     return _case(name, probes, names, charges, *sides, terms=terms)
 
 
@@ -146,11 +150,12 @@ def _uniform() -> Iterator[Case]:
     probes = f"{model}, of which p selects each particle with probability {PROTON_SHARE}."
     chi = with_selection(baryons, None, PROTON_SHARE)
     yield _case("uniform/selected-protons", probes, "Bp", 1, chi, alpha=QUARTER)
-    for names, charges, order, width in (("BQ", 2, 8, "half"), ("BQSp", 3, 6, "small")):
+    shapes = (("BQ", 2, 8, "half"), ("BQS", 3, 8, "large"), ("BQSp", 3, 6, "small"))
+    for names, charges, order, width in shapes:
         name, chi = f"uniform/hadrons-{names.lower()}-{width}", _hadrons(names, order)
         yield _case(name, f"{_HADRONS}.", names, charges, chi, alpha=_WIDTHS[width])
-    probes, chi = f"{_HADRONS} at mu = 0: every odd order is zero.", _even_part(_hadrons("BQS", 6))
-    yield _case("uniform/zeros-symmetric", probes, "BQS", 3, chi, alpha=QUARTER)
+    probes, chi = f"{_HADRONS} at mu = 0: every odd order is zero.", _even_part(_hadrons("BQ", 8))
+    yield _case("uniform/zeros-symmetric", probes, "BQ", 2, chi, alpha=QUARTER)
     for terms in (1, 2, 3):
         probes, chi = "Skellam with means 3 and 1 per unit of volume.", skellam(3, 1, 6 + 2 * terms)
         yield _case("uniform/skellam", probes, "B", 1, exact(chi), alpha=QUARTER, terms=terms)

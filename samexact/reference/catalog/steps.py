@@ -60,11 +60,11 @@ def _participants() -> Iterator[Case]:
             number = _with_positive_mean(scaled(number, 64))
             yield _case(name, _GENERIC, "XYZ"[:size], {"kappa": kappa, "participants": number})
     participants = exact(poisson(320, 16))
-    probes = "One particle or none, with probability 1/4, for each of Poisson(320) participants."
+    probes = "Poisson(320) participants, each with a particle at probability 1/4, give Poisson(80)."
     inputs = {"kappa": exact(binomial(1, QUARTER, 16)), "participants": participants}
-    yield _case("fold/poisson-participants", f"{probes} The result is Poisson(80).", "N", inputs)
+    yield _case("fold/poisson-participants", probes, "N", inputs)
     inputs = {"kappa": exact(poisson(80, 16)), "participants": participants}
-    yield _case("unfold/poisson-participants", f"The result is: {probes}", "N", inputs)
+    yield _case("unfold/poisson-participants", probes, "N", inputs)
 
 
 def _species_cells() -> Iterator[Case]:
