@@ -2,7 +2,7 @@
 
 The recursion is recorded once for a shape of problem (program.py). Each of its operations gets a
 bound on its error (bounds.py), and both run on blocks of elements (tape.py). What misses the
-tolerance is redone in pairs of doubles, and then in rationals (solving.py).
+tolerance is redone in a wider arithmetic, and at last in rationals (solving.py).
 """
 
 from samexact.extras import require_extra

@@ -25,18 +25,14 @@ class Batch(NamedTuple):
     problem: Problem
     operands: dict[InputKey, Operand]
     shape: tuple[int, ...]
+    # The indices of the results, in the sequence of every output.
+    results: list[Index]
     result_names: Names
     pandas_index: Any
 
     @property
     def size(self) -> int:
         return prod(self.shape)
-
-    @property
-    def results(self) -> list[Index]:
-        """The indices of the results, in the sequence of every output."""
-        problem = self.problem
-        return [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
 
 
 def read_batch(
@@ -80,7 +76,8 @@ def read_batch(
     needed = [(column, n) for column, values in problem.inputs.items() for n in values]
     operands = {key: read[labels[key]] for key in (*needed, ALPHA, VOLUME) if key in labels}
     result_names = quantities and tuple(quantities[place] for place in problem.observed)
-    return Batch(problem, operands, shape, result_names, pandas_index)
+    results = [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
+    return Batch(problem, operands, shape, results, result_names, pandas_index)
 
 
 def _labelled(given: Any, name: str, arguments: dict[str, Any]) -> dict[Index, str]:

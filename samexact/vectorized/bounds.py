@@ -9,18 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from samexact.numbers import Rational
-from samexact.vectorized.precisions import Precision
+from samexact.vectorized.precisions import DOUBLES, Precision
 from samexact.vectorized.tape import Cell, Tape
 
 # A factor on each ρ and σ. It covers the few roundings in them and in M, which are all to nearest.
 SLACK = 1 + 2.0**-40
 # The largest relative error that a divisor may have.
 DIVISOR_ERROR = 2.0**-10
-# Two terms of a sum share the larger ρ if that wastes less than this factor. It saves one pass.
-_MOST_WASTE = 2.0
+# These only trade the width of the radii against time; the bounds hold for any values.
+# The terms of a sum share the larger ρ if the ratio of theirs is in this range. That saves a pass.
+_ALIKE = 0.5, 1.1
 # The least ρ/σ of a term of a sum, in roundings. Without it, a term that is nearly exact would make
 # each later rounding look as large as the whole error.
-_LEAST_ROUNDINGS = 6
+_LEAST_ROUNDINGS = 10
 
 
 class BeyondDoublesError(ArithmeticError):
@@ -49,14 +50,17 @@ class Bounds:
         self.conditions: list[Cell] = []
 
     def input(self, name: Hashable, is_rounded: bool) -> Bounded:
-        return Bounded(self.tape.input(name, self.precision.rows), self.unit * SLACK * is_rounded)
+        return Bounded(
+            self.tape.input(name, self.precision.storage), self.unit * SLACK * is_rounded
+        )
 
     def constant(self, number: Rational) -> Bounded:
         if number:
             _require_moderate(abs(number))
         high = nearest_double(number)
-        parts = (high, nearest_double(number - Rational(high)))[: self.precision.rows]
-        return Bounded(self.tape.constant(*parts), self.unit * SLACK * (Rational(high) != number))
+        low = nearest_double(number - Rational(high))
+        value = self.tape.constant(high, low, self.precision.storage)
+        return Bounded(value, self.unit * SLACK * (Rational(high) != number))
 
     def add(self, x: Bounded, y: Bounded, subtract: bool = False) -> Bounded:
         value = self._value(self.precision.subtract if subtract else self.precision.add, x, y)
@@ -66,7 +70,7 @@ class Bounds:
             z._replace(rho=max(z.rho, _LEAST_ROUNDINGS * self.unit * z.sigma) + self.unit * z.sigma)
             for z in (x, y)
         )
-        if max(x.rho, y.rho) > _MOST_WASTE * min(x.rho, y.rho):
+        if not _ALIKE[0] <= y.rho / x.rho <= _ALIKE[1]:
             y = self._with_rho(y, x.rho)
         magnitude = self.tape.apply(np.add, self._magnitude(x), self._magnitude(y))
         return _bounded(value, max(x.rho, y.rho), magnitude, max(x.sigma, y.sigma))
@@ -115,10 +119,10 @@ class Bounds:
     def rounded(self, x: Bounded) -> tuple[Cell, Cell]:
         """The nearest double, and its radius."""
         radius = self._times(self._magnitude(x), x.rho * SLACK)
-        if self.precision.rows == 1:
+        if self.precision is DOUBLES:
             return x.value, radius
-        total = self.tape.apply(np.add, radius, self.tape.apply(_size_of_low, x.value))
-        return self.tape.apply(_high, x.value), self._times(total, SLACK)
+        total = self.tape.apply(np.add, radius, self.tape.apply(self.precision.distance, x.value))
+        return self.tape.apply(self.precision.nearest, x.value), self._times(total, SLACK)
 
     def _rho_of_product(self, x: Bounded, tight: Bounded) -> float:
         return x.rho * (1 + tight.rho) + x.sigma * (tight.rho + self.unit)
@@ -142,7 +146,8 @@ class Bounds:
         return self.tape.apply(self.precision.absolute, x.value)
 
     def _value(self, function: Callable[..., Any], *operands: Bounded) -> Cell:
-        return self.tape.apply(function, *[x.value for x in operands], rows=self.precision.rows)
+        values = [x.value for x in operands]
+        return self.tape.apply(function, *values, storage=self.precision.storage)
 
     def _product(self, a: Cell, b: Cell) -> Cell:
         return self.tape.apply(np.multiply, a, b)
@@ -166,11 +171,3 @@ def _require_moderate(size: float | Rational) -> None:
     """No rule combines more than three such numbers, so none overflows or underflows."""
     if not 2.0**-300 < size < 2.0**300:
         raise BeyondDoublesError
-
-
-def _high(pair: Any, result: Any) -> None:
-    result[:] = pair[0]
-
-
-def _size_of_low(pair: Any, result: Any) -> None:
-    np.abs(pair[1], result)

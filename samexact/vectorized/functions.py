@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import inf
 from numbers import Real
 from typing import Any, Protocol
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from samexact.core.correction import Conserved
+from samexact.core.cost import estimate
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import METHODS
 from samexact.errors import InputError, excerpt, warn
@@ -200,6 +200,8 @@ def uncorrect_uniform(
 def _answer(batch: Batch, method: Any, rtol: Any, atol: Any) -> CumulantArrays:
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {excerpt(method)}")
+    if method != "partitions":  # The others can take long even to record.
+        estimate(batch.problem).with_method(method).enforce()
     tolerance = Tolerance(
         _at_least("rtol", rtol, 2.0**-52, "2**-52"), _at_least("atol", atol, 0, "0")
     )
@@ -216,7 +218,8 @@ def _answer(batch: Batch, method: Any, rtol: Any, atol: Any) -> CumulantArrays:
 
 
 def _at_least(name: str, given: Any, least: float, least_text: str) -> float:
-    if isinstance(given, bool) or not isinstance(given, Real) or not least <= float(given) < inf:
+    number: Any = given
+    if type(given) is bool or not isinstance(given, Real) or not least <= number < 1e308:
         raise InputError(
             f"`{name}` must be a finite number of at least {least_text}, not {excerpt(given)}"
         )

@@ -44,18 +44,25 @@ class Operand(NamedTuple):
         assert high is not None
         return Operand(high, low, exact)
 
-    def load(self, where: slice | Positions, target: Doubles) -> None:
-        """Write elements of a spread operand as doubles, or as pairs if `target` has two rows."""
+    def load(self, where: slice | Positions, target: NDArray[Any]) -> None:
+        """Write elements of a spread operand to a buffer of any `Storage`."""
         _copy(self.high, where, leading(target))
-        if target.ndim == 2 and self.low is None:
-            target[1] = 0
-        elif target.ndim == 2 and self.low is not None:
+        if self.low is None:
+            if target.ndim == 2:
+                target[1] = 0
+        elif target.ndim == 2:
             _copy(self.low, where, target[1])
+        elif target.itemsize > 8:
+            _copy(self.low, where, low := np.empty(len(target)))
+            target += low
 
     def is_finite(self, where: Positions) -> Flags:
         if self.exact is None:
             return np.asarray(np.isfinite(_pick(self.high, where)))
         return np.array([x is not None for x in _pick(self.exact, where)], dtype=bool)
+
+    def is_zero(self, where: Positions) -> Flags:
+        return np.asarray(_pick(self.high, where) == 0)
 
     def rationals(self, where: Positions) -> list[Rational]:
         """Elements that are all finite."""

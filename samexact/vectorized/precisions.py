@@ -1,15 +1,16 @@
-"""The two floating-point arithmetics: doubles, and unevaluated sums of two doubles.
+"""The floating-point arithmetics: doubles, x86's 80-bit numbers, and sums of two doubles.
 
 A pair is an array of two rows, high and low, with |low| ≤ 2⁻⁵³ |high|. It holds about 32 digits
-on any processor, which `numpy.longdouble` does not.
+on any processor, but each of its operations takes some twenty passes.
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from samexact.vectorized.tape import Doubles
+from samexact.vectorized.tape import Doubles, Storage
 
 
 class Precision(NamedTuple):
@@ -20,12 +21,15 @@ class Precision(NamedTuple):
     """
 
     unit: float
-    rows: int
+    storage: Storage
     add: Callable[..., Any]
     subtract: Callable[..., Any]
     multiply: Callable[..., Any]
     reciprocal: Callable[..., Any]
+    # These write doubles: |x|, the double nearest to x, and the distance of x to that.
     absolute: Callable[..., Any]
+    nearest: Callable[..., Any]
+    distance: Callable[..., Any]
 
 
 def _two_sum(a: Doubles, b: Doubles) -> tuple[Doubles, Doubles]:
@@ -80,5 +84,42 @@ def _absolute(x: Doubles, result: Doubles) -> None:
     np.abs(x[0], result)
 
 
-DOUBLES = Precision(2.0**-53, 1, np.add, np.subtract, np.multiply, np.reciprocal, np.abs)
-PAIRS = Precision(2.0**-101, 2, _add, _subtract, _multiply, _reciprocal, _absolute)
+def _high(x: Doubles, result: Doubles) -> None:
+    result[:] = x[0]
+
+
+def _size_of_low(x: Doubles, result: Doubles) -> None:
+    np.abs(x[1], result)
+
+
+def _distance_to_double(x: NDArray[np.floating[Any]], result: Doubles) -> None:
+    np.abs(x - x.astype(np.float64), result)
+
+
+_PLAIN = np.add, np.subtract, np.multiply, np.reciprocal, np.abs, np.positive, _distance_to_double
+_PAIRED = _add, _subtract, _multiply, _reciprocal, _absolute, _high, _size_of_low
+
+DOUBLES = Precision(2.0**-53, Storage.DOUBLE, *_PLAIN)
+EXTENDED = Precision(2.0**-64, Storage.EXTENDED, *_PLAIN)
+PAIRS = Precision(2.0**-101, Storage.PAIR, *_PAIRED)
+
+
+def is_sound(precision: Precision) -> bool:
+    """Whether it rounds to nearest, underflows gradually, and flags overflow and underflow.
+
+    The proof needs all that. WebAssembly has no flags, and a library that was built with
+    -ffast-math may switch off gradual underflow for the whole process. `numpy.longdouble` has 64
+    bits only on x86; elsewhere it is a double, or slower than a pair.
+    """
+    dtype, unit = (np.longdouble, 2.0**-64) if precision is EXTENDED else (np.float64, 2.0**-53)
+    raised = []
+    with np.errstate(all="call", call=lambda kind, _: raised.append(kind)):
+        products = np.multiply(
+            [1e-300, 1e300, 5e-324], [1e-300, 1e300, 3], np.empty(3), dtype=dtype
+        )
+        beyond_one = np.add(1, [unit / 2, 3 * unit / 2], dtype=dtype) - 1
+    return (
+        sorted(raised) == ["overflow", "underflow"]
+        and products.view(np.int64)[2] == 3
+        and beyond_one.tolist() == [0, 2 * unit]
+    )

@@ -1,14 +1,17 @@
 """Elements that have no answer or a doubtful one, and the one warning about them."""
 
+from collections.abc import Mapping
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from samexact.arguments import shown
+from samexact.core.problem import InputKey, Problem
 from samexact.errors import InputError
 from samexact.numbers import Rational
 from samexact.vectorized.batches import Batch
+from samexact.vectorized.operands import Operand, Positions
 from samexact.vectorized.program import ALPHA, VOLUME
 from samexact.vectorized.tape import Flags
 
@@ -51,6 +54,22 @@ def out_of_range(batch: Batch) -> dict[State, Flags]:
                 if x.ndim == 0:
                     raise InputError(f"{demand}, not {shown(x.item())}")
                 found[state] = is_bad
+    return found
+
+
+def has_a_constant_charge(
+    problem: Problem, operands: Mapping[InputKey, Operand], where: Positions
+) -> Flags:
+    """Which elements are plainly singular: a row of the covariance of the totals is all zeros."""
+    found = np.zeros(len(where), dtype=bool)
+    covariances = [
+        (index, operand)
+        for (_, index), operand in operands.items()
+        if sum(index) == 2 and sum(index[place] for place in problem.conserved) == 2
+    ]
+    for place in problem.conserved:
+        if row := [operand.is_zero(where) for index, operand in covariances if index[place]]:
+            found |= np.all(row, axis=0)
     return found
 
 

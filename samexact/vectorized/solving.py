@@ -1,4 +1,4 @@
-"""Every element in doubles; what misses the tolerance in pairs; what is left in rationals."""
+"""Every element in doubles; what misses the tolerance in wider numbers; the rest in rationals."""
 
 from collections.abc import Iterator
 from math import comb
@@ -11,15 +11,17 @@ from samexact.vectorized.batches import Batch
 from samexact.vectorized.bounds import SLACK
 from samexact.vectorized.exact import Tolerance, enforce_exact_cost, problems_at, solve_exactly
 from samexact.vectorized.operands import Operand, Positions
-from samexact.vectorized.precisions import DOUBLES, PAIRS
+from samexact.vectorized.precisions import DOUBLES, EXTENDED, PAIRS, Precision, is_sound
 from samexact.vectorized.program import ALPHA, NOT_HALF, NOT_WHOLE, RTOL, Blueprint, schedule_for
-from samexact.vectorized.screening import State, out_of_range
-from samexact.vectorized.tape import Doubles, Flags, Machine, Schedule, arithmetic_is_standard
+from samexact.vectorized.screening import State, has_a_constant_charge, out_of_range
+from samexact.vectorized.tape import Doubles, Flags, Machine, Schedule
 
 # Open elements are looked for among this many at a time, which bounds the memory.
 _SEARCHED_AT_ONCE = 1 << 19
 # Recording a shape with more products than this takes too long and too much memory.
-_MOST_PRODUCTS = 100_000
+_MOST_PRODUCTS = 10_000
+# Rationals solve this many elements sooner than the many NumPy calls of one run in pairs.
+_FEW = 6
 
 
 class Solution:
@@ -28,7 +30,8 @@ class Solution:
     def __init__(self, batch: Batch, method: str, tolerance: Tolerance) -> None:
         self._batch, self._method, self._tolerance = batch, method, tolerance
         self._operands = {key: x.spread(batch.shape) for key, x in batch.operands.items()}
-        self.values, self.radii = (np.empty((len(batch.results), batch.size)) for _ in range(2))
+        shape = len(batch.results), batch.size
+        self.values, self.radii = np.empty(shape), np.empty(shape)
         self.states = np.full(batch.size, State.OPEN.value, dtype=np.uint8)
         impossible = out_of_range(batch)
         if not batch.size:
@@ -42,21 +45,27 @@ class Solution:
             np.copyto(self.states.reshape(batch.shape), state.value, where=flags)
         if not self.states.any():
             return
-        self._set_aside_what_is_not_finite()
-        if blueprint and self._count_open() and (schedule := schedule_for(blueprint, PAIRS)):
-            self._solve_open(schedule)
+        self._set_aside_the_hopeless()
+        for precision in filter(self._suits, (EXTENDED, PAIRS)):
+            if blueprint and (schedule := schedule_for(blueprint, precision)):
+                self._solve_open(schedule)
         self._solve_open_exactly()
         for state in (State.NOT_FINITE, State.SINGULAR, *impossible):
             for where in self._positions(state, _SEARCHED_AT_ONCE):
                 self.values[:, where] = self.radii[:, where] = np.nan
 
     def _is_worth_recording(self) -> bool:
-        """Recording a large shape takes as long as some hundred exact solutions."""
+        """Recording a large shape takes as long as about 200 exact solutions."""
         problem = self._batch.problem
         variables = 2 * len(problem.observed) + len(problem.conserved)
         products = comb(problem.input_order + variables, variables)
-        most = min(max(1000, 100 * self._batch.size), _MOST_PRODUCTS)
-        return products <= most and arithmetic_is_standard()
+        most = _MOST_PRODUCTS if self._batch.size >= 200 else _MOST_PRODUCTS // 10
+        return products <= most and is_sound(DOUBLES)
+
+    def _suits(self, precision: Precision) -> bool:
+        if precision is PAIRS:
+            return self._count_open() > _FEW
+        return self._count_open() > 0 and is_sound(precision)
 
     def _gates(self) -> dict[InputKey, Operand]:
         if self._batch.problem.form is not UNIFORM:
@@ -95,6 +104,7 @@ class Solution:
         for start in range(0, size, machine.length):
             start = min(start, size - machine.length)  # The last block overlaps the one before.
             where = slice(start, start + machine.length)
+            # False and True are the states SOLVED and OPEN.
             np.logical_not(self._run(machine, where), out=self.states[where].view(bool))
             for row, (value, radius) in enumerate(_results(machine)):
                 np.add(value, 0.0, out=self.values[row, where])  # That turns −0 into 0.
@@ -118,8 +128,11 @@ class Solution:
         worst_condition, excess = machine.outputs[:2]
         return (worst_condition <= 1) & (excess <= self._tolerance.atol / SLACK) & ~lost
 
-    def _set_aside_what_is_not_finite(self) -> None:
+    def _set_aside_the_hopeless(self) -> None:
+        """Gaps in data are often filled with NaN or zeros, too many to look at one by one."""
         for where in self._positions(State.OPEN, _SEARCHED_AT_ONCE):
+            singular = has_a_constant_charge(self._batch.problem, self._operands, where)
+            self.states[where[singular]] = State.SINGULAR.value
             for operand in self._operands.values():
                 self.states[where[~operand.is_finite(where)]] = State.NOT_FINITE.value
 

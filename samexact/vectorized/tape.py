@@ -1,7 +1,8 @@
 """A list of NumPy calls, run on blocks of elements in a few buffers that stay in the cache."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from enum import Enum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 Doubles = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-# The number of an entry of a tape. It stands for one double, or one pair, for each element.
+# The number of an entry of a tape. It stands for one number for each element.
 Cell = int
 
 # Underflow in a product matters only if a factor or the product is smaller than this.
@@ -28,12 +29,20 @@ def larger(a: Doubles, b: Doubles, result: Doubles) -> None:
 _IN_PLACE = (np.add, np.subtract, larger)
 
 
+class Storage(Enum):
+    """How a buffer holds a number: the dtype, and how many rows of it."""
+
+    DOUBLE = "d", 1
+    EXTENDED = "g", 1
+    PAIR = "d", 2
+
+
 class Instruction(NamedTuple):
     """`function(*operands, result)`. Without a function, the cell is an input or a constant."""
 
     function: Callable[..., Any] | None
     operands: tuple[Cell, ...]
-    rows: int
+    storage: Storage
 
 
 class Tape:
@@ -42,21 +51,28 @@ class Tape:
     def __init__(self) -> None:
         self.instructions: list[Instruction] = []
         self.inputs: dict[Hashable, Cell] = {}
-        self.constants: dict[Cell, Doubles] = {}
+        self.constants: dict[Cell, NDArray[Any]] = {}
         self._cells: dict[Hashable, Cell] = {}
 
-    def apply(self, function: Callable[..., Any], *operands: Cell, rows: int = 1) -> Cell:
-        instruction = Instruction(function, operands, rows)
-        return self._cell(instruction, instruction)
+    def apply(
+        self, function: Callable[..., Any], *operands: Cell, storage: Storage = Storage.DOUBLE
+    ) -> Cell:
+        return self._cell((function, operands), Instruction(function, operands, storage))
 
-    def input(self, name: Hashable, rows: int = 1) -> Cell:
-        cell = self.inputs[name] = self._cell(("input", name), Instruction(None, (), rows))
+    def input(self, name: Hashable, storage: Storage = Storage.DOUBLE) -> Cell:
+        cell = self.inputs[name] = self._cell(("input", name), Instruction(None, (), storage))
         return cell
 
-    def constant(self, *parts: float) -> Cell:
-        cell = self._cell(("constant", parts), Instruction(None, (), len(parts)))
+    def constant(self, high: float, low: float = 0, storage: Storage = Storage.DOUBLE) -> Cell:
+        """high + low, as nearly as `storage` holds it."""
+        cell = self._cell((high, low, storage), Instruction(None, (), storage))
         if cell not in self.constants:
-            self.constants[cell] = np.array(parts[0] if len(parts) == 1 else [[x] for x in parts])
+            if storage is Storage.PAIR:
+                self.constants[cell] = np.array([[high], [low]])
+            elif storage is Storage.EXTENDED:
+                self.constants[cell] = np.array(np.longdouble(high) + low)
+            else:
+                self.constants[cell] = np.array(high)
         return cell
 
     def _cell(self, key: Hashable, instruction: Instruction) -> Cell:
@@ -80,21 +96,21 @@ class Schedule:
             if cell in last_use:
                 for operand in instructions[cell].operands:
                     last_use.setdefault(operand, cell)
-        self.buffers: list[int] = []  # The rows of each.
+        self.buffers: list[Storage] = []
         self.constants = list(reversed(tape.constants.values()))
         places = {cell: -1 - number for number, cell in enumerate(tape.constants)}
-        free: dict[int, list[int]] = defaultdict(list)
+        free: dict[Storage, list[int]] = defaultdict(list)
 
         def take(cell: Cell) -> None:
-            if not free[rows := instructions[cell].rows]:
-                free[rows].append(len(self.buffers))
-                self.buffers.append(rows)
-            places[cell] = free[rows].pop()  # The one freed last is the nearest in the cache.
+            if not free[storage := instructions[cell].storage]:
+                free[storage].append(len(self.buffers))
+                self.buffers.append(storage)
+            places[cell] = free[storage].pop()  # The one freed last is the nearest in the cache.
 
         def release(operands: Sequence[Cell], reader: Cell) -> None:
             for cell in dict.fromkeys(reversed(operands)):
                 if last_use[cell] == reader and places[cell] >= 0:
-                    free[instructions[cell].rows].append(places[cell])
+                    free[instructions[cell].storage].append(places[cell])
 
         for cell in tape.inputs.values():
             take(cell)
@@ -107,12 +123,14 @@ class Schedule:
                 if function not in _IN_PLACE:
                     release(operands, cell)
                 self.calls.append((function, tuple([places[x] for x in (*operands, cell)])))
+        self.counts = Counter(self.buffers)
+        self._bytes = sum(8 if storage is Storage.DOUBLE else 16 for storage in self.buffers)
         self.inputs = {name: places[cell] for name, cell in tape.inputs.items()}
         self.outputs = [places[cell] for cell in outputs]
 
     def block_length(self, elements: int) -> int:
         """The length of equal blocks that cover that many elements."""
-        longest = max(min(_LONGEST_BLOCK, _MOST_BYTES // (8 * sum(self.buffers))), 64)
+        longest = max(min(_LONGEST_BLOCK, _MOST_BYTES // self._bytes), 64)
         return -(-elements // -(-elements // longest))
 
 
@@ -121,11 +139,8 @@ class Machine:
 
     def __init__(self, schedule: Schedule, length: int) -> None:
         self.length = length
-        memory, first = _aligned_rows(sum(schedule.buffers), length), 0
-        arrays = []
-        for rows in schedule.buffers:
-            arrays.append(memory[first] if rows == 1 else memory[first : first + rows])
-            first += rows
+        supply = {x: iter(_aligned(x, n, length)) for x, n in schedule.counts.items()}
+        arrays = [next(supply[storage]) for storage in schedule.buffers]
         at = (arrays + schedule.constants).__getitem__
         self._calls = [(function, tuple(map(at, places))) for function, places in schedule.calls]
         self.inputs: dict[Any, Doubles] = {k: at(x) for k, x in schedule.inputs.items()}
@@ -146,7 +161,7 @@ class Machine:
 
 
 def leading(number: Doubles) -> Doubles:
-    """A double as it is, or the larger part of a pair."""
+    """A number as it is, or the larger part of a pair."""
     part: Doubles = number[0] if number.ndim == 2 else number
     return part
 
@@ -163,26 +178,12 @@ def _out_of_range(*arguments: Doubles) -> Flags:
     return lost
 
 
-def _aligned_rows(rows: int, length: int) -> Doubles:
-    """Rows that each start on a cache line of 64 bytes."""
+def _aligned(storage: Storage, count: int, length: int) -> NDArray[Any]:
+    """That many buffers, whose rows each start on a cache line of 64 bytes."""
+    dtype, rows = storage.value
     stride = -(-length // 8) * 8
-    memory = np.empty(rows * stride + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + rows * stride].reshape(rows, stride)[:, :length]
-
-
-def arithmetic_is_standard() -> bool:
-    """Whether doubles round to nearest, underflow gradually, and flag overflow and underflow.
-
-    The proof needs all that. WebAssembly has no flags, and a library that was built with
-    -ffast-math may switch off gradual underflow for the whole process.
-    """
-    raised = []
-    with np.errstate(all="call", call=lambda kind, _: raised.append(kind)):
-        products = np.multiply([1e-300, 1e300, 5e-324], [1e-300, 1e300, 3.0])
-        sums = np.add(1.0, [2.0**-54, 3 * 2.0**-54])
-    return (
-        sorted(raised) == ["overflow", "underflow"]
-        and products.view(np.int64)[2] == 3
-        and sums.tolist() == [1.0, 1 + 2.0**-52]
-    )
+    size = count * rows * stride * np.dtype(dtype).itemsize
+    memory = np.empty(size + 64, dtype=np.uint8)
+    start = -memory.ctypes.data % 64
+    buffers = memory[start : start + size].view(dtype).reshape(count, rows, stride)[..., :length]
+    return buffers[:, 0] if rows == 1 else buffers

@@ -283,7 +283,7 @@ def test_too_much_exact_work_is_refused():
 
 
 def test_without_standard_doubles_everything_is_exact(monkeypatch, exact_solutions):
-    monkeypatch.setattr(solving, "arithmetic_is_standard", lambda: False)
+    monkeypatch.setattr(solving, "is_sound", lambda _: False)
     assert arrays.correct_uniform({2: [4, 8]}, 0.5)[2].tolist() == [1, 2]
     assert len(exact_solutions) == 2
 
@@ -303,3 +303,25 @@ def test_numpy_is_loaded_only_by_this_module():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "samexact.arrays needs numpy" in done.stderr
     assert "[arrays]" in done.stderr
+
+
+def test_without_80_bit_numbers_pairs_take_over(monkeypatch, exact_solutions):
+    monkeypatch.setattr(solving, "is_sound", lambda precision: precision is solving.DOUBLES)
+    alpha = np.arange(1, 16) / 16
+    found = arrays.correct_uniform(POISSON, alpha, 40, rtol=2.0**-52)
+    assert found[6].tolist() == [binomial_cumulants(40, p, 6)[6] for p in alpha]
+    assert exact_solutions == []
+
+
+def test_gaps_in_the_data_need_no_rationals(exact_solutions):
+    chi = {(2, 0): [1, 0, np.nan, 1], (1, 1): 0, (0, 2): [1, 1, 1, 0]}
+    with pytest.warns(SamexactWarning, match="not finite, in 1 of 4.*singular, in 2 of 4"):
+        found = arrays.correct_uniform(chi, 0.5, conserved=2)
+    np.testing.assert_array_equal(found[2, 0], [0.25, np.nan, np.nan, np.nan])
+    assert exact_solutions == []
+
+
+def test_a_charge_without_variance_need_not_be_singular():
+    """The matrix [[0, 1], [1, 0]] is no covariance, but it has an inverse."""
+    chi = {(2, 0): [0.0], (1, 1): 1e-310, (0, 2): 0}
+    assert arrays.correct_uniform(chi, 0.5, 4, conserved=2)[1, 1].tolist() == [1e-310]

@@ -181,7 +181,7 @@ def test_numbers_that_are_no_doubles():
     assert_promise("correct_uniform", chi, alpha, Fraction(10, 3))
 
 
-def test_orders_whose_constants_are_beyond_doubles():
+def test_an_order_that_is_left_to_rationals():
     chi = {n: np.array([1.0, 0.5]) for n in range(2, 25)}
     assert_promise("correct_uniform", chi, 0.25, tolerances=[1e-10])
 
