@@ -51,10 +51,10 @@ def seconds_of(function):
     return time.process_time() - start
 
 
-def best_seconds(*functions, seconds=2.5):
+def best_seconds(*functions, seconds=2):
     """Processor times of functions that are run in turn, so that load hits them alike."""
     rounds = []
-    while len(rounds) < 3 or sum(map(sum, rounds)) < seconds:
+    while len(rounds) < 2 or sum(map(sum, rounds)) < seconds:
         rounds.append([seconds_of(function) for function in functions])
     return [min(times) for times in zip(*rounds, strict=True)]
 
@@ -96,7 +96,9 @@ def beside_peer(library, missed):
         observables, charges, order = shape
         kappa = cumulants(observables + charges, order)
         ours = partial(arrays.correct_general, kappa, conserved=charges)
-        first = seconds_of(ours)
+        start = time.process_time()
+        found = np.asarray(ours())
+        first = time.process_time() - start
         tightest = best_seconds(partial(ours, rtol=2.0**-52), seconds=0) if target else None
         row = [str(shape), duration(first), microseconds(*tightest) if tightest else "–"]
         if library is None:
@@ -105,7 +107,7 @@ def beside_peer(library, missed):
         (trial,) = best_seconds(peer_call(library, shape, kappa, 20), seconds=0)
         count = min(int(20 * PEER_SECONDS / trial), PROBLEMS)
         theirs = peer_call(library, shape, kappa, count)
-        difference = require_agreement(np.asarray(ours())[:, :count], theirs())
+        difference = require_agreement(found[:, :count], theirs())
         our_time, their_time = best_seconds(ours, theirs)
         faster = (their_time / count) / (our_time / PROBLEMS)
         if target and faster < target:
@@ -167,8 +169,12 @@ def beside_generated_code(folder):
 
 
 def at_scale(missed):
-    calls = {n: partial(arrays.correct_general, cumulants(2, 6, n)) for n in (10**6, 10**7)}
-    times = best_seconds(*calls.values(), seconds=0)
+    million = cumulants(2, 6, 10**6)
+    inputs = {10**6: million, 10**7: {index: np.tile(x, 10) for index, x in million.items()}}
+    calls = {count: partial(arrays.correct_general, kappa) for count, kappa in inputs.items()}
+    # Ten short calls in a row meet as much load as one long call does.
+    times = best_seconds(lambda: [len(calls[10**6]()) for _ in range(10)], calls[10**7], seconds=10)
+    times[0] /= 10
     if times[1] > 11 * times[0]:
         missed.append("ten times the problems take more than 11 times as long")
     for (count, call), seconds in zip(calls.items(), times, strict=True):
@@ -187,7 +193,7 @@ def main():
     )
     parser.add_argument("--peer", type=Path, metavar="LIBRARY")
     path, missed = parser.parse_args().peer, []
-    header = ["(d, s, N)", "First call, in all", "At rtol = 2⁻⁵²", "At rtol = 10⁻¹⁰", "Peer"]
+    header = ["(d, s, N)", "First call, with recording", "At rtol = 2⁻⁵²", "At rtol = 10⁻¹⁰", "Peer"]
     table(
         f"Processor time per problem, of {PROBLEMS:,} in the general form",
         [*header, "Times faster", "Target", "Largest difference"],
