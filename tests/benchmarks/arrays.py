@@ -193,7 +193,7 @@ def main():
     )
     parser.add_argument("--peer", type=Path, metavar="LIBRARY")
     path, missed = parser.parse_args().peer, []
-    header = ["(d, s, N)", "First call, with recording", "At rtol = 2⁻⁵²", "At rtol = 10⁻¹⁰", "Peer"]
+    header = ["(d, s, N)", "Whole first call", "At rtol = 2⁻⁵²", "At rtol = 10⁻¹⁰", "Peer"]
     table(
         f"Processor time per problem, of {PROBLEMS:,} in the general form",
         [*header, "Times faster", "Target", "Largest difference"],
