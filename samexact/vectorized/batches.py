@@ -4,22 +4,26 @@ from collections.abc import Sequence
 from math import prod
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from samexact.arguments import Names
 from samexact.core.calls import arrange, placeholder_names
 from samexact.core.forms import Form
 from samexact.core.posing import pose
 from samexact.core.problem import InputKey, Problem
+from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index, indices_up_to, read_index
 from samexact.numbers import Rational
 from samexact.vectorized.operands import Operand, common_index, common_shape, read_operand
-from samexact.vectorized.program import ALPHA, VOLUME
+from samexact.vectorized.program import ALPHA, VOLUME, radius_of
 
 
 class Batch(NamedTuple):
     """`problem` is the shape that all elements share; its numbers are placeholders.
 
-    `operands` has the cumulants that are needed and given, and α and the volume if they are given.
+    `operands` has the cumulants that are needed and given, their radii if they have any, and α and
+    the volume if they are given.
     """
 
     problem: Problem
@@ -33,6 +37,10 @@ class Batch(NamedTuple):
     @property
     def size(self) -> int:
         return prod(self.shape)
+
+    @property
+    def has_radii(self) -> bool:
+        return any(radius_of(key) in self.operands for key in self.operands)
 
 
 def read_batch(
@@ -75,6 +83,12 @@ def read_batch(
     )
     needed = [(column, n) for column, values in problem.inputs.items() for n in values]
     operands = {key: read[labels[key]] for key in (*needed, ALPHA, VOLUME) if key in labels}
+    for key in needed:
+        label = f"the radius of {labels.get(key)}"
+        if label in read and np.any(read[label].high != 0):
+            if np.any(read[label].numbers < 0):
+                raise InputError(f"{label} cannot be negative")
+            operands[radius_of(key)] = read[label]
     result_names = quantities and tuple(quantities[place] for place in problem.observed)
     results = [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
     return Batch(problem, operands, shape, results, result_names, pandas_index)
@@ -88,6 +102,7 @@ def _labelled(given: Any, name: str, arguments: dict[str, Any]) -> dict[Index, s
             f"not {excerpt(given)}"
         )
     labels: dict[Index, str] = {}
+    radii: Any = given.radii if isinstance(given, Cumulants) else {}
     for key, value in given.items():
         with located(f"{name}[{excerpt(key)}]"):
             index = read_index(key)
@@ -97,6 +112,8 @@ def _labelled(given: Any, name: str, arguments: dict[str, Any]) -> dict[Index, s
                 raise InputError("there is no cumulant of order 0")
         labels[index] = f"{name}[{', '.join(map(str, index))}]"
         arguments[labels[index]] = value
+        if key in radii:
+            arguments[f"the radius of {labels[index]}"] = radii[key]
     if len(sizes := set(map(len, labels))) > 1:
         raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
     return labels

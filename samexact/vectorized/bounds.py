@@ -54,6 +54,13 @@ class Bounds:
             self.tape.input(name, self.precision.storage), self.unit * SLACK * is_rounded
         )
 
+    def widened(self, x: Bounded, radius: Hashable) -> Bounded:
+        """An input whose true value lies within a radius, which is another input."""
+        # In pairs, a ρ far above the roundings keeps them from inflating the radius.
+        rho = max(self.unit, 2.0**-85)
+        scaled = self._times(self.tape.input(radius), 1 / rho)
+        return _bounded(x.value, rho, self.tape.apply(np.add, self._absolute(x), scaled))
+
     def constant(self, number: Rational) -> Bounded:
         if number:
             _require_moderate(abs(number))

@@ -48,7 +48,8 @@ def correct(
     Args:
         inside: The grand-canonical cumulants inside, by order or by tuple of orders. Each is an
             array, a pandas column or one number, and all broadcast together. A double stands for
-            its binary value; a `Fraction` or a string such as "0.1" for its exact one.
+            its binary value; a `Fraction` or a string such as "0.1" for its exact one. If this is a
+            result with radii, they are carried through, even where they exceed the tolerance.
         outside: The same outside.
         rtol: With `atol`, the tolerance: each radius is at most atol + rtol·|value|. It goes down
             to 2⁻⁵².

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from functools import lru_cache, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,11 @@ from samexact.vectorized.tape import Schedule, larger
 # Inputs beside the cumulants. The last two are 0 where α is ½, or 1, and otherwise 1.
 ALPHA, VOLUME, RTOL = ("alpha", ()), ("volume", ()), ("rtol", ())
 NOT_HALF, NOT_WHOLE = ("alpha is not 1/2", ()), ("alpha is not 1", ())
+
+
+def radius_of(key: InputKey) -> InputKey:
+    """The input that holds the radii of a cumulant, if it came with any."""
+    return f"radius of {key[0]}", key[1]
 
 
 class Blueprint(NamedTuple):
@@ -122,7 +127,7 @@ class _Translation:
 
     def __init__(self, blueprint: Blueprint, bounds: Bounds) -> None:
         recording, self._results = _record(blueprint)
-        self._bounds, self._steps, self._rounded = bounds, recording.steps, blueprint.rounded
+        self._bounds, self._steps, self._blueprint = bounds, recording.steps, blueprint
         # Even a divisor that no result needs must not be zero, as in the exact functions.
         divisions = [
             Traced(recording, Rational(1), number)
@@ -160,7 +165,7 @@ class _Translation:
 
     def _translate(self, step: Step | Input) -> _Scaled:
         if isinstance(step, Input):
-            return _Scaled(Rational(1), self._bounds.input(step.name, step.name in self._rounded))
+            return _Scaled(Rational(1), self._input(step.name))
         if step.weights:
             return self._sum(step)
         x, *others = (self._done[operand] for operand in step.operands)
@@ -168,6 +173,11 @@ class _Translation:
             return _Scaled(1 / x.factor, self._bounds.reciprocal(x.number))
         (y,) = others
         return _Scaled(x.factor * y.factor, self._bounds.multiply(x.number, y.number))
+
+    def _input(self, key: Any) -> Bounded:
+        x = self._bounds.input(key, key in self._blueprint.rounded)
+        has_radius = radius_of(key) in self._blueprint.given
+        return self._bounds.widened(x, radius_of(key)) if has_radius else x
 
     def _sum(self, step: Step) -> _Scaled:
         """Terms of equal weight are added first, so that they share one product with it."""

@@ -23,12 +23,13 @@ class State(IntEnum):
 
     SOLVED = 0
     OPEN = 1
-    NOT_FINITE = 2
-    BAD_ALPHA = 3
-    BAD_VOLUME = 4
-    SINGULAR = 5
-    TOO_LARGE = 6
-    TOO_SMALL = 7
+    WIDE = 2  # Solved, but the radii of its input keep it from meeting the tolerance.
+    NOT_FINITE = 3
+    BAD_ALPHA = 4
+    BAD_VOLUME = 5
+    SINGULAR = 6
+    TOO_LARGE = 7
+    TOO_SMALL = 8
 
 
 _FAILURES = {
@@ -80,6 +81,11 @@ def warning_about(batch: Batch, states: States) -> str:
         for state, cause in _FAILURES.items():
             if (failed := states == state.value).any():
                 findings.append(f"NaN where {cause}, {_extent(failed.reshape(batch.shape), batch)}")
+        if (wide := states == State.WIDE.value).any():
+            findings.append(
+                "the radii of the input make those of the result exceed the tolerance "
+                f"{_extent(wide.reshape(batch.shape), batch)}; `dict(…)` drops an input's radii"
+            )
     return "; ".join(findings + _doubts(batch) if batch.size else [])
 
 

@@ -12,7 +12,15 @@ from samexact.vectorized.bounds import SLACK
 from samexact.vectorized.exact import Tolerance, enforce_exact_cost, problems_at, solve_exactly
 from samexact.vectorized.operands import Operand, Positions
 from samexact.vectorized.precisions import DOUBLES, EXTENDED, PAIRS, Precision, is_sound
-from samexact.vectorized.program import ALPHA, NOT_HALF, NOT_WHOLE, RTOL, Blueprint, schedule_for
+from samexact.vectorized.program import (
+    ALPHA,
+    NOT_HALF,
+    NOT_WHOLE,
+    RTOL,
+    Blueprint,
+    radius_of,
+    schedule_for,
+)
 from samexact.vectorized.screening import State, has_a_constant_charge, out_of_range
 from samexact.vectorized.tape import Doubles, Flags, Machine, Schedule
 
@@ -48,7 +56,7 @@ class Solution:
         self._set_aside_the_hopeless()
         for precision in filter(self._suits, (EXTENDED, PAIRS)):
             if blueprint and (schedule := schedule_for(blueprint, precision)):
-                self._solve_open(schedule)
+                self._solve_open(schedule, is_last=precision is PAIRS and batch.has_radii)
         self._solve_open_exactly()
         for state in (State.NOT_FINITE, State.SINGULAR, *impossible):
             for where in self._positions(state, _SEARCHED_AT_ONCE):
@@ -82,7 +90,10 @@ class Solution:
         zeros = {
             key
             for key, operand in self._batch.operands.items()
-            if sum(key[1]) > 2 and operand.high.ndim == 0 and operand.high == 0
+            if sum(key[1]) > 2
+            and operand.high.ndim == 0
+            and operand.high == 0
+            and radius_of(key) not in self._operands
         }
         return Blueprint(
             problem.form,
@@ -104,29 +115,34 @@ class Solution:
         for start in range(0, size, machine.length):
             start = min(start, size - machine.length)  # The last block overlaps the one before.
             where = slice(start, start + machine.length)
-            # False and True are the states SOLVED and OPEN.
-            np.logical_not(self._run(machine, where), out=self.states[where].view(bool))
+            is_proved, is_narrow = self._run(machine, where)
+            self.states[where] = ~(is_proved & is_narrow)  # 0 is SOLVED, and 1 is OPEN.
             for row, (value, radius) in enumerate(_results(machine)):
                 np.add(value, 0.0, out=self.values[row, where])  # That turns −0 into 0.
                 self.radii[row, where] = radius
 
-    def _solve_open(self, schedule: Schedule) -> None:
+    def _solve_open(self, schedule: Schedule, is_last: bool) -> None:
+        """`is_last` keeps every radius that is proved, since the input's radii made it wide."""
         machine = None
         for where in self._positions(State.OPEN, schedule.block_length(self._count_open())):
             if machine is None or machine.length != len(where):
                 machine = None  # Free its buffers first.
                 machine = Machine(schedule, len(where))
-            self.states[where[self._run(machine, where)]] = State.SOLVED.value
+            is_proved, is_narrow = self._run(machine, where)
+            if is_last:
+                self.states[where[is_proved]] = State.WIDE.value
+            self.states[where[is_proved & is_narrow]] = State.SOLVED.value
             for row, (value, radius) in enumerate(_results(machine)):
                 self.values[row, where], self.radii[row, where] = value + 0.0, radius
 
-    def _run(self, machine: Machine, where: slice | Positions) -> Flags:
-        """Returns which elements have radii that are proved, and within the tolerance."""
+    def _run(self, machine: Machine, where: slice | Positions) -> tuple[Flags, Flags]:
+        """Returns which elements have radii that are proved, and which meet the tolerance."""
         for key, target in machine.inputs.items():
             self._inputs[key].load(where, target)
         lost = machine.run()
         worst_condition, excess = machine.outputs[:2]
-        return (worst_condition <= 1) & (excess <= self._tolerance.atol / SLACK) & ~lost
+        is_proved = (worst_condition <= 1) & (excess < np.inf) & ~lost
+        return is_proved, excess <= self._tolerance.atol / SLACK
 
     def _set_aside_the_hopeless(self) -> None:
         """Gaps in data are often filled with NaN or zeros, too many to look at one by one."""
