@@ -1,5 +1,6 @@
 import csv
 import io
+import math
 
 import pytest
 
@@ -33,3 +34,43 @@ def test_bad_options(cli, options):
     result = cli("stability", "-", *options.split(), stdin=HALF)
     assert (result.exit_code, result.stdout) == (2, "")
     assert options.split()[0] in result.stderr
+
+
+def poisson_chi(order):
+    return "n,chi\n" + "".join(f"{n},1\n" for n in range(1, order + 1))
+
+
+def test_the_singularity_adds_columns_and_a_picture(cli, tmp_path):
+    options = ["stability", "-", "--alpha", "0,0.2", "--digits", 7, "--format", "csv"]
+    plain = cli(*options, stdin=poisson_chi(30))
+    result = cli(*options, "--singularity", "--plot", tmp_path / "t.svg", stdin=poisson_chi(30))
+    assert [line.rsplit(",", 4)[0] for line in result.stdout.split()] == plain.stdout.split()
+    (row,) = (row for row in csv.DictReader(io.StringIO(result.stdout)) if row["t0_real"])
+    assert (row["alpha"], row["n"]) == ("0.2", "30")
+    found = complex(float(row["t0_real"]), float(row["t0_imag"]))
+    assert abs(found - complex(math.log(4), math.pi)) <= float(row["t0_uncertainty"]) < 1e-4
+    assert float(row["predicted"]) == pytest.approx(float(row["decimal"]), rel=5e-3)
+    assert "alpha=0: every cumulant above order 2 is zero" in result.stderr
+    assert "exact (dots) and predicted (lines)" in (tmp_path / "t.svg").read_text()
+
+
+def test_each_quantity_has_its_own_singularity(cli):
+    # Every fourth baryon is a proton, so protons are binomial with p = α/4: t₀ = ln 7 + iπ.
+    pairs = [(n - m, m) for n in range(1, 21) for m in range(n + 1)]
+    text = "B,p,chi\n" + "".join(f"{n},{m},{1 if m else 4}\n" for n, m in pairs)
+    options = "--conserved B --alpha 0.5 --singularity --format csv"
+    result = cli("stability", "-", *options.split(), stdin=text)
+    (row,) = (row for row in csv.DictReader(io.StringIO(result.stdout)) if row["t0_real"])
+    assert (row["B"], row["p"]) == ("0", "20")
+    found = complex(float(row["t0_real"]), float(row["t0_imag"]))
+    assert abs(found - complex(math.log(7), math.pi)) <= float(row["t0_uncertainty"])
+    assert "B: a series of order 20 is too short" in result.stderr
+
+
+@pytest.mark.parametrize("order", [1, 6])
+def test_a_short_series_gets_a_note_and_empty_cells(cli, tmp_path, order):
+    options = ["--alpha", "0.2", "--singularity", "--format", "csv", "--plot", tmp_path / "t.png"]
+    result = cli("stability", "-", *options, stdin=poisson_chi(order))
+    assert result.exit_code == 0
+    assert result.stdout.endswith(",,,,\n")
+    assert f"order {order} is too short" in result.stderr

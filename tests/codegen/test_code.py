@@ -173,7 +173,7 @@ def test_programs_agree_with_the_series_method(program, form, language, order):
 
 
 @pytest.mark.parametrize("language", SUFFIXES)
-@pytest.mark.parametrize("form", SIZES)
+@pytest.mark.parametrize("form", [*SIZES, "uniform", "inverse"])
 def test_programs_pass_samexact_check(program, cli, form, language):
     command = shlex.join(program(form, language))
     result = cli("check", "--form", form, "--max-order", 6, "--run", command)
