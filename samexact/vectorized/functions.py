@@ -1,12 +1,10 @@
 """The correction and its inverse for arrays."""
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from numbers import Real
-from typing import Any, Protocol
+from typing import Any, Protocol, SupportsFloat
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from samexact.core.correction import Conserved
 from samexact.core.cost import estimate
@@ -20,7 +18,14 @@ from samexact.vectorized.results import CumulantArrays
 from samexact.vectorized.screening import warning_about
 from samexact.vectorized.solving import Solution
 
-Numbers = ArrayLike | Fraction
+
+class SupportsArray(Protocol):
+    """A NumPy array, a pandas column, or the like."""
+
+    def __array__(self) -> object: ...
+
+
+Numbers = SupportsArray | Sequence[object] | SupportsFloat
 
 
 class ArraysByOrder(Protocol):

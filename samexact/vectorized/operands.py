@@ -12,7 +12,7 @@ from samexact.errors import InputError, excerpt, located
 from samexact.numbers import Rational
 from samexact.numbers.conversion import read_rational
 from samexact.vectorized.bounds import nearest_double
-from samexact.vectorized.tape import SMALLEST_SAFE, Doubles, Flags, leading
+from samexact.vectorized.tape import SMALLEST_SAFE, Flags, FloatArray, leading
 
 Positions = NDArray[np.intp]
 
@@ -28,7 +28,7 @@ class Operand(NamedTuple):
     """
 
     high: NDArray[Any]
-    low: Doubles | None = None
+    low: FloatArray | None = None
     exact: NDArray[np.object_] | None = None
 
     @property
@@ -174,7 +174,7 @@ def _pick(array: NDArray[Any], where: Positions) -> NDArray[Any]:
     return array[where] if array.ndim == 1 else array[np.unravel_index(where, array.shape)]
 
 
-def _copy(array: NDArray[Any], where: slice | Positions, target: Doubles) -> None:
+def _copy(array: NDArray[Any], where: slice | Positions, target: FloatArray) -> None:
     if array.ndim == 0:
         target[:] = array
     elif isinstance(where, slice):
@@ -183,7 +183,7 @@ def _copy(array: NDArray[Any], where: slice | Positions, target: Doubles) -> Non
         target[:] = _pick(array, where)
 
 
-def _copy_run(array: NDArray[Any], start: int, target: Doubles) -> None:
+def _copy_run(array: NDArray[Any], start: int, target: FloatArray) -> None:
     """`array.flat[start:]` to fill `target`, but by whole rows, which is many times faster."""
     if array.ndim == 1:
         target[:] = array[start : start + len(target)]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from samexact.vectorized.tape import Doubles, Storage
+from samexact.vectorized.tape import FloatArray, Storage
 
 
 class Precision(NamedTuple):
@@ -32,67 +32,67 @@ class Precision(NamedTuple):
     distance: Callable[..., Any]
 
 
-def _two_sum(a: Doubles, b: Doubles) -> tuple[Doubles, Doubles]:
+def _two_sum(a: FloatArray, b: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The rounded sum, and exactly what the rounding lost (Knuth)."""
     total = a + b
     from_b = total - a
     return total, (a - (total - from_b)) + (b - from_b)
 
 
-def _halves(a: Doubles) -> tuple[Doubles, Doubles]:
+def _halves(a: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Two numbers of 26 bits whose sum is `a` (Veltkamp)."""
     spread = a * (2.0**27 + 1)
     upper = spread - (spread - a)
     return upper, a - upper
 
 
-def _two_product(a: Doubles, b: Doubles) -> tuple[Doubles, Doubles]:
+def _two_product(a: FloatArray, b: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The rounded product, and exactly what the rounding lost (Dekker)."""
     product, (a1, a2), (b1, b2) = a * b, _halves(a), _halves(b)
     return product, a1 * b1 - product + a1 * b2 + a2 * b1 + a2 * b2
 
 
-def _store(larger: Doubles, smaller: Doubles, result: Doubles) -> None:
+def _store(larger: FloatArray, smaller: FloatArray, result: FloatArray) -> None:
     """Their exact sum, as a pair."""
     high = np.add(larger, smaller, result[0])
     np.subtract(smaller, high - larger, result[1])
 
 
-def _add(x: Doubles, y: Doubles, result: Doubles) -> None:
+def _add(x: FloatArray, y: FloatArray, result: FloatArray) -> None:
     total, lost = _two_sum(x[0], y[0])
     # After cancellation either part may be the larger one.
     result[0], result[1] = _two_sum(total, lost + (x[1] + y[1]))
 
 
-def _subtract(x: Doubles, y: Doubles, result: Doubles) -> None:
+def _subtract(x: FloatArray, y: FloatArray, result: FloatArray) -> None:
     _add(x, -y, result)
 
 
-def _multiply(x: Doubles, y: Doubles, result: Doubles) -> None:
+def _multiply(x: FloatArray, y: FloatArray, result: FloatArray) -> None:
     product, lost = _two_product(x[0], y[0])
     _store(product, lost + (x[0] * y[1] + x[1] * y[0]), result)
 
 
-def _reciprocal(x: Doubles, result: Doubles) -> None:
+def _reciprocal(x: FloatArray, result: FloatArray) -> None:
     """One step of Newton's method from the reciprocal in doubles."""
     guess = 1 / x[0]
     product, lost = _two_product(x[0], guess)
     _store(guess, guess * (1 - product - lost - x[1] * guess), result)
 
 
-def _absolute(x: Doubles, result: Doubles) -> None:
+def _absolute(x: FloatArray, result: FloatArray) -> None:
     np.abs(x[0], result)
 
 
-def _high(x: Doubles, result: Doubles) -> None:
+def _high(x: FloatArray, result: FloatArray) -> None:
     result[:] = x[0]
 
 
-def _size_of_low(x: Doubles, result: Doubles) -> None:
+def _size_of_low(x: FloatArray, result: FloatArray) -> None:
     np.abs(x[1], result)
 
 
-def _distance_to_double(x: NDArray[np.floating[Any]], result: Doubles) -> None:
+def _distance_to_double(x: NDArray[np.floating[Any]], result: FloatArray) -> None:
     np.abs(x - x.astype(np.float64), result)
 
 

@@ -11,7 +11,7 @@ from samexact.cumulants import Cumulants
 from samexact.errors import InputError
 from samexact.extras import require_extra
 from samexact.indices import Index, Key
-from samexact.vectorized.tape import Doubles
+from samexact.vectorized.tape import FloatArray
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -37,16 +37,16 @@ class CumulantArrays(Cumulants):
 
     def __init__(
         self,
-        values: Mapping[Index, Doubles],
-        radii: Mapping[Index, Doubles],
+        values: Mapping[Index, FloatArray],
+        radii: Mapping[Index, FloatArray],
         names: Names = None,
         pandas_index: object = None,
     ) -> None:
         self._values, self._radii, self._names = dict(values), dict(radii), names
         self._digits, self._pandas_index = 0, pandas_index
 
-    def __getitem__(self, key: Key) -> Doubles:
-        values: Doubles = super().__getitem__(key)
+    def __getitem__(self, key: Key) -> FloatArray:
+        values: FloatArray = super().__getitem__(key)
         return values
 
     @property

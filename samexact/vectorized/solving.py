@@ -22,7 +22,7 @@ from samexact.vectorized.program import (
     schedule_for,
 )
 from samexact.vectorized.screening import State, has_a_constant_charge, out_of_range
-from samexact.vectorized.tape import Doubles, Flags, Machine, Schedule
+from samexact.vectorized.tape import Flags, FloatArray, Machine, Schedule
 
 # Open elements are looked for among this many at a time, which bounds the memory.
 _SEARCHED_AT_ONCE = 1 << 19
@@ -180,5 +180,5 @@ class Solution:
             yield waiting
 
 
-def _results(machine: Machine) -> Iterator[tuple[Doubles, Doubles]]:
+def _results(machine: Machine) -> Iterator[tuple[FloatArray, FloatArray]]:
     return zip(machine.outputs[2::2], machine.outputs[3::2], strict=True)

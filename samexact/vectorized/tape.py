@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Doubles = NDArray[np.float64]
+FloatArray = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 # The number of an entry of a tape. It stands for one number for each element.
 Cell = int
@@ -20,7 +20,7 @@ _LONGEST_BLOCK = 8192
 _MOST_BYTES = 32 << 20
 
 
-def larger(a: Doubles, b: Doubles, result: Doubles) -> None:
+def larger(a: FloatArray, b: FloatArray, result: FloatArray) -> None:
     """NaN wins. NumPy wants the result of this one function by keyword."""
     np.maximum(a, b, out=result)
 
@@ -143,8 +143,8 @@ class Machine:
         arrays = [next(supply[storage]) for storage in schedule.buffers]
         at = (arrays + schedule.constants).__getitem__
         self._calls = [(function, tuple(map(at, places))) for function, places in schedule.calls]
-        self.inputs: dict[Any, Doubles] = {k: at(x) for k, x in schedule.inputs.items()}
-        self.outputs: list[Doubles] = list(map(at, schedule.outputs))
+        self.inputs: dict[Any, FloatArray] = {k: at(x) for k, x in schedule.inputs.items()}
+        self.outputs: list[FloatArray] = list(map(at, schedule.outputs))
 
     def run(self) -> Flags:
         """Returns which elements left the range in which rounding errors are relative."""
@@ -160,13 +160,13 @@ class Machine:
         return lost
 
 
-def leading(number: Doubles) -> Doubles:
+def leading(number: FloatArray) -> FloatArray:
     """A number as it is, or the larger part of a pair."""
-    part: Doubles = number[0] if number.ndim == 2 else number
+    part: FloatArray = number[0] if number.ndim == 2 else number
     return part
 
 
-def _out_of_range(*arguments: Doubles) -> Flags:
+def _out_of_range(*arguments: FloatArray) -> Flags:
     """The processor flags a whole call. This finds the elements that may have been the cause."""
     *operands, result = (np.abs(leading(x)) for x in arguments)
     is_small = result < SMALLEST_SAFE
