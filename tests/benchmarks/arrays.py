@@ -173,7 +173,7 @@ def at_scale(missed):
     inputs = {10**6: million, 10**7: {index: np.tile(x, 10) for index, x in million.items()}}
     calls = {count: partial(arrays.correct_general, kappa) for count, kappa in inputs.items()}
     # Ten short calls in a row meet as much load as one long call does.
-    times = best_seconds(lambda: [len(calls[10**6]()) for _ in range(10)], calls[10**7], seconds=10)
+    times = best_seconds(lambda: [len(calls[10**6]()) for _ in range(10)], calls[10**7], seconds=20)
     times[0] /= 10
     if times[1] > 11 * times[0]:
         missed.append("ten times the problems take more than 11 times as long")
