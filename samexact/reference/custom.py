@@ -8,7 +8,7 @@ from io import BytesIO
 from samexact.core.forms import GENERAL, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.problem import Problem
 from samexact.cumulants import Values
-from samexact.errors import InputError, SamexactError, located
+from samexact.errors import InputError, located
 from samexact.indices import Index, add_indices, enforce_index_limits, indices_up_to
 from samexact.io.reading.files import read_bytes, source_name
 from samexact.numbers import Rational
@@ -16,7 +16,7 @@ from samexact.reference.case import Case
 from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
 from samexact.reference.library.corrections import as_split
 from samexact.sweeps.options import InputOptions
-from samexact.sweeps.problems import Sweep, load_sweep
+from samexact.sweeps.problems import Sweep, load_sweep, read_input
 
 _LONGEST_NAME = 64
 _INVERSE_NAMES = {UNIFORM_INVERSE: "inverse", SPLIT_INVERSE: "split-inverse"}
@@ -25,26 +25,25 @@ _INVERSE_NAMES = {UNIFORM_INVERSE: "inverse", SPLIT_INVERSE: "split-inverse"}
 def load_own_problems(options: InputOptions, table_format: TableFormat, form: str | None) -> Sweep:
     """The problems of a file. Measurements are read as such if `form` is an inverse.
 
-    Without a `form`, the second format also takes a file that can only be one of measurements.
+    Without a `form`, the second format also tries that if the file is no input of `correct`.
     """
     if form or table_format == FORMAT_1:
         return load_sweep(replace(options, measured=form in _INVERSE_NAMES.values()))
     text = read_bytes("-") if options.file == "-" else None
 
-    def read(measured: bool) -> Sweep:
+    def as_options(measured: bool) -> InputOptions:
         file = options.file if text is None else _StandardInput(text)
-        return load_sweep(replace(options, file=file, measured=measured))
+        return replace(options, file=file, measured=measured)
 
-    try:
-        return read(measured=False)
-    except InputError as as_input:
+    causes = []
+    for measured in (False, True):
         try:
-            return read(measured=True)
-        except SamexactError as as_measurement:
-            if str(as_measurement) == str(as_input):
-                raise
-            both = f"{as_input}. Read as a measurement (`form='inverse'`): {as_measurement}"
-            raise InputError(both) from None
+            read_input(as_options(measured))
+        except InputError as error:
+            causes.append(str(error))
+        else:
+            return load_sweep(as_options(measured))
+    raise InputError(". Or, as a measurement: ".join(dict.fromkeys(causes)))
 
 
 class _StandardInput(BytesIO):

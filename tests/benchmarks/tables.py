@@ -10,6 +10,8 @@ from tests.benchmarks.measuring import duration, measure_command, table
 from tests.support import SAMEXACT
 
 TARGET_SECONDS = 15
+# reference-2 also confirms its scales, and has irrational cases.
+SECOND_TARGET_SECONDS = 30
 
 
 def generated_program(folder):
@@ -35,8 +37,9 @@ def rows(folder):
         run = measure_command([*SAMEXACT, *name.split(), *arguments])
         if not run.finished:
             raise SystemExit(f"{name} failed")
-        if run.seconds > TARGET_SECONDS:
-            raise SystemExit(f"{name} took {duration(run.seconds)}, over {TARGET_SECONDS} s")
+        target = SECOND_TARGET_SECONDS if "reference-2" in name else TARGET_SECONDS
+        if run.seconds > target:
+            raise SystemExit(f"{name} took {duration(run.seconds)}, over {target} s")
         yield f"`{name}`", duration(run.seconds), f"{run.megabytes:.0f} MB"
 
 

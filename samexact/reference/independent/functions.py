@@ -42,17 +42,14 @@ def distribution(outcomes: Sequence[tuple[Number, Sequence[Number]]], order: int
     )
 
 
-def without_constant(series: Series) -> Series:
-    return Series([{}, *series.grades[1:]])
-
-
 def multiple(series: Series, factor: Number) -> Series:
+    """`series` times a number."""
     return Series([{n: x * factor for n, x in grade.items()} for grade in series.grades])
 
 
 def substituted(outer: Series, arguments: Sequence[Series]) -> Series:
     """`outer` at `arguments`, one for each of its variables. No constant term is used."""
-    arguments = list(map(without_constant, arguments))
+    arguments = [Series([{}, *argument.grades[1:]]) for argument in arguments]
     powers: dict[Index, Series] = {}
     terms = [Series([]).to_degree(arguments[0].degree)]
     for order, grade in enumerate(outer.grades[1:], start=1):

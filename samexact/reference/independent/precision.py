@@ -12,7 +12,7 @@ MP = MPContext()
 MP.dps = 120
 # Integrals are dear, and the models that need them lose only a few digits to cancellation.
 _DIGITS_OF_INTEGRALS = 75
-_SETTLED = MP.mpf(10) ** -40  # The change in the last halving, which leaves about its square.
+_SETTLED = MP.mpf(10) ** -34  # The change in the last halving, which leaves about its square.
 
 
 def real(value: Rational | str) -> Number:

@@ -2,14 +2,14 @@
 
 from samexact.core.cost import estimate
 from samexact.core.forms import SPLIT, UNIFORM, UNIFORM_INVERSE
-from samexact.core.jacobian import Jacobian, jacobian
+from samexact.core.jacobian import Jacobian, jacobian, with_dual_inputs
 from samexact.core.methods import solve
 from samexact.core.posing import pose
 from samexact.core.problem import Problem
 from samexact.cumulants import Values
 from samexact.numbers import Rational
 from samexact.numbers.conversion import from_flint, to_flint
-from samexact.numbers.duals import DUALS, Dual
+from samexact.numbers.duals import Dual
 from samexact.reference.case import Case, SlopesByResult
 
 _ALPHA, _VOLUME = ("alpha", ()), ("volume", ())
@@ -47,8 +47,8 @@ def corrected(case: Case) -> Values:
 def slopes_of_correction(case: Case, results: Values) -> SlopesByResult:
     """The derivatives of `results` by the inputs, by alpha and by the volume."""
     problem = posed(case)
-    # Numbers that carry one derivative, as in the second route, cost as much as four plain runs.
-    carried = len(problem.numbers()) // 8 if case.finite_size else 0
+    # The second route carries one derivative, which costs as much as four plain runs.
+    carried = len(problem.numbers()) if case.finite_size else 0
     estimate(problem).with_jacobian().with_slopes(2 + carried).enforce()
     if case.finite_size:
         return _by_dual_numbers(problem)
@@ -59,12 +59,8 @@ def slopes_of_correction(case: Case, results: Values) -> SlopesByResult:
 
 def _by_dual_numbers(problem: Problem) -> Jacobian:
     """`jacobian` leaves out the finite-size terms, so carry every derivative through them."""
-    inputs = {
-        column: {index: Dual.variable(value, (column, index)) for index, value in values.items()}
-        for column, values in problem.inputs.items()
-    }
     alpha, volume = Dual.variable(problem.alpha, _ALPHA), Dual.variable(problem.volume, _VOLUME)
-    found = solve(problem._replace(inputs=inputs, alpha=alpha, volume=volume).convert(DUALS))
+    found = solve(with_dual_inputs(problem)._replace(alpha=alpha, volume=volume))
     return {index: dict(value.slopes) for index, value in found.items()}
 
 
