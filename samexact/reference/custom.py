@@ -16,7 +16,8 @@ from samexact.reference.case import Case
 from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
 from samexact.reference.library.corrections import as_split
 from samexact.sweeps.options import InputOptions
-from samexact.sweeps.problems import Sweep, load_sweep, read_input
+from samexact.sweeps.problems import Sweep, load_sweep
+from samexact.sweeps.sources import read_input
 
 _LONGEST_NAME = 64
 _INVERSE_NAMES = {UNIFORM_INVERSE: "inverse", SPLIT_INVERSE: "split-inverse"}
