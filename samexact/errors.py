@@ -27,7 +27,7 @@ class SingularError(SamexactError):
 
 
 class LimitError(SamexactError):
-    """The work asked for is past one of the limits in docs/limits.md."""
+    """The work asked for is past one of the limits in docs/reference/limits.md."""
 
 
 class SamexactWarning(UserWarning):

@@ -1,4 +1,4 @@
-"""Bounds on the work that one call may ask for. docs/limits.md explains each."""
+"""Bounds on the work that one call may ask for. docs/reference/limits.md explains each."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -14,9 +14,7 @@ MODULES = [x.name for x in pkgutil.walk_packages(samexact.__path__, "samexact.")
 PUBLIC = ["", ".partitions", ".paper", ".physics", ".analysis", ".tables", ".arrays"]
 FUNCTIONS = {
     f"{module.__name__}.{name}": member
-    for module in [
-        import_module(f"samexact{x}") for x in PUBLIC if not x or f"samexact{x}" in MODULES
-    ]
+    for module in [import_module(f"samexact{x}") for x in PUBLIC]
     for name in module.__all__
     if inspect.isfunction(member := getattr(module, name))
 }

@@ -1,4 +1,4 @@
-"""Every benchmark: `python -m tests.benchmarks [--peer COMMAND] [PART ...]`."""
+"""Every benchmark: `python -m tests.benchmarks [OPTIONS] [PART ...]`."""
 
 import argparse
 import shlex
@@ -10,31 +10,47 @@ from functools import partial
 from samexact import SamexactWarning
 from tests.benchmarks import commands, correction
 
+MODULES = ("inverse", "fireball", "reading", "writing", "tables", "formulas", "lhc")
+MODULES += ("doubles", "singularity")
 
-def run_module(name):
+
+def run_module(name, *arguments):
     print(f"\n{name.capitalize()}\n", flush=True)
-    subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"], check=True)
+    if None in arguments:
+        print("Left out, since its option is not given; see --help.")
+    else:
+        subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}", *arguments], check=True)
 
 
-def main():
-    parts = {
-        "peer": lambda: arguments.peer and correction.beside_peer(shlex.split(arguments.peer)),
+def parts_for(given):
+    library = ["--peer", given.library] if given.library else []
+    return {
+        "peer": lambda: given.peer and correction.beside_peer(shlex.split(given.peer)),
+        "arrays": partial(run_module, "arrays", *library),
         "flint": correction.beside_flint,
         "listing": correction.beside_listing,
         "commands": commands.whole_commands,
-        **{
-            name: partial(run_module, name)
-            for name in ("reading", "tables", "formulas", "lhc", "doubles")
-        },
+        "release": partial(run_module, "release", given.release),
+        "sweep": partial(run_module, "sweep", given.release),
+        "hrg": partial(run_module, "hrg", given.particles),
+        **{name: partial(run_module, name) for name in MODULES},
     }
+
+
+def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
-    parser.add_argument("--peer", help="a program that speaks the protocol of samexact check")
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; default: all")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
+    parser.add_argument("--peer", help="for peer: a program that speaks the protocol of check")
+    parser.add_argument("--library", help="for arrays: a peer as a library; see arrays.py")
+    parser.add_argument("--release", help="for release and sweep: a checkout of another version")
+    parser.add_argument("--particles", help="for hrg: list.dat of Thermal-FIST's PDG2020")
+    names = ", ".join(parts_for(parser.parse_args([])))
+    parser.add_argument("parts", nargs="*", help=f"any of {names}; default: all")
+    given = parser.parse_args()
+    parts = parts_for(given)
+    if unknown := set(given.parts) - set(parts):
         parser.error(f"unknown part: {', '.join(sorted(unknown))}")
     warnings.simplefilter("ignore", SamexactWarning)
-    for name in arguments.parts or parts:
+    for name in given.parts or parts:
         parts[name]()
 
 

@@ -1,4 +1,4 @@
-"""docs/equations.md covers the whole paper, and names only what exists."""
+"""docs/reference/equations.md covers the whole paper, and names only what exists."""
 
 import pkgutil
 import re
