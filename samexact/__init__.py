@@ -1,7 +1,7 @@
 """Exact arithmetic for the subensemble acceptance method, SAM-2.0 (arXiv:2106.13775).
 
-Equations are cited throughout by their labels in the paper's LaTeX source; docs/reference/equations.md
-lists them.
+Equations are cited throughout by their labels in the paper's LaTeX source.
+docs/reference/equations.md lists them.
 """
 
 from typing import TYPE_CHECKING

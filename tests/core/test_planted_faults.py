@@ -54,7 +54,7 @@ def joint_case(order):
 )
 def test_confirmation_catches(plant, order, fault):
     case = joint_case(order)
-    assert confirmed_results(case)[1] == ("partitions", "series")
+    assert (order, 0) in confirmed_results(case)
     plant(*fault)
     with pytest.raises(DisagreementError):
         confirmed_results(case)

@@ -14,8 +14,10 @@ from tests.support import binomial_cumulants
 
 
 class Hardware(Domain):
+    """Arrays of one element, since NumPy 1 widens a single times an integer to a double."""
+
     def convert(self, number):
-        return type(self.one)(float(number))
+        return numpy.array([float(Fraction(str(number)))], self.one.dtype)
 
 
 def poisson(inside, outside, order):
@@ -33,7 +35,7 @@ def poisson(inside, outside, order):
 def test_digits_are_those_that_the_hardware_keeps(precision, kind, order, method, recursion):
     sides = poisson(Fraction(7, 10), Fraction(93, 10), 12)
     problem = read_call(SPLIT, sides, order).problem
-    value = Fraction(float(recursion(problem.convert(Hardware(kind(1))))[order,]))
+    value = Fraction(float(recursion(problem.convert(Hardware(numpy.ones(1, kind))))[order,][0]))
     error = abs(value / binomial_cumulants(10, "7/100", order)[order] - 1)
     expected = floor(-10 * log10(max(error, numpy.finfo(kind).eps / 2))) / 10
     assert Study(*sides).digits_kept(method, precision)[order] == expected

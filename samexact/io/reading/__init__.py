@@ -1,7 +1,7 @@
 """The one reader: a source → a `CellTable` of text → a `Dataset` of exact numbers.
 
-docs/reference/input.md describes the formats. `files` chooses the reader of a format, and each of those
-returns a `CellTable`. `long` and `wide` then give its columns their meaning.
+docs/reference/input.md describes the formats. `files` chooses the reader of a format, and
+each of those returns a `CellTable`. `long` and `wide` then give its columns their meaning.
 """
 
 import gc

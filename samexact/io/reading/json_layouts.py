@@ -76,7 +76,7 @@ def _cell(value: Any, name: str, number: int) -> str:
 
 
 def _grid(document: Any, columns: list[str]) -> JsonGrid:
-    """From any of the layouts that docs/reference/input.md lists. `columns` replaces the file's names."""
+    """From any layout of docs/reference/input.md. `columns` replaces the file's names."""
     if isinstance(document, dict):
         names, rows = _from_object(document, columns)
     elif document and all(isinstance(item, list) for item in document):
