@@ -172,15 +172,12 @@ def at_scale(missed):
     million = cumulants(2, 6, 10**6)
     inputs = {10**6: million, 10**7: {index: np.tile(x, 10) for index, x in million.items()}}
     calls = {count: partial(arrays.correct_general, kappa) for count, kappa in inputs.items()}
-    # Ten short calls in a row meet as much load as one long call does. They reuse the pages of
-    # their results, unless these are kept; the long call must get fresh ones from the system.
-    *times, kept = best_seconds(
-        lambda: [len(calls[10**6]()) for _ in range(10)],
-        calls[10**7],
-        lambda: [calls[10**6]() for _ in range(10)],
-        seconds=25,
+    # Ten short calls in a row meet as much load as one long call does. A virtual machine may give
+    # idle memory back to its host, and the first of the two long calls then pays to get it again.
+    ten_short, after_pause, repeated = best_seconds(
+        lambda: [len(calls[10**6]()) for _ in range(10)], calls[10**7], calls[10**7], seconds=20
     )
-    times[0] /= 10
+    times = ten_short / 10, repeated
     if times[1] > 11 * times[0]:
         missed.append("ten times the problems take more than 11 times as long")
     for (count, call), seconds in zip(calls.items(), times, strict=True):
@@ -191,7 +188,7 @@ def at_scale(missed):
         if megabytes > 100:
             missed.append(f"{count:,} problems take more than 100 MB")
         yield [f"{count:,}", duration(seconds), ratio(seconds / times[0]), f"{megabytes:.0f} MB"]
-    yield ["10 × 1,000,000, results kept", duration(kept), ratio(kept / times[0]), "–"]
+    yield ["The same, in idle memory", duration(after_pause), ratio(after_pause / times[0]), "–"]
 
 
 def main():
