@@ -8,8 +8,9 @@ from samexact.errors import InputError, excerpt, located
 from samexact.extras import require_extra
 from samexact.indices import Index, Key, index_text, output_rank, read_index
 from samexact.numbers import Number, Real
-from samexact.numbers.conversion import is_sequence, is_sympy, read_rational
+from samexact.numbers.conversion import is_sequence, read_rational
 from samexact.numbers.evaluation import Evaluated
+from samexact.numbers.pickling import is_mpf, unrounded
 from samexact.numbers.rounding import decimal_text, exact_text, settled_digits
 
 if TYPE_CHECKING:
@@ -139,7 +140,9 @@ class Cumulants(Mapping[Any, Any]):
         return len(self._values)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        values, radii = ({n: _kept(x) for n, x in y.items()} for y in (self._values, self._radii))
+        values, radii = (
+            {n: unrounded(x) for n, x in y.items()} for y in (self._values, self._radii)
+        )
         return Cumulants, (values, radii, self._digits, self._names)
 
     def __copy__(self) -> "Cumulants":
@@ -218,7 +221,7 @@ def read_names(names: Any, size: int | None) -> tuple[str, ...]:
 
 def _working_digits(values: Values, radii: Values) -> int:
     """mpmath's digits at this moment, if some `mpf` is right to those and has no radius; else 0."""
-    if radii or not any(type(x) is not Fraction and _is_mpf(x) for x in values.values()):
+    if radii or not any(type(x) is not Fraction and is_mpf(x) for x in values.values()):
         return 0
     import mpmath
 
@@ -232,30 +235,5 @@ def _any_text(value: Any) -> str:
         return f"<{excerpt(value)}>"
 
 
-def _is_mpf(value: Any) -> bool:
-    return hasattr(value, "_mpf_") and not is_sympy(value)
-
-
 def _is_finite_mpf(value: Any) -> bool:
-    return _is_mpf(value) and value - value == 0
-
-
-def _kept(value: Any) -> Any:
-    return _UnroundedMpf(tuple(map(int, value._mpf_))) if _is_mpf(value) else value
-
-
-class _UnroundedMpf:
-    """Unpickles as an `mpf` with all its bits. mpmath 1.4 would round it to its own precision."""
-
-    def __init__(self, parts: tuple[int, ...]) -> None:
-        self.parts = parts
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _mpf_of, (self.parts,)
-
-
-def _mpf_of(parts: tuple[int, ...]) -> Any:
-    import mpmath
-
-    sign, mantissa, exponent, width = parts
-    return mpmath.mp.make_mpf((sign, mpmath.libmp.MPZ(mantissa), exponent, width))
+    return is_mpf(value) and value - value == 0

@@ -22,6 +22,7 @@ from samexact.models.hadron_gas.zeros import Image, straddles_zero
 from samexact.numbers import Rational
 from samexact.numbers.balls import bits_for, to_ball
 from samexact.numbers.conversion import to_fraction
+from samexact.numbers.pickling import unrounded
 from samexact.numbers.proofs import proved
 from samexact.numbers.rounding import decimal_text
 
@@ -62,6 +63,12 @@ class GasState(NamedTuple):
     muQ: "Fraction | mpf"
     muS: "Fraction | mpf"
     chi: Cumulants
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return GasState, tuple(map(unrounded, self))
+
+    def __copy__(self) -> "GasState":
+        return self
 
 
 class GasEvaluator:

@@ -78,9 +78,13 @@ def by_quadrature(model, window, index, *, missed=False):
     # It is a polynomial in p, so a few derivatives give it everywhere.
     points = mpmath.linspace(0, 1, sum(index) + 1)
     powers = mpmath.matrix([[p**k for k in range(len(points))] for p in points])
-    polynomial = list(mpmath.lu_solve(powers, list(map(derivative, points))))[::-1]
+    polynomial = list(mpmath.lu_solve(powers, list(map(derivative, points))))
     panels = mpmath.linspace(0, eta_max, 5)
-    return 4 * mpmath.quad(lambda x: mpmath.polyval(polynomial, accepted(x)), panels)
+
+    def at_acceptance(p):
+        return mpmath.fdot((coefficient, p**k) for k, coefficient in enumerate(polynomial))
+
+    return 4 * mpmath.quad(lambda x: at_acceptance(accepted(x)), panels)
 
 
 @pytest.mark.parametrize("window", ["0.7", "3.5", "5"])
