@@ -6,7 +6,7 @@ line turns that into its flag.
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -65,3 +65,9 @@ def excerpt(value: object, width: int = 40) -> str:
     except ValueError:  # Python refuses to print integers of more than 4300 digits.
         return f"a very long {type(value).__name__}"
     return text if len(text) <= width else f"{text[:width]}…"
+
+
+def abridged(entries: Sequence[str], most: int = 1) -> str:
+    """The first few entries for a message, as in "a, b and 3 more"."""
+    rest = f" and {len(entries) - most} more" if len(entries) > most else ""
+    return ", ".join(entries[:most]) + rest

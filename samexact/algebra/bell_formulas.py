@@ -1,12 +1,11 @@
 """Bell polynomials and Faà di Bruno's formula on users' numbers."""
 
 from collections.abc import Iterable, Sequence
-from math import comb
 from typing import Any
 
 from samexact import limits
 from samexact.algebra.bell import bell_table
-from samexact.algebra.composition import compose
+from samexact.algebra.composition import compose, products_of_composition
 from samexact.arguments import agreed_names, answer, names_of, read_cumulants, require_derivatives
 from samexact.cost import enforce_cost
 from samexact.cumulants import Cumulants, CumulantsLike
@@ -111,7 +110,7 @@ def faa_di_bruno(
 
 def _enforce_limits(colors: int, variables: int, order: int) -> None:
     enforce_index_limits(max(colors, variables), order)
-    enforce_cost(comb(order + colors + 2 * variables, order), bits=0)
+    enforce_cost(products_of_composition(variables, order, colors), bits=0)
 
 
 def _listed(values: Any, name: str) -> list[Any]:

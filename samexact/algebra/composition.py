@@ -1,6 +1,7 @@
 """Faà di Bruno's formula (eq:FdBmulti), forwards and backwards. All derivatives must be present."""
 
 from collections.abc import Sequence
+from math import comb
 
 from samexact.algebra.bell import BellTable, bell_table, dot
 from samexact.algebra.layers import layers_for
@@ -8,6 +9,11 @@ from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Number
 from samexact.numbers.domain import Domain
+
+
+def products_of_composition(variables: int, order: int, functions: int = 1) -> int:
+    """About how many products `compose` or `decompose` forms, for so many inner functions."""
+    return comb(order + functions + 2 * variables, order)
 
 
 def compose(

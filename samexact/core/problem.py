@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from samexact.core.forms import Form, Subsystem
 from samexact.cumulants import Values
-from samexact.errors import SingularError
+from samexact.errors import SingularError, abridged
 from samexact.indices import Index, add_indices, index_text, indices_up_to, unit_index
 from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
@@ -138,8 +138,8 @@ class Problem(NamedTuple):
 def describe_inputs(keys: Sequence[InputKey], names: Sequence[str], most: int = 6) -> str:
     """Inputs by name, for messages: "order 3 of in", or "order 1,2 (B,p) of in"."""
     legend = f" ({','.join(names)})" if len(names) > 1 else ""
-    named = [f"order {index_text(index)}{legend} of {column}" for column, index in keys[:most]]
-    return ", ".join(named) + (f" and {len(keys) - most} more" if len(keys) > most else "")
+    named = [f"order {index_text(index)}{legend} of {column}" for column, index in keys]
+    return abridged(named, most)
 
 
 def _picker(places: Sequence[int]) -> Callable[[Index], Index]:

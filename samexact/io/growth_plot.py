@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from samexact.io.escaping import for_plot
 from samexact.io.notation import label_name
+from samexact.io.plots import varying_labels
 from samexact.io.sheet import Block, Sheet
 
 _MOST_CURVES = 6
@@ -52,8 +53,7 @@ def draw_growth(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> list[str]
 
 
 def _curves(sheet: Sheet, blocks: Sequence[Block]) -> Iterator[_Growth]:
-    keys = len(sheet.keys)
-    varying = [p for p in range(len(sheet.labels)) if len({b.labels[p] for b in blocks}) > 1]
+    keys, varying = len(sheet.keys), varying_labels(blocks)
     for block in blocks:
         labels = [f"{label_name(sheet.labels[p])} = {for_plot(block.labels[p])}" for p in varying]
         for position, quantity in enumerate(sheet.keys):

@@ -25,7 +25,7 @@ def draw_results(
 
     Returns notes for the user.
     """
-    varying = _varying_labels(blocks)
+    varying = varying_labels(blocks)
     if against is None and not varying:
         _draw_one_problem(figure, sheet, blocks[0])
         return []
@@ -146,7 +146,8 @@ def _by_order(sheet: Sheet, blocks: Sequence[Block], name: str) -> dict[int, lis
     return dict(sorted(by_order.items()))
 
 
-def _varying_labels(blocks: Sequence[Block]) -> list[int]:
+def varying_labels(blocks: Sequence[Block]) -> list[int]:
+    """The positions of the labels in which the problems differ."""
     columns = zip(*(block.labels for block in blocks), strict=True)
     return [place for place, column in enumerate(columns) if len(set(column)) > 1]
 

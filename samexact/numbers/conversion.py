@@ -194,6 +194,11 @@ def to_fraction(value: Rational) -> Fraction:
     return Fraction(parts)
 
 
+def to_double(value: Rational) -> float:
+    """Correctly rounded, whatever gmpy2's rounding mode is. It may raise `OverflowError`."""
+    return int(value.numerator) / int(value.denominator)
+
+
 def to_mpf(value: Rational, bits: int) -> Number:
     """The nearest `mpf` of `bits` bits, whatever mpmath's own precision is."""
     import mpmath

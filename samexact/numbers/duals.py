@@ -5,7 +5,7 @@ from typing import Any
 
 from samexact.errors import InputError
 from samexact.numbers import Number, Rational
-from samexact.numbers.conversion import Uncertain, exact_value, to_fraction
+from samexact.numbers.conversion import Uncertain, exact_value, to_double
 from samexact.numbers.domain import Arithmetic, Domain
 
 
@@ -77,7 +77,7 @@ class UncertainNumbers(Duals):
 
 def _double(value: Rational) -> float:
     try:
-        return float(to_fraction(value))
+        return to_double(value)
     except OverflowError:
         raise InputError(
             "a result is too large for the doubles of uncertainties and gvar; lower the order"

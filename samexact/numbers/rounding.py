@@ -14,8 +14,8 @@ def exact_text(value: Rational | Fraction | int) -> str:
     return str(_rational(value))
 
 
-def decimal_text(value: Rational | Fraction | int, digits: int) -> str:
-    """`value` to `digits` significant digits. Fewer are shown only where they are exact."""
+def decimal_text(value: Rational | Fraction | int, digits: int, keep_zeros: bool = False) -> str:
+    """`value` to `digits` significant digits. An exact one has no final zeros, unless asked."""
     value = _rational(value)
     top, bottom = value.numerator, value.denominator
     if not top:
@@ -31,7 +31,9 @@ def decimal_text(value: Rational | Fraction | int, digits: int) -> str:
     kept, dropped = figures[:digits], figures[digits:].rstrip("0")
     if dropped > "5" or (dropped == "5" and (rest or kept[-1] in "13579")):
         kept = str(mpz(kept) + 1)
-    text = _layout(kept, len(figures) - 1 - shift, digits, exact=not (dropped or rest))
+    text = _layout(
+        kept, len(figures) - 1 - shift, digits, exact=not (dropped or rest or keep_zeros)
+    )
     return f"-{text}" if top < 0 else text
 
 

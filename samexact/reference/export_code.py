@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from samexact.indices import Index
 from samexact.numbers import Rational
+from samexact.numbers.conversion import to_double
 from samexact.reference.flags import is_hard
 from samexact.reference.forms import FORMAT_1
-from samexact.reference.trials import Omission, Trial, nearest_double
+from samexact.reference.trials import Omission, Trial
 
 _PREAMBLE = (
     "Reference values for SAM-2.0, written by `samexact tables export`.",
@@ -65,7 +66,7 @@ def _arrays(trial: Trial) -> list[_Array]:
 
     def real(field: str, width: int, values: Iterable[Rational]) -> _Array:
         # The shortest decimal that a compiler rounds to this very double.
-        return _Array(field, True, width, [repr(nearest_double(value)) for value in values])
+        return _Array(field, True, width, [repr(to_double(value)) for value in values])
 
     return [
         whole("input_indices", [index for index, _ in rows]),
@@ -82,7 +83,7 @@ def _later_members(trial: Trial) -> dict[str, str]:
     if case.format == FORMAT_1:
         return {}
     given = {name: case.parameters.get(name, Rational(0)) for name in ("alpha", "volume")}
-    doubles = {name: repr(nearest_double(value)) for name, value in given.items()}
+    doubles = {name: repr(to_double(value)) for name, value in given.items()}
     return {"finite_size": str(case.finite_size), **doubles}
 
 

@@ -66,12 +66,10 @@ def _result(answer: Answer, index: Index) -> Members:
 
 
 def _enclosure(midpoint: Rational, radius: Rational) -> Members:
-    # `decimal_text` drops the final zeros of an exact number, and here they are significant.
-    inexact = midpoint * (1 + Rational(1, 10 ** (2 * MIDPOINT_DIGITS)))
     return {
-        "midpoint": decimal_text(inexact, MIDPOINT_DIGITS),
+        "midpoint": decimal_text(midpoint, MIDPOINT_DIGITS, keep_zeros=True),
         "radius": decimal_text(radius, 1),
-        "decimal": decimal_text(inexact, DECIMAL_DIGITS),
+        "decimal": decimal_text(midpoint, DECIMAL_DIGITS, keep_zeros=True),
     }
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from samexact.cumulants import Values
 from samexact.indices import Index
 from samexact.numbers import Rational
-from samexact.numbers.parsing import parse_number
-from samexact.numbers.rounding import decimal_text
+from samexact.numbers.rounding import rounded
 from samexact.reference.case import Case, SlopesByResult
 from samexact.reference.digits import SCALE_DIGITS
 
@@ -33,7 +32,7 @@ def scales_of_model(case: Case, results: Values) -> Values:
 
 
 def _as_scale(size: Rational) -> Rational:
-    return parse_number(decimal_text(size or 1, SCALE_DIGITS))
+    return rounded(size or Rational(1), SCALE_DIGITS)
 
 
 def _largest_up_to_order(columns: Iterable[Values], highest: int) -> list[Rational]:

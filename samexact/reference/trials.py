@@ -9,7 +9,7 @@ from samexact.cumulants import Values
 from samexact.errors import SingularError
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Rational
-from samexact.numbers.conversion import to_fraction
+from samexact.numbers.conversion import to_double
 from samexact.reference.case import Case, Entry
 from samexact.reference.confirm import confirmed_results
 from samexact.reference.flags import is_hard, is_ill_conditioned
@@ -83,11 +83,6 @@ def prepare_trials(
     return trials, omissions
 
 
-def nearest_double(value: Rational) -> float:
-    """`value`, correctly rounded."""
-    return float(to_fraction(value))
-
-
 def _fits_double(value: Rational) -> bool:
     """Whether the nearest double keeps 53 bits of the value."""
     return not value or bool(_SMALLEST <= abs(value) <= _LARGEST)
@@ -117,10 +112,10 @@ def _in_doubles(entry: Entry, order: int) -> Trial | None:
     if not (indices := [index for index in results if sum(index) <= order]):
         return None
     inputs = {
-        column: {index: Rational(nearest_double(value)) for index, value in values.items()}
+        column: {index: Rational(to_double(value)) for index, value in values.items()}
         for column, values in case.inputs.items()
     }
-    parameters = {name: Rational(nearest_double(x)) for name, x in case.parameters.items()}
+    parameters = {name: Rational(to_double(x)) for name, x in case.parameters.items()}
     rounded = replace(case, inputs=inputs, parameters=parameters)
     found = results if rounded == case else confirmed_results(rounded)
     return Trial(

@@ -64,6 +64,4 @@ def _settled_text(value: Rational, reach: Rational) -> str:
         step *= 10
     if not (rounded := nearest(value)):
         return "0"
-    # `decimal_text` drops the last zeros of an exact value, so give it one just beside that.
-    beside = rounded + (step if rounded > 0 else -step) / 100
-    return decimal_text(beside, decimal_exponent(abs(rounded) / step) + 1)
+    return decimal_text(rounded, decimal_exponent(abs(rounded) / step) + 1, keep_zeros=True)

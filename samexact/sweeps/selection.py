@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from samexact.errors import InputError, SamexactError, excerpt, located
+from samexact.errors import InputError, SamexactError, abridged, excerpt, located
 from samexact.io.dataset import Dataset, is_alpha
-from samexact.io.reading.table import first_of
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_measurement, parse_number
 
@@ -34,7 +33,7 @@ def select(dataset: Dataset, conditions: Sequence[str]) -> Dataset:
             if ":" in wanted and wanted not in labels:
                 words = [excerpt(x) for x in labels if labels[x] is None and x not in chosen]
                 if words:
-                    warnings.append(f"{name} is no number, and so in no range: {first_of(words)}")
+                    warnings.append(f"{name} is no number, and so in no range: {abridged(words)}")
             records = [record for record in records if record.labels[place] in chosen]
     if not records:
         raise InputError(

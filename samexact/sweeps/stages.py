@@ -6,10 +6,9 @@ uncorrect. A stage works in any domain: rationals give its values, and duals car
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import comb
 from typing import Protocol
 
-from samexact.algebra.composition import compose, decompose
+from samexact.algebra.composition import compose, decompose, products_of_composition
 from samexact.algebra.stirling import products_of_stirling
 from samexact.cost import bits_at_order, enforce_cost
 from samexact.cumulants import Values
@@ -50,7 +49,7 @@ class _WithParticipants:
 
     def enforce_cost(self, given: Values, runs: int) -> None:
         numbers = [each.value for each in self.participants]
-        products = comb(self.order + 1 + 2 * self.size, self.order)
+        products = products_of_composition(self.size, self.order)
         enforce_cost(runs * products, bits_at_order(self.order, numbers, given))
 
     def _relative(self, domain: Domain) -> Mapping[Index, Number]:

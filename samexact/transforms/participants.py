@@ -1,8 +1,6 @@
 """Folding with the fluctuations of the number of participants, and unfolding them (Sec. V)."""
 
-from math import comb
-
-from samexact.algebra.composition import compose, decompose
+from samexact.algebra.composition import compose, decompose, products_of_composition
 from samexact.arguments import Complete, answer, read_complete
 from samexact.cost import bits_at_order, enforce_cost
 from samexact.cumulants import Cumulants, CumulantsLike, Values
@@ -65,5 +63,5 @@ def _read(
         raise InputError("participants is one number, so its keys must be plain orders")
     order = min(system.order, number.order)
     bits = sum(bits_at_order(order, [], part.values) for part in (system, number))
-    enforce_cost(comb(order + 1 + 2 * system.size, order), bits)
+    enforce_cost(products_of_composition(system.size, order), bits)
     return system, number, order

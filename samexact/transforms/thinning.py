@@ -1,7 +1,7 @@
 """Binomial thinning: each particle is kept with some probability, whatever the others do."""
 
 from collections.abc import Sequence
-from math import comb, prod
+from math import prod
 
 from samexact.algebra.stirling import from_factorial, products_of_stirling, to_factorial
 from samexact.arguments import Complete, answer, one_per_quantity, read_complete, read_probability
@@ -76,7 +76,7 @@ def thin_joint(cumulants: CumulantsLike, q: Real | Sequence[Real]) -> Cumulants:
     read, qs = _read(cumulants, q)
     size = read.size
     enforce_index_limits(2 * size, read.order)
-    products = 2 * size * comb(read.order + 2 * size + 1, read.order)
+    products = products_of_stirling(2 * size, read.order)
     enforce_cost(products, bits_at_order(read.order, qs, read.values))
 
     def compute(domain: Domain) -> Values:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from samexact.errors import InputError, excerpt
+from samexact.errors import InputError, abridged, excerpt
 from samexact.indices import Index, index_text
 from samexact.io.dataset import RATIO, Dataset, Record
-from samexact.io.reading.table import CellRow, CellTable, first_of
+from samexact.io.reading.table import CellRow, CellTable
 
 
 def input_text(key: tuple[str, Index]) -> str:
@@ -34,7 +34,7 @@ def assemble(
     if len(kept) < len(records):
         pairs = zip(records, first_rows, strict=True)
         empty = [table.place(row) for record, row in pairs if not any(record.inputs.values())]
-        table.warnings.append(f"a problem without values was skipped: {first_of(empty)}")
+        table.warnings.append(f"a problem without values was skipped: {abridged(empty)}")
     has_errors = any(any(record.errors.values()) for record in kept)
     if has_errors:
         _warn_of_exact_inputs(table, kept)

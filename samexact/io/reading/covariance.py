@@ -1,20 +1,26 @@
 """A file of covariances between the inputs, one pair per row."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from samexact.algebra.positivity import is_semidefinite
 from samexact.core.problem import InputKey
-from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt, located
+from samexact.errors import (
+    InputError,
+    SamexactError,
+    abridged,
+    excerpt,
+    located,
+    warn,
+)
 from samexact.io.dataset import RATIO, Dataset
 from samexact.io.reading.assembly import input_text
 from samexact.io.reading.error_columns import ValueSlot
 from samexact.io.reading.files import DataSource, read_table, source_name, warnings_kept
 from samexact.io.reading.input_names import COVARIANCE_HEADER, PairColumns
-from samexact.io.reading.table import CellRow, CellTable, first_of, listing
+from samexact.io.reading.table import CellRow, CellTable, listing
 from samexact.io.reading.values import ValueReader
 from samexact.io.reading.written_precision import widened, written_precision
 from samexact.numbers import Rational
@@ -37,7 +43,7 @@ def read_covariance(source: DataSource, dataset: Dataset) -> dict[LabelCells, Pa
         groups = _Groups(dataset, [table.names[place] for place in columns.unused])
         matrices = _matrices(table, columns, groups)
     for message in (*table.warnings, *_doubts(matrices, groups, table.column(columns.value))):
-        warnings.warn(f"{name}: {message}", SamexactWarning, stacklevel=2)
+        warn(f"{name}: {message}")
     if not columns.unused:
         return matrices
     return {own: matrix for group, matrix in matrices.items() for own in groups.members[group]}
@@ -118,7 +124,7 @@ def _doubts(
         for group in [group for group in verdicts if verdicts[group] is False]:
             verdicts[group] = is_semidefinite(widened(matrices[group], precision))
     if failed := [where(group) for group in verdicts if verdicts[group] is False]:
-        yield f"the covariance matrix is not positive semidefinite{first_of(failed)}"
+        yield f"the covariance matrix is not positive semidefinite{abridged(failed)}"
     if None in verdicts.values():
         yield "the covariance matrix is too large to test without `samexact.no_limits()`"
     exact = [
@@ -130,4 +136,4 @@ def _doubts(
         if sum(key[1]) > 1 and (key, key) not in matrix and (key[0] == RATIO) in kinds
     ]
     if exact:
-        yield f"inputs without a variance count as exact: {first_of(exact)}"
+        yield f"inputs without a variance count as exact: {abridged(exact)}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.errors import InputError, excerpt
+from samexact.errors import InputError, abridged, excerpt
 
 # What stands for an empty cell where blanks separate the columns, and in printed tables.
 EMPTY = frozenset(["", "-", "--", "–", "—", "−"])
@@ -102,10 +102,4 @@ def _without_unit(name: str) -> str:
 
 def listing(names: Sequence[str], most: int = 8) -> str:
     """Users' names for a message."""
-    named = [name for name in names if name]
-    rest = f" and {len(named) - most} more" if len(named) > most else ""
-    return ", ".join(map(excerpt, named[:most])) + rest
-
-
-def first_of(cases: Sequence[str]) -> str:
-    return cases[0] + (f" and {len(cases) - 1} more" if len(cases) > 1 else "")
+    return abridged([excerpt(name) for name in names if name], most)

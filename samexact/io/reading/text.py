@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from samexact import limits
-from samexact.errors import InputError, excerpt, located
+from samexact.errors import InputError, excerpt, located, relocated
 from samexact.io.reading.alignment import realign
 from samexact.io.reading.header import (
     HeaderLine,
@@ -174,9 +174,8 @@ def _add_rows(
     for line in lines:
         try:
             cells = split(line.text, table.separator)
-        except InputError:
-            with located(f"line {line.number}"):
-                raise
+        except InputError as error:
+            raise relocated(error, f"line {line.number}") from None
         if not looks_numeric(cells[0]):
             if [cell.lower() for cell in trimmed(cells)] == heading or not any(cells):
                 continue

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeVar
 
 from samexact import limits
-from samexact.errors import InputError, SamexactError, excerpt, located
+from samexact.errors import InputError, SamexactError, excerpt, relocated
 from samexact.io.reading.error_columns import ErrorSource, ValueSlot
 from samexact.io.reading.notation import choose_notation
 from samexact.io.reading.table import EMPTY, CellTable
@@ -126,9 +126,8 @@ class ValueReader:
     def _parse(self, parse: Callable[[str], _Parsed], n: int, place: int) -> _Parsed:
         try:
             return parse(self._cells[place][n])
-        except SamexactError:
-            with located(self._table.place(self._table.rows[n], place)):
-                raise
+        except SamexactError as error:
+            raise relocated(error, self._table.place(self._table.rows[n], place)) from None
 
     def _measurement(self, cell: str) -> tuple[Rational, list[ErrorSizes]]:
         value, sizes = parse_with_errors(cell)

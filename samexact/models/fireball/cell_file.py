@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from samexact import limits
-from samexact.errors import InputError, SamexactError, excerpt, located
+from samexact.errors import InputError, SamexactError, excerpt, relocated
 from samexact.io.reading.names import long_column
 from samexact.io.reading.notation import choose_notation
 from samexact.io.reading.splitting import BLANKS
@@ -121,9 +121,8 @@ class CellReader:
                 if (text := cells[place]) in EMPTY:
                     raise InputError("the value is missing")
                 value, error = parse_measurement(rewrite(text) if rewrite else text)
-            except SamexactError:
-                with located(self._place(number, cells, place)):
-                    raise
+            except SamexactError as fault:
+                raise relocated(fault, self._place(number, cells, place)) from None
             if error and "error" not in totals.warnings:
                 where = self._place(number, cells, place)
                 totals.warnings["error"] = f"errors are left out of the sums, as at {where}"

@@ -5,7 +5,7 @@ from itertools import chain, islice, repeat
 from numbers import Real
 from typing import Any
 
-from samexact.errors import InputError, SamexactError, excerpt, located
+from samexact.errors import InputError, SamexactError, excerpt, relocated
 from samexact.models.fireball.columns import BLOCK_ROWS, CellBlock, plain_decimals
 from samexact.models.fireball.layout import SPECIES_COLUMNS, CellLayout, FindLayout
 from samexact.numbers import Rational
@@ -116,7 +116,6 @@ def _exact(values: list[Any], column: int, place: Callable[[int, int], str]) -> 
     for row, value in enumerate(values):
         try:
             exact.append(read_rational(value))
-        except SamexactError:
-            with located(place(row, column)):
-                raise
+        except SamexactError as error:
+            raise relocated(error, place(row, column)) from None
     return exact

@@ -1,11 +1,10 @@
 """The sum over the cells of a fireball, as a Python function."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Literal, overload
 
 from samexact.cumulants import Cumulants
-from samexact.errors import SamexactWarning
+from samexact.errors import warn
 from samexact.models.fireball.layout import find_layout
 from samexact.models.fireball.python_cells import python_blocks
 from samexact.models.fireball.totals import CellTotals
@@ -79,6 +78,6 @@ def sum_cells(
     for block in blocks:
         totals.add_block(block)
     for message in totals.warnings.values():
-        warnings.warn(message, SamexactWarning, stacklevel=2)
+        warn(message)
     found = totals.cumulants((), totals.problems()[()])
     return found[0] if correlated else (found[0], found[1])

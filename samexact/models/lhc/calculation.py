@@ -15,6 +15,7 @@ from samexact.cost import bits_at_order, enforce_seconds
 from samexact.cumulants import Values
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, enforce_index_limits
+from samexact.models.excluded_volume import excluded_volume
 from samexact.models.lhc.parameters import GENERAL_NAMES, SPECIES, LHCModel, read_model, read_window
 from samexact.models.lhc.smearing import Integrals, Window
 from samexact.numbers import Number, Rational
@@ -84,7 +85,7 @@ class Calculation:
 
     def particles(self, integrals: Integrals, domain: Domain) -> Number:
         """The mean of baryons plus antibaryons inside, which only finite-size terms change."""
-        source, order = source_cumulants(self.model, self.input_order), 1 + 2 * self.finite_size
+        source, order = self._source(), 1 + 2 * self.finite_size
         if self.correlated:
             joint = _accept(repeat_quantities(source, [0, 0]), integrals[0], domain)
         else:
@@ -100,7 +101,7 @@ class Calculation:
 
     def corrected(self, integrals: Integrals, domain: Domain) -> dict[Index, Number]:
         inputs = self.inputs(integrals, domain)
-        if "out" in inputs:  # Only the conserved charge matters there (Sec. II B).
+        if not self.correlated:  # Outside, only the conserved charge matters (Sec. II B).
             inputs["out"] = {n: value for n, value in inputs["out"].items() if not n[1]}
         form, names = (GENERAL, GENERAL_NAMES) if self.correlated else (SPLIT, SPECIES)
         conserved = (names.index("B"),)
@@ -110,13 +111,18 @@ class Calculation:
         return solve(problem)
 
     def inputs(self, integrals: Integrals, domain: Domain) -> dict[str, Values]:
-        source = source_cumulants(self.model, self.input_order)
+        source = self._source()
         if self.correlated:
             return {"kappa": self._net(repeat_quantities(source, [0, 0]), integrals[0], domain)}
         return {
             name: self._net(source, side, domain)
             for name, side in zip(("in", "out"), integrals, strict=True)
         }
+
+    def _source(self) -> Values:
+        """The cumulants of baryons per unit of η."""
+        dvdy, b, w = map(Rational, (self.model.dvdy, self.model.b, self.model.w))
+        return excluded_volume(dvdy / b, w, self.input_order)
 
     def _net(self, source: Values, integrals: Sequence[Number], domain: Domain) -> Values:
         """Accept the first quantity of `source`, select its protons, and subtract antiparticles."""
@@ -132,19 +138,3 @@ def _accept(source: Values, integrals: Sequence[Number], domain: Domain) -> Valu
         n: domain.convert(x) * integrals[n[0]] for n, x in to_factorial(source, [0]).items()
     }
     return from_factorial(factorial, [0])
-
-
-def source_cumulants(model: LHCModel, order: int) -> dict[Index, Rational]:
-    """The cumulants of baryons per unit of η: the derivatives of (dV/dy / b) W(bφ eᵗ).
-
-    d/dt is w/(1 + w) d/dw, so the k-th derivative of W is w P_k(w)/(1 + w)^(2k − 1) with a
-    polynomial P_k.
-    """
-    w, cells = Rational(model.w), Rational(model.dvdy) / Rational(model.b)
-    polynomial, cumulants = [1], dict[Index, Rational]()
-    for k in range(1, order + 1):
-        value = sum(coefficient * w**j for j, coefficient in enumerate(polynomial, start=1))
-        cumulants[k,] = cells * value / (1 + w) ** (2 * k - 1)
-        pairs = enumerate(zip([*polynomial, 0], [0, *polynomial], strict=True))
-        polynomial = [(j + 1) * same + (j + 1 - 2 * k) * lower for j, (same, lower) in pairs]
-    return cumulants

@@ -16,7 +16,7 @@ from samexact.errors import InputError, excerpt
 from samexact.extras import require_extra
 from samexact.models.lhc.parameters import DEFAULTS, SPECIES, LHCModel, read_model, read_window
 from samexact.numbers import Rational, Real
-from samexact.numbers.conversion import is_sequence, to_fraction
+from samexact.numbers.conversion import is_sequence, to_double
 
 _GROUPS = 100
 _NUMBERS_AT_ONCE = 1 << 14
@@ -95,13 +95,11 @@ def sampling_seconds(model: LHCModel, windows: Sequence[Rational], events: int, 
 
 def _ring_length(model: LHCModel) -> float:
     """V/b: the whole source, in lengths of a rod."""
-    return float(
-        to_fraction(2 * Rational(model.eta_max) * Rational(model.dvdy) / Rational(model.b))
-    )
+    return to_double(2 * Rational(model.eta_max) * Rational(model.dvdy) / Rational(model.b))
 
 
 def _typical_multiplicity(model: LHCModel) -> float:
-    return _ring_length(model) * float(to_fraction(1 - 1 / (1 + Rational(model.w))))
+    return _ring_length(model) * to_double(1 - 1 / (1 + Rational(model.w)))
 
 
 def _multiplicity_chances(model: LHCModel) -> Array:

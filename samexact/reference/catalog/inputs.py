@@ -10,8 +10,7 @@ from samexact.arguments import read_cumulants
 from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
 from samexact.models import distributions
-from samexact.models.lhc.calculation import source_cumulants
-from samexact.models.lhc.parameters import LHCModel
+from samexact.models.excluded_volume import excluded_volume
 from samexact.numbers import Rational
 from samexact.reference.case import Case
 from samexact.transforms import combinations, thinning
@@ -44,11 +43,6 @@ def scaled(values: Values, factor: Rational | int) -> dict[Index, Rational]:
     return {index: value * factor for index, value in values.items()}
 
 
-def excluded_volume(cells: int, w: Rational, order: int) -> Values:
-    """The derivatives of G = cells·W(bφeᵗ) where W(bφ) = w; `cells` is V/b (Sec. III)."""
-    return source_cumulants(LHCModel(dvdy=cells, b=1, w=w), order)
-
-
 def whole_systems(order: int) -> dict[str, tuple[str, Values]]:
     """Whole systems of one quantity, by name: a description, and the cumulants."""
     return {
@@ -61,7 +55,7 @@ def whole_systems(order: int) -> dict[str, tuple[str, Values]]:
         ),
         "excluded-volume": (
             "Excluded volume with V/b = 4096 and W = 1/31",
-            excluded_volume(4096, Rational(1, 31), order),
+            excluded_volume(Rational(4096), Rational(1, 31), order),
         ),
     }
 

@@ -1,14 +1,14 @@
 """The baryons and antibaryons of many cells at once: a Boltzmann gas with excluded volume."""
 
 from collections import defaultdict
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyval
 from scipy.special import k0e, k1e, lambertw
 
 from samexact.errors import InputError
+from samexact.models.excluded_volume import lambert_polynomials
 from samexact.models.fireball.surface.elements import HBAR_C, Doubles
 from samexact.models.hadron_gas.decays import mean_yields
 from samexact.models.hadron_gas.particles import ParticleList
@@ -55,23 +55,14 @@ class BaryonGas(NamedTuple):
     def cumulants(self, ideal: Doubles, order: int) -> Doubles:
         """Per fm³, one column per order: the derivatives of W(bφ eᵗ)/b (Sec. III).
 
-        d/dt is w/(1 + w) d/dw, so the k-th is w P_k(w) / [b (1 + w)^(2k − 1)], where P₁ = 1 and
-        P_{k+1} = (1 + w)(w P_k)′ − (2k − 1) w P_k. Also w/b = φ e⁻ʷ, which holds at b = 0 too.
+        Their common factor w/b is taken as φ e⁻ʷ, which holds at b = 0 too.
         """
         w = lambertw(self.b * ideal).real if self.b else np.zeros_like(ideal)
         density = ideal * np.exp(-w)
+        polynomials = enumerate((np.array(p, float) for p in lambert_polynomials(order)), start=1)
         return np.column_stack(
-            [density * _numerator(k)(w) / (1 + w) ** (2 * k - 1) for k in range(1, order + 1)]
+            [density * polyval(w, p) / (1 + w) ** (2 * k - 1) for k, p in polynomials]
         )
-
-
-@cache
-def _numerator(k: int) -> Polynomial:
-    """P_k of `BaryonGas.cumulants`."""
-    if k == 1:
-        return Polynomial([1])
-    raised = Polynomial([0, 1]) * _numerator(k - 1)
-    return Polynomial([1, 1]) * raised.deriv() - (2 * k - 3) * raised
 
 
 def baryon_gas(particles: ParticleList, b: float, *, count_protons: bool) -> BaryonGas:
