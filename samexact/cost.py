@@ -16,7 +16,7 @@ from samexact.numbers.rationals import RATIONALS
 
 
 def height(numbers: Iterable[Number]) -> int:
-    """The most bits that the numerator and denominator of any of `numbers` take together."""
+    """The length in bits, numerator plus denominator, of the longest of `numbers`."""
     exact = (exact_value(number) for number in numbers if not is_sympy(number))
     return max((x.numerator.bit_length() + x.denominator.bit_length() for x in exact), default=0)
 

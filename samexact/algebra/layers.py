@@ -13,6 +13,7 @@ from samexact.numbers import Number
 from samexact.numbers.conversion import from_flint, to_flint
 from samexact.numbers.domain import Domain
 
+# A number in one variable, and a polynomial in several.
 Layer = Any
 
 

@@ -41,7 +41,7 @@ def _blocks(rows: Rows[AnyKey]) -> Iterator[list[AnyKey]]:
 
 
 def _test_block(rows: Rows[AnyKey], block: list[AnyKey]) -> bool | None:
-    """No eigenvalue is negative just if the characteristic polynomial alternates in sign."""
+    """It is semidefinite if and only if its characteristic polynomial alternates in sign."""
     size = len(block)
     if size == 1:
         return bool(rows[block[0]][block[0]] > 0)

@@ -7,7 +7,7 @@ from pathlib import Path
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.reference.case import Case, Entry
-from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMAT_1
+from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMAT_1, core_form
 from samexact.reference.reading import Table, format_for, open_table, select
 
 # These are the split form with one charge and so many quantities, and speak the same protocol.
@@ -42,7 +42,7 @@ class Scope:
             known = " or ".join(COLLECTIONS)
             raise InputError(f"the collection must be {known}, not {excerpt(self.collection)}")
         terms = limits.whole_number("the number of finite-size terms", self.finite_size)
-        if terms and self.form.endswith("inverse"):
+        if terms and core_form(self.form).is_inverse:
             raise InputError("the inverse has no finite-size terms")
         return replace(
             self,

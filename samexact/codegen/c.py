@@ -159,27 +159,27 @@ _LEGENDS = {
 }
 
 
-def c(form: Variant, order: int, main: bool) -> Iterator[str]:
-    program = build_program(form, order, _C)
+def c(variant: Variant, order: int, main: bool) -> Iterator[str]:
+    program = build_program(variant, order, _C)
     out_of_range = f"order < 1 || order > {order}"
-    if form.is_uniform:
-        parameters = f"const double {form.arrays[0]}[], double alpha, double volume, "
-        parameters += f"double {form.result}[]"
+    if variant.is_uniform:
+        parameters = f"const double {variant.arrays[0]}[], double alpha, double volume, "
+        parameters += f"double {variant.result}[]"
         out_of_range += " || !(alpha >= 0 && alpha <= 1 && volume > 0)"
-    elif form.quantities == 1:
+    elif variant.quantities == 1:
         parameters = "const double inside[], const double outside[], double ce[]"
     else:  # Before C23, an array of arrays does not convert to a const one.
         arrays = ("inside", "outside", "ce")
         parameters = ", ".join(f"double {array}[][{order + 1}]" for array in arrays)
     yield _HEAD.substitute(
-        title="\n * ".join(form.title(order)),
-        legend=_LEGENDS[form.name],
-        name=form.name,
+        title="\n * ".join(variant.title(order)),
+        legend=_LEGENDS[variant.name],
+        name=variant.name,
         parameters=parameters,
         out_of_range=out_of_range,
-        result=form.result,
-        more=_SINGULAR_LEGEND if form.is_inverse else "",
-        guard=_SINGULAR_GUARD if form.is_inverse else "",
+        result=variant.result,
+        more=_SINGULAR_LEGEND if variant.is_inverse else "",
+        guard=_SINGULAR_GUARD if variant.is_inverse else "",
     )
     for done, assignments in enumerate(program.by_order):
         if done:
@@ -192,27 +192,27 @@ def c(form: Variant, order: int, main: bool) -> Iterator[str]:
             yield f"    {'const double ' if is_temporary else ''}{target} = {value};"
     yield from ("    return 0;", "}")
     if main:
-        yield _main(form, order)
+        yield _main(variant, order)
 
 
-def _main(form: Variant, order: int) -> str:
-    fields, shape = _BY_QUANTITIES[form.quantities], "[ORDER + 1]" * form.quantities
+def _main(variant: Variant, order: int) -> str:
+    fields, shape = _BY_QUANTITIES[variant.quantities], "[ORDER + 1]" * variant.quantities
     places = ("QUANTITIES", "QUANTITIES + 1")
     cause = f'"{ZERO_VARIANCE}"'
-    if form.is_inverse:
+    if variant.is_inverse:
         cause = (
             f'status == 2 ? {cause}\n            : alpha == 0.5 ? "{SINGULAR_AT_HALF}"'
             f'\n            : "{SINGULAR_AT_ENDS}"'
         )
     return _MAIN.substitute(
-        fields | main_fields(form, order),
+        fields | main_fields(variant, order),
         shape=shape,
-        arrays=", ".join(array + shape for array in (*form.arrays, form.result)),
-        decline=_DECLINE if form.is_uniform else "",
-        read_system=_READ_SYSTEM if form.is_uniform else "",
+        arrays=", ".join(array + shape for array in (*variant.arrays, variant.result)),
+        decline=_DECLINE if variant.is_uniform else "",
+        read_system=_READ_SYSTEM if variant.is_uniform else "",
         store="\n".join(
             f"        {array}{fields['at']} = fields[{place}];"
-            for array, place in zip(form.arrays, places, strict=False)
+            for array, place in zip(variant.arrays, places, strict=False)
         ),
         cause=cause,
     )

@@ -30,41 +30,43 @@ from samexact.numbers.domain import Domain
 HIGHEST_ORDER = {"conserved": 18, "joint": 10, "uniform": 28, "inverse": 14}
 
 
-def expand(form: Variant, order: int) -> Formulas:
+def expand(variant: Variant, order: int) -> Formulas:
     """Every result from order 1, lowest order first, and any abbreviations that they use."""
     order = limits.whole_number("the order", order, 1)
-    limits.enforce(f"the order of the {form.name} formulas", order, HIGHEST_ORDER[form.name])
-    formulas = {Name(form.result, name.orders): _mean(form, name) for name in form.inputs(1)}
+    limits.enforce(f"the order of the {variant.name} formulas", order, HIGHEST_ORDER[variant.name])
+    formulas = {
+        Name(variant.result, name.orders): _mean(variant, name) for name in variant.inputs(1)
+    }
     if order == 1:
         return formulas
-    names = [name for name in form.inputs(order) if name not in form.variances]
+    names = [name for name in variant.inputs(order) if name not in variant.variances]
     names.sort(key=lambda name: -sum(name.orders))  # The highest cumulant leads each formula.
-    if form.is_inverse:
-        return formulas | expand_inverse(form, order, names)
+    if variant.is_inverse:
+        return formulas | expand_inverse(variant, order, names)
     import flint  # Slow to load, and generated code does without it.
 
     ring = flint.fmpq_mpoly_ctx.get(("k", len(names) + 2), "lex")
     *generators, share, spare = ring.gens()
     one = ring.constant(1)
     values = dict(zip(names, generators, strict=True))
-    if form.is_uniform:
-        values |= {form.variances[0]: one, VOLUME: one, ALPHA: share}
+    if variant.is_uniform:
+        values |= {variant.variances[0]: one, VOLUME: one, ALPHA: share}
     else:
-        values |= dict(zip(form.variances, (share, one - share), strict=True))
-    arrange = _arrange_uniform if form.is_uniform else _arrange_split
-    results = solve_plain(form.problem(order, values.get, Domain(one)), [[one]])
+        values |= dict(zip(variant.variances, (share, one - share), strict=True))
+    arrange = _arrange_uniform if variant.is_uniform else _arrange_split
+    results = solve_plain(variant.problem(order, values.get, Domain(one)), [[one]])
     for index, polynomial in results.items():
-        formulas[Name("ce", index)] = arrange(form, index, polynomial, names, share, spare)
+        formulas[Name("ce", index)] = arrange(variant, index, polynomial, names, share, spare)
     return formulas
 
 
-def _mean(form: Variant, mean: Name) -> Sum:
-    power = -1 if form.is_inverse else int(form.is_uniform)
+def _mean(variant: Variant, mean: Name) -> Sum:
+    power = -1 if variant.is_inverse else int(variant.is_uniform)
     return Sum((Product(1, powers_of((VOLUME, ALPHA, mean), (power, power, 1))),))
 
 
 def _arrange_split(
-    form: Variant, index: Index, polynomial: Number, names: Sequence[Name], x: Number, y: Number
+    variant: Variant, index: Index, polynomial: Number, names: Sequence[Name], x: Number, y: Number
 ) -> Sum:
     """One fraction for each power of the total variance, as in eq:k3ce.
 
@@ -79,9 +81,9 @@ def _arrange_split(
     )
     by_degree: dict[int, list[Product]] = defaultdict(list)
     for powers, coefficient in integer_terms(homogeneous):
-        factors = powers_of([*names, *form.variances], powers)
+        factors = powers_of([*names, *variant.variances], powers)
         by_degree[sum(powers)].append(Product(coefficient, factors))
-    total = Sum(tuple(Product(1, ((name, 1),)) for name in form.variances))
+    total = Sum(tuple(Product(1, ((name, 1),)) for name in variant.variances))
     return Sum(
         tuple(
             collect(terms, after=[(total, 1 - size)]) for size, terms in sorted(by_degree.items())
@@ -90,7 +92,12 @@ def _arrange_split(
 
 
 def _arrange_uniform(
-    form: Variant, index: Index, polynomial: Number, names: Sequence[Name], alpha: Number, _: Number
+    variant: Variant,
+    index: Index,
+    polynomial: Number,
+    names: Sequence[Name],
+    alpha: Number,
+    _: Number,
 ) -> Sum:
     """Vαβ times polynomials in αβ, as at the end of Sec. II A.
 
@@ -105,7 +112,7 @@ def _arrange_uniform(
             by_monomial[powers[: len(names)]][power] = coefficient
     terms = []
     for powers, coefficients in sorted(by_monomial.items(), reverse=True):
-        monomial = powers_of([*names, *form.variances], (*powers, 1 - sum(powers)))
+        monomial = powers_of([*names, *variant.variances], (*powers, 1 - sum(powers)))
         terms.append(times_polynomial_in_alpha_beta(coefficients, monomial))
     common: list[Factor] = [(VOLUME, 1), *alpha_beta(1), (ONE_MINUS_TWO_ALPHA, odd)]
     return Sum((collect(terms, before=common),))

@@ -21,6 +21,8 @@ class Product(NamedTuple):
 
 
 class Sum(NamedTuple):
+    """Products, each with its sign in its coefficient."""
+
     terms: tuple[Product, ...]
 
 

@@ -223,27 +223,27 @@ _LEGENDS = {
 }
 
 
-def fortran(form: Variant, order: int, main: bool) -> Iterator[str]:
-    program = build_program(form, order, _FORTRAN)
-    arrays = form.arrays
-    scalars = ["alpha", "volume"] if form.is_uniform else []
-    shape = "(:)" if form.quantities == 1 else "(0:, 0:)"
+def fortran(variant: Variant, order: int, main: bool) -> Iterator[str]:
+    program = build_program(variant, order, _FORTRAN)
+    arrays = variant.arrays
+    scalars = ["alpha", "volume"] if variant.is_uniform else []
+    shape = "(:)" if variant.quantities == 1 else "(0:, 0:)"
     yield _HEAD.substitute(
-        title="\n! ".join(form.title(order)),
-        name=form.name,
-        legend=_LEGENDS[form.name],
+        title="\n! ".join(variant.title(order)),
+        name=variant.name,
+        legend=_LEGENDS[variant.name],
         arguments=", ".join(arrays + scalars),
         inputs=", ".join([array + shape for array in arrays] + scalars),
         shape=shape,
         variables=f"w, t({program.temporaries})" if program.temporaries else "w",
         order=order,
         bounds=", ".join(
-            f"ubound({array}{', 1' * (array == 'outside')})" for array in (*arrays, form.result)
+            f"ubound({array}{', 1' * (array == 'outside')})" for array in (*arrays, variant.result)
         ),
-        guard=_UNIFORM_GUARD * form.is_uniform + _SINGULAR_GUARD * form.is_inverse,
-        more=_SINGULAR_LEGEND if form.is_inverse else "",
-        routine=_routine(form),
-        result=form.result,
+        guard=_UNIFORM_GUARD * variant.is_uniform + _SINGULAR_GUARD * variant.is_inverse,
+        more=_SINGULAR_LEGEND if variant.is_inverse else "",
+        routine=_routine(variant),
+        result=variant.result,
     )
     for done, assignments in enumerate(program.by_order):
         if done:
@@ -251,28 +251,28 @@ def fortran(form: Variant, order: int, main: bool) -> Iterator[str]:
         if done == 1:
             yield _VARIANCE.substitute(variance=program.variance)
         yield from (f"    {target} = {value}" for target, value, _ in assignments)
-    yield from (f"  end subroutine {_routine(form)}", f"end module samexact_{form.name}")
+    yield from (f"  end subroutine {_routine(variant)}", f"end module samexact_{variant.name}")
     if main:
-        yield _main(form, order)
+        yield _main(variant, order)
 
 
-def _routine(form: Variant) -> str:
-    return "uncorrect_uniform" if form.is_inverse else f"correct_{form.name}"
+def _routine(variant: Variant) -> str:
+    return "uncorrect_uniform" if variant.is_inverse else f"correct_{variant.name}"
 
 
-def _main(form: Variant, order: int) -> str:
-    fields = _BY_QUANTITIES[form.quantities]
+def _main(variant: Variant, order: int) -> str:
+    fields = _BY_QUANTITIES[variant.quantities]
     return _MAIN.substitute(
-        fields | main_fields(form, order),
-        routine=_routine(form),
-        arrays=", ".join(f"{array} = 0" for array in (*form.arrays, form.result)),
-        scalars=", alpha, volume" if form.is_uniform else "",
-        decline=_DECLINE if form.is_uniform else "",
-        read_system=_READ_SYSTEM if form.is_uniform else "",
+        fields | main_fields(variant, order),
+        routine=_routine(variant),
+        arrays=", ".join(f"{array} = 0" for array in (*variant.arrays, variant.result)),
+        scalars=", alpha, volume" if variant.is_uniform else "",
+        decline=_DECLINE if variant.is_uniform else "",
+        read_system=_READ_SYSTEM if variant.is_uniform else "",
         store="\n".join(
             f"    {array}({fields['indices']}) = fields(quantities + {place})"
-            for place, array in enumerate(form.arrays, start=1)
+            for place, array in enumerate(variant.arrays, start=1)
         ),
-        singular=_REPORT_SINGULAR if form.is_inverse else "",
+        singular=_REPORT_SINGULAR if variant.is_inverse else "",
         zero_variance=ZERO_VARIANCE,
     )

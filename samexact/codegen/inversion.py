@@ -27,7 +27,7 @@ from samexact.indices import Index
 from samexact.numbers import Number
 
 
-def expand_inverse(form: Variant, order: int, names: Sequence[Name]) -> Formulas:
+def expand_inverse(variant: Variant, order: int, names: Sequence[Name]) -> Formulas:
     """The cₙ, each before its first use, and χ from order 2. `names` are κₙ down to κ₃."""
     import sympy
 
@@ -39,9 +39,9 @@ def expand_inverse(form: Variant, order: int, names: Sequence[Name]) -> Formulas
     *cumulants, alpha = map(field.convert, symbols)
     # In units where Vαβ = κ₂ = 1. Each term of χ has degree 1, which restores the power of κ₂.
     values = dict(zip(names, cumulants, strict=True))
-    values |= {form.variances[0]: field.one, ALPHA: alpha, VOLUME: 1 / (alpha * (1 - alpha))}
+    values |= {variant.variances[0]: field.one, ALPHA: alpha, VOLUME: 1 / (alpha * (1 - alpha))}
     values[Name("ce", (1,))] = field.zero
-    chi = solve(form.problem(order, values.__getitem__, field))
+    chi = solve(variant.problem(order, values.__getitem__, field))
 
     weights = _Weights(alpha.top, order)
     formulas: Formulas = {}
@@ -50,7 +50,7 @@ def expand_inverse(form: Variant, order: int, names: Sequence[Name]) -> Formulas
             coefficients = weights.in_alpha_beta(weights.polynomials[n])
             terms = (Product(value, alpha_beta(power)) for power, value in coefficients.items())
             formulas[Name(WEIGHT, (n,))] = Sum(tuple(terms))
-        formulas[Name("chi", (n,))] = _arrange(n, chi[n,], [*names, *form.variances], weights)
+        formulas[Name("chi", (n,))] = _arrange(n, chi[n,], [*names, *variant.variances], weights)
     return formulas
 
 

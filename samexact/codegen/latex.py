@@ -28,12 +28,12 @@ _NEW_LINE = _Box("", 0)
 _SPACE, _NOTHING = _Box(r" \, ", 2), _Box("", 0)
 
 
-def latex(form: Variant, order: int) -> Iterator[str]:
-    formulas = expand(form, order)
-    yield from (f"% {line}" for line in form.title(order))
-    if form.is_uniform:
+def latex(variant: Variant, order: int) -> Iterator[str]:
+    formulas = expand(variant, order)
+    yield from (f"% {line}" for line in variant.title(order))
+    if variant.is_uniform:
         yield r"% Here \beta = 1 - \alpha."
-    if form.is_inverse:
+    if variant.is_inverse:
         yield r"% The formulas need 0 < \alpha < 1 and, from order 3, \alpha \ne 1/2."
     yield from (r"% Needs \usepackage{amsmath}.", r"\begingroup\allowdisplaybreaks")
     for name, formula in formulas.items():

@@ -19,12 +19,12 @@ _DOMAIN_OF_INVERSE = "They need 0 < alpha < 1 and, from order 3, alpha != 1/2."
 Speller = Callable[[Name], str]
 
 
-def text(form: Variant, order: int) -> Iterator[str]:
-    formulas, spell = expand(form, order), cache(str)
-    yield from (f"# {line}" for line in form.title(order))
-    if form.is_inverse:
+def text(variant: Variant, order: int) -> Iterator[str]:
+    formulas, spell = expand(variant, order), cache(str)
+    yield from (f"# {line}" for line in variant.title(order))
+    if variant.is_inverse:
         yield f"# {_DOMAIN_OF_INVERSE}"
-    if form.is_uniform:
+    if variant.is_uniform:
         yield from ("# V stands for V*T^3.", "", "beta = 1 - alpha")
     for name, formula in formulas.items():
         yield ""
@@ -37,12 +37,12 @@ def text(form: Variant, order: int) -> Iterator[str]:
             yield from _wrap(f"{name} = ", terms)
 
 
-def mathematica(form: Variant, order: int) -> Iterator[str]:
-    formulas, spell = expand(form, order), cache(_mathematica_name)
-    yield from (f"(* {line} *)" for line in form.title(order))
-    if form.is_inverse:
+def mathematica(variant: Variant, order: int) -> Iterator[str]:
+    formulas, spell = expand(variant, order), cache(_mathematica_name)
+    yield from (f"(* {line} *)" for line in variant.title(order))
+    if variant.is_inverse:
         yield f"(* {_DOMAIN_OF_INVERSE} *)"
-    if form.is_uniform:
+    if variant.is_uniform:
         yield from ("(* V stands for V*T^3. *)", "", "beta = 1 - alpha;")
     for name, formula in formulas.items():
         terms = _signed_terms(formula, spell)

@@ -9,17 +9,17 @@ ONE_QUANTITY_ONLY = "this program takes one conserved charge and no other quanti
 DECLINED = 77  # The exit status by which a program tells `samexact check` to skip a case.
 
 
-def main_fields(form: Variant, order: int) -> dict[str, object]:
+def main_fields(variant: Variant, order: int) -> dict[str, object]:
     """The entries that the template of a whole program has in each language."""
-    line = " ".join([*("n", "m")[: form.quantities], *form.columns])
-    system = ', "alpha volume"' if form.is_uniform else ""
+    line = " ".join([*("n", "m")[: variant.quantities], *variant.columns])
+    system = ', "alpha volume"' if variant.is_uniform else ""
     return {
-        "name": form.name,
+        "name": variant.name,
         "order": order,
-        "quantities": form.quantities,
-        "columns": len(form.columns),
+        "quantities": variant.quantities,
+        "columns": len(variant.columns),
         "line": line,
-        "protocol": f'"{form.quantities} 1 order"{system}, then one line "{line}" per cumulant',
-        "arguments": ", ".join(form.arrays + ["alpha", "volume"] * form.is_uniform),
-        "result": form.result,
+        "protocol": f'"{variant.quantities} 1 order"{system}, then one line "{line}" per cumulant',
+        "arguments": ", ".join(variant.arrays + ["alpha", "volume"] * variant.is_uniform),
+        "result": variant.result,
     }

@@ -186,24 +186,28 @@ _BY_QUANTITIES = {
 }
 
 
-def python(form: Variant, order: int, main: bool) -> Iterator[str]:
-    program, given, result = build_program(form, order, _PYTHON), form.arrays[0], form.result
-    fields = _BY_QUANTITIES[form.quantities] | (_UNCORRECT if form.is_inverse else _CORRECT)
+def python(variant: Variant, order: int, main: bool) -> Iterator[str]:
+    program, given, result = (
+        build_program(variant, order, _PYTHON),
+        variant.arrays[0],
+        variant.result,
+    )
+    fields = _BY_QUANTITIES[variant.quantities] | (_UNCORRECT if variant.is_inverse else _CORRECT)
     yield _HEAD.substitute(
         fields,
-        title="\n".join(form.title(order)),
+        title="\n".join(variant.title(order)),
         imports="import re\nimport sys\n" if main else "",
         order=order,
         zero_variance=ZERO_VARIANCE,
     )
-    if form.is_inverse:
+    if variant.is_inverse:
         yield _ANYWHERE
-    yield (_UNIFORM if form.is_uniform else _SPLIT).substitute(fields, given=given)
-    if form.is_inverse:
+    yield (_UNIFORM if variant.is_uniform else _SPLIT).substitute(fields, given=given)
+    if variant.is_inverse:
         yield _SINGULAR_GUARD
     means, *higher = program.by_order
     yield from (f"    {target} = {value}" for target, value, is_temporary in means if is_temporary)
-    if form.is_uniform:  # Means are optional. The split form's template has copied its own.
+    if variant.is_uniform:  # Means are optional. The split form's template has copied its own.
         yield f"    {result} = {{1: {means[-1].value}}} if 1 in {given} else {{}}"
     for done, assignments in enumerate(higher, start=1):
         yield from (f"    if order == {done}:", f"        return {result}", "")
@@ -213,13 +217,13 @@ def python(form: Variant, order: int, main: bool) -> Iterator[str]:
     yield f"    return {result}"
     if main:
         yield _MAIN.substitute(
-            fields | main_fields(form, order),
+            fields | main_fields(variant, order),
             given=given,
-            decline=_DECLINE if form.is_uniform else "",
-            read_system=_READ_SYSTEM if form.is_uniform else "",
-            arrays=", ".join(form.arrays),
-            empty=", ".join("{}" for _ in form.arrays),
+            decline=_DECLINE if variant.is_uniform else "",
+            read_system=_READ_SYSTEM if variant.is_uniform else "",
+            arrays=", ".join(variant.arrays),
+            empty=", ".join("{}" for _ in variant.arrays),
             store=f"{given}[key] = Fraction(row[-1])"
-            if form.is_uniform
+            if variant.is_uniform
             else "inside[key], outside[key] = map(Fraction, row[-2:])",
         )

@@ -29,6 +29,8 @@ class Language(NamedTuple):
 
 
 class Assignment(NamedTuple):
+    """One line of code, `target = value`. A temporary may need a declaration."""
+
     target: str
     value: str
     is_temporary: bool
@@ -47,46 +49,46 @@ class Program(NamedTuple):
     temporaries: int
 
 
-def build_program(form: Variant, order: int, language: Language) -> Program:
+def build_program(variant: Variant, order: int, language: Language) -> Program:
     if limits.whole_number("the order", order, 1) == 1:
         raise InputError("code starts at order 2; at order 1 there is nothing to correct")
-    limits.enforce(f"the order of the {form.name} code", order, HIGHEST_ORDER[form.name])
+    limits.enforce(f"the order of the {variant.name} code", order, HIGHEST_ORDER[variant.name])
     recording = Recording()
-    results = list((_trace_inverse if form.is_inverse else _trace)(form, order, recording))
+    results = list((_trace_inverse if variant.is_inverse else _trace)(variant, order, recording))
     writer = _Writer(recording, [x for stage in results for x in stage.values()], language)
-    by_order = [writer.assign(form.result, stage) for stage in results]
-    variance = " + ".join(map(writer.spell, form.variances))
-    if form.is_inverse:
+    by_order = [writer.assign(variant.result, stage) for stage in results]
+    variance = " + ".join(map(writer.spell, variant.variances))
+    if variant.is_inverse:
         variance = f"{variance}/(alpha*({language.constant(1)} - alpha))"
-    elif form.is_uniform:
+    elif variant.is_uniform:
         variance = f"volume*{variance}"
     return Program(by_order, variance, writer.temporaries)
 
 
-def _trace(form: Variant, order: int, recording: Recording) -> Iterator[dict[Index, Traced]]:
+def _trace(variant: Variant, order: int, recording: Recording) -> Iterator[dict[Index, Traced]]:
     """The results of each order, from a run that stops at that order.
 
     One run to the top would let κ₄, say, read κ₅ in terms that cancel. A caller who wants order 4
     need not have set κ₅.
     """
-    second = form.problem(2, recording.input, recording)
+    second = variant.problem(2, recording.input, recording)
     yield second.means()
-    _spare_small_outside(second, recording)
+    _avoid_cancellation(second, recording)
     for n in range(2, order + 1):
-        found = _solve_with_w(form.problem(n, recording.input, recording), recording)
-        yield {index: found[index] for index in indices_of_order(form.quantities, n)}
+        found = _solve_with_w(variant.problem(n, recording.input, recording), recording)
+        yield {index: found[index] for index in indices_of_order(variant.quantities, n)}
 
 
 def _trace_inverse(
-    form: Variant, order: int, recording: Recording
+    variant: Variant, order: int, recording: Recording
 ) -> Iterator[dict[Index, Traced]]:
     """χ order by order. The route through the Legendre transform loses more digits in doubles."""
 
     def forward(problem: Problem) -> dict[Index, Traced]:
-        _spare_small_outside(problem, recording)
+        _avoid_cancellation(problem, recording)
         return _solve_with_w(problem, recording)
 
-    problem = form.problem(order, recording.input, recording)
+    problem = variant.problem(order, recording.input, recording)
     chi = solve_uniform_inverse(problem, forward, charges_order_by_order)
     return ({(n,): chi[n,]} for n in range(1, order + 1))
 
@@ -95,8 +97,8 @@ def _solve_with_w(problem: Problem, recording: Recording) -> dict[Index, Traced]
     return solve_plain(problem, [[recording.input(_INVERSE_VARIANCE)]])
 
 
-def _spare_small_outside(problem: Problem, recording: Recording) -> None:
-    """Record w κ₂,out for 1 − w κ₂,in, which in doubles cancels as the outside becomes small."""
+def _avoid_cancellation(problem: Problem, recording: Recording) -> None:
+    """Record w κ₂,out in place of 1 − w κ₂,in, which loses digits if the outside is small."""
     w, variance = recording.input(_INVERSE_VARIANCE), (2, 0)[: len(problem.names)]
     inside, outside = (
         part.weighted(problem.inputs[part.column][variance], 2) for part in problem.subsystems()

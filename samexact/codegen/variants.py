@@ -1,4 +1,4 @@
-"""The maps that have closed formulas, and the names of their inputs."""
+"""The four problems that have closed formulas, and the names of their inputs."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -78,7 +78,7 @@ class Variant(NamedTuple):
             Name(column, index)
             for index in indices_up_to(self.quantities, order)
             for column in self.columns
-            if column != "out" or index[0] == sum(index) > 1
+            if self.form.has_observables(column) or index[0] == sum(index) > 1
         ]
 
     def problem(self, order: int, value: Callable[[Name], Number], domain: Domain) -> Problem:
@@ -101,8 +101,8 @@ class Variant(NamedTuple):
 
 
 FORMS = {
-    form.name: form
-    for form in (
+    variant.name: variant
+    for variant in (
         Variant("conserved", 1, SPLIT, "a conserved charge"),
         Variant("joint", 2, SPLIT, "a conserved charge and a non-conserved quantity"),
         Variant("uniform", 1, UNIFORM, "a conserved charge in a uniform system"),

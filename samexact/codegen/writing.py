@@ -16,11 +16,11 @@ _LANGUAGES = {"python": python, "c": c, "fortran": fortran}
 FORMATS = (*_NOTATIONS, *_LANGUAGES)
 
 
-def formula_lines(form_name: str, order: int, format_name: str, main: bool) -> Iterator[str]:
+def formula_lines(form: str, order: int, format_name: str, main: bool) -> Iterator[str]:
     """What `samexact formula` writes.
 
     Args:
-        form_name: "conserved", "joint", "uniform" or "inverse".
+        form: "conserved", "joint", "uniform" or "inverse".
         order: The highest total order: from 1 for formulas, and from 2 for code.
         format_name: One of `FORMATS`.
         main: Make the code a whole program that speaks the protocol of `samexact check`.
@@ -31,9 +31,9 @@ def formula_lines(form_name: str, order: int, format_name: str, main: bool) -> I
     >>> list(formula_lines("inverse", 3, "text", main=False))[-1]
     'chi3 = kappa3_ce/(V*alpha*beta*(1 - 2*alpha))'
     """
-    form = find_variant(form_name)
+    variant = find_variant(form)
     if main and format_name not in _LANGUAGES:
         raise InputError(f"`main` needs one of the formats {', '.join(_LANGUAGES)}")
     if format_name in _LANGUAGES:
-        return _LANGUAGES[format_name](form, order, main)
-    return _NOTATIONS[format_name](form, order)
+        return _LANGUAGES[format_name](variant, order, main)
+    return _NOTATIONS[format_name](variant, order)

@@ -60,10 +60,11 @@ class Form:
         return tuple(range(charges))
 
     def has_observables(self, column: str) -> bool:
+        """False for the column outside the acceptance, of which only the charges matter."""
         return column != "out"
 
     def __reduce__(self) -> str:
-        return self.name.upper().replace(" ", "_")  # A worker must get its own instance back.
+        return self.name.upper().replace(" ", "_")  # Pickled by name, so that `is` holds.
 
 
 class _Split(Form):

@@ -42,8 +42,11 @@ def solve_uniform_inverse(
     chi = find_charges(charges_alone, forward)
     if len(problem.conserved) == len(problem.names):
         return problem.means() | {n: chi[m] for n, m in of_charges.items()}
-    beyond, per_volume = (1 - problem.alpha) * problem.volume, 1 / (problem.alpha * problem.volume)
-    outside = {n: chi[m] * beyond for n, m in of_charges.items()}
+    volume_outside, per_volume = (
+        (1 - problem.alpha) * problem.volume,
+        1 / (problem.alpha * problem.volume),
+    )
+    outside = {n: chi[m] * volume_outside for n, m in of_charges.items()}
     inside = forward(problem._replace(form=SPLIT_INVERSE, inputs={"ce": measured, "out": outside}))
     return {n: value * per_volume for n, value in inside.items()}
 
@@ -110,7 +113,7 @@ def _legendre(derivatives: Values, problem: Problem, forward: Forward) -> Values
 
 
 def _legendre_by_reversion(derivatives: Values, order: int) -> Values:
-    """Each order brings a new denominator, which FLINT's series bear better than our integers."""
+    """One charge. Each order adds a denominator, which slows FLINT less than our integers."""
     import flint
 
     from samexact.numbers.balls import flint_settings

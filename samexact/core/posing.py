@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from samexact import limits
 from samexact.arguments import shown
-from samexact.core.forms import Form
+from samexact.core.forms import GENERAL, Form
 from samexact.core.problem import InputKey, Inputs, Problem, describe_inputs
 from samexact.errors import InputError, MissingCumulantError, SingularError
 from samexact.indices import Index, enforce_index_limits, indices_up_to, unit_index
@@ -56,13 +56,13 @@ def pose(
         for column, given in inputs.items()
     }
     problem = problem._replace(inputs=kept)
-    return _accepting(problem, alpha, volume) if form.is_uniform else problem
+    return _at_acceptance(problem, alpha, volume) if form.is_uniform else problem
 
 
 def with_acceptance(problem: Problem, alpha: Number, volume: Number = None) -> Problem:
     """The uniform `problem` at another acceptance and, if given, volume."""
     _check_acceptance(alpha, volume)
-    return _accepting(problem, alpha, volume)
+    return _at_acceptance(problem, alpha, volume)
 
 
 def _check_acceptance(alpha: Number, volume: Number) -> None:
@@ -72,7 +72,7 @@ def _check_acceptance(alpha: Number, volume: Number) -> None:
         raise InputError(f"the volume must be positive, not {shown(volume)}")
 
 
-def _accepting(problem: Problem, alpha: Number, volume: Number) -> Problem:
+def _at_acceptance(problem: Problem, alpha: Number, volume: Number) -> Problem:
     if problem.form.is_inverse and _is_exactly(alpha, 0):
         raise SingularError("at alpha = 0 nothing is measured, so nothing can be recovered")
     if problem.form.is_inverse and _is_exactly(alpha, 1) and problem.order > 1:
@@ -119,7 +119,7 @@ def _outline(
     if unexcused and not missing_zero:
         raise MissingCumulantError(
             f"absent from the input: {describe_inputs(unexcused, names)}. "
-            + _cure(problem, unexcused)
+            + _advice_on_absent(problem, unexcused)
         )
     return _Outline(problem._replace(inputs={}, read_as_zero=tuple(absent)), needed)
 
@@ -134,7 +134,7 @@ def _choose_order(problem: Problem, order: int | None) -> int:
     if order == 1 and not has_means:
         raise MissingCumulantError("order 1 asks for the means alone, and the input has none")
     enforce_index_limits(len(problem.names), order + extra)
-    # After an even order, `odd_zero` vouches for the next.
+    # With `odd_zero`, input that stops at an even order also gives the next, as zero.
     if extra and order + extra > present + (problem.odd_zero and present % 2 == 0):
         raise MissingCumulantError(
             f"{problem.finite_size} finite-size term(s) at order {order} need input to order "
@@ -171,8 +171,8 @@ def _needed(problem: Problem, column: str) -> Iterator[Index]:
             yield index
 
 
-def _cure(problem: Problem, absent: Sequence[InputKey]) -> str:
-    """The ways out, with those that invent no number first."""
+def _advice_on_absent(problem: Problem, absent: Sequence[InputKey]) -> str:
+    """What the user can do about absent cumulants. Reading them as zero comes last."""
     if all(sum(index) % 2 for _, index in absent):
         return (
             "Supply what is absent, lower the order, or, if odd orders vanish as they do at "
@@ -180,7 +180,7 @@ def _cure(problem: Problem, absent: Sequence[InputKey]) -> str:
         )
     last = "Supply what is absent, lower the order, or read it as zero with `missing_zero=True`"
     free = [place not in problem.conserved for place in range(len(problem.names))]
-    if len(problem.observed) < len(problem.names) or not all(
+    if problem.form is GENERAL or not all(
         any(map(mul, index, free)) for _, index in absent if sum(index) % 2 == 0
     ):
         return last

@@ -86,6 +86,7 @@ class _BellSum(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _sums_to_read(by: Index, size: int) -> list[_BellSum]:
+    """The terms of layer `size` of ∂G/∂λ^by."""
     return [
         _BellSum(m, add_indices(m, by), slice(size, sum(m) - 1 if any(m) else None, -1))
         for m in indices_up_to(len(by), size, lowest=0)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from samexact.core.forms import Form, form_with_columns
 from samexact.indices import Index
 from samexact.numbers import Rational
 
@@ -67,6 +68,10 @@ class Dataset:
     has_errors: bool = False
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def form(self) -> Form:
+        return form_with_columns(self.value_columns)
 
     @property
     def alpha_position(self) -> int | None:

@@ -40,21 +40,21 @@ def canonical(
         totals = tuple(map(read_rational, total if is_sequence(total) else [total]))
     if not totals:
         raise InputError("total must give one charge at least")
-    order, within = read_order(order), read_weights(inside, "inside")
-    beyond = read_weights(outside, "outside")
+    order, weights_in = read_order(order), read_weights(inside, "inside")
+    weights_out = read_weights(outside, "outside")
     partners: dict[Realization, list[Number]] = {}
-    for point, weight in beyond.items():
+    for point, weight in weights_out.items():
         charges = _charges(point, len(totals), "outside")
         left_for_inside = tuple(a - b for a, b in zip(totals, charges, strict=True))
         partners.setdefault(left_for_inside, []).append(weight)
-    held = {point: _charges(point, len(totals), "inside") for point in within}
-    allowed = {point: weight for point, weight in within.items() if held[point] in partners}
+    held = {point: _charges(point, len(totals), "inside") for point in weights_in}
+    allowed = {point: weight for point, weight in weights_in.items() if held[point] in partners}
     if not allowed:
         raise InputError(
             f"the total charge {', '.join(shown(exact_text(x)) for x in totals)} is unreachable: "
             "no value inside and value outside, both with a weight above 0, add up to it"
         )
-    enforce_cost_of_sum(allowed, order, more_bits=height(beyond.values()))
+    enforce_cost_of_sum(allowed, order, more_bits=height(weights_out.values()))
     return answer(
         lambda domain: cumulants_of_sum(
             {
@@ -64,7 +64,7 @@ def canonical(
             order,
             domain,
         ),
-        [*numbers_in(within), *beyond.values()],
+        [*numbers_in(weights_in), *weights_out.values()],
     )
 
 

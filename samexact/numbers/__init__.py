@@ -1,4 +1,4 @@
-"""The one place that knows each library's number type.
+"""The kinds of number, and how they are read, converted and rounded.
 
 A recursion takes a `Domain`, which is one kind of arithmetic, and never looks at a number's type.
 """

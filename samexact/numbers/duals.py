@@ -42,6 +42,8 @@ class Dual(Arithmetic):
 
 
 class Duals(Domain):
+    """Rationals with their first derivatives. A plain number becomes a constant."""
+
     def __init__(self) -> None:
         super().__init__(Dual(Rational(1), {}))
 

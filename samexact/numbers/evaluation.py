@@ -66,6 +66,7 @@ def _exported(compute: Computation[AnyKey], domain: Domain) -> Evaluated[AnyKey]
 
 
 def _to_last_place(compute: Computation[AnyKey], try_balls: bool) -> dict[AnyKey, Any]:
+    """The results as `mpf`, correctly rounded to mpmath's precision."""
     import mpmath
 
     bits = mpmath.mp.prec
@@ -132,6 +133,7 @@ def intervals_to_mpf(
 
 
 def _mpf_that_rounds_alike(value: Rational, digits: int) -> Number:
+    """An `mpf` close to `value` that has the same first `digits` digits."""
     # Rounding to binary may cross a decimal tie, and so may mpmath's printing. Keep clear of it.
     margin = value / 10 ** (digits + 4)
     if rounded(value - margin, digits) != rounded(value + margin, digits):

@@ -177,6 +177,7 @@ def _value_and_error(text: str) -> tuple[str, str]:
 
 
 def _several_errors(text: str) -> tuple[Rational, list[ErrorSizes]] | None:
+    """A value and its errors, from a text such as 1.5 ± 0.1 (stat) +0.2 -0.3; or else None."""
     text = re.sub(_ERROR_TAG, "", text.strip("$"))
     text = text.replace("+/-", "±").replace("+-", "±").replace(r"\pm", "±").replace("PCT", "%")
     if "(DSYS=" in text and text.endswith(")"):  # HEPData's old (DSYS=0.2:lumi,DSYS=+0.2,-0.1).
@@ -208,7 +209,7 @@ def _several_errors(text: str) -> tuple[Rational, list[ErrorSizes]] | None:
 
 
 def _scaled(value: str, error: str, power: str) -> tuple[str, str]:
-    """Both with the same power of ten. Anything else after them must not pass for digits."""
+    """Both with `power` appended. If that is no power of ten, the error comes back empty."""
     if power and not re.fullmatch(rf"(?:[eEdD]|\*\^)[+-]?[0-9]++|{_TYPESET}", power):
         return value, ""
     return value + power, error + power

@@ -15,8 +15,8 @@ class _Rationals(Domain):
         return exact_value(number)
 
     def convert_all(self, numbers: Mapping[AnyKey, Number]) -> dict[AnyKey, Number]:
-        is_done = set(map(type, numbers.values())) == {Rational}
-        return dict(numbers) if is_done else super().convert_all(numbers)
+        are_rational = set(map(type, numbers.values())) == {Rational}
+        return dict(numbers) if are_rational else super().convert_all(numbers)
 
     def export(self, number: Rational) -> Fraction:
         return to_fraction(number)
@@ -26,7 +26,7 @@ class _Rationals(Domain):
         return self.overhead_seconds + 3e-9 * min(bits, 1e30) + 8 * product_seconds(bits)
 
     def __reduce__(self) -> str:
-        return "RATIONALS"  # A worker must get its own one instance back.
+        return "RATIONALS"  # Pickled by name, so that `is RATIONALS` holds on a worker too.
 
 
 RATIONALS = _Rationals(Rational(1))

@@ -38,6 +38,7 @@ def decimal_text(value: Rational | Fraction | int, digits: int, keep_zeros: bool
 
 
 def rounded(value: Rational, digits: int) -> Rational:
+    """The number that `decimal_text` prints."""
     return Rational(decimal_text(value, digits))
 
 

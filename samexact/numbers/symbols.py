@@ -33,7 +33,10 @@ def _polynomial_to_sympy(polynomial: Number, variables: Iterable[Any]) -> Any:
 
 
 class FunctionField(Domain):
-    """The rational functions of whatever, in some expressions, is not a sum, product or power."""
+    """Quotients of polynomials in the `atoms` of some expressions.
+
+    An atom is whatever is no sum, product or whole power: a symbol, or a constant such as √2.
+    """
 
     def __init__(self, expressions: Iterable[Any]) -> None:
         found: set[Any] = set()

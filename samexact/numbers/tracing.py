@@ -18,6 +18,8 @@ ONE = 0  # The first step of every recording is the number 1.
 
 @dataclass(frozen=True)
 class Input:
+    """A value that the recorded program is given."""
+
     name: Hashable
 
 

@@ -9,7 +9,13 @@ from samexact.core.problem import InputKey
 from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Rational
-from samexact.reference.forms import CORRECTIONS, FORMAT_1, FORMS, INTERMEDIATES, TableFormat
+from samexact.reference.forms import (
+    CORRECTIONS,
+    FORMAT_1,
+    INTERMEDIATES,
+    TableFormat,
+    core_form,
+)
 
 MOST_COLORS = 4
 
@@ -47,9 +53,7 @@ class Case:
     @property
     def core_form(self) -> Form:
         """The form of the problem, for one of the `CORRECTIONS`."""
-        core = FORMS[self.form].core
-        assert core is not None
-        return core
+        return core_form(self.form)
 
     @property
     def observables(self) -> int:
@@ -85,15 +89,16 @@ class Case:
         return replace(self, order=min(order, self.order), inputs=inputs)
 
     def index_length(self, column: str) -> int:
-        """The number of participants is one quantity, however many are folded with it."""
+        """The number of entries in an index of that column. The participants are one quantity."""
         return 1 if column == "participants" else len(self.input_index)
 
     def required_inputs(self, column: str) -> Iterator[Index]:
-        """A correction may lack its means, and whatever else no result depends on."""
+        """The indices that a column must have. A correction needs no means."""
         size = self.index_length(column)
         if self.form not in CORRECTIONS:
             return indices_up_to(size, self.order, 2 if self.form in ("f", "g") else 1)
-        conserved, most = self.conserved, 0 if column == "out" else self.order
+        conserved = self.conserved
+        most = self.order if self.core_form.has_observables(column) else 0
         indices = indices_up_to(size, self.input_order, 2)
         return (n for n in indices if sum(n) - sum(n[place] for place in conserved) <= most)
 
@@ -125,5 +130,7 @@ class Answer(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """One line of a table."""
+
     case: Case
     answer: Answer

@@ -17,7 +17,7 @@ from samexact.reference.flags import find_flags
 from samexact.reference.forms import CORRECTIONS, FORMAT_1, INTERMEDIATES, MODELS
 from samexact.reference.independent.rational import second_method, wrong_slope, wrong_value
 from samexact.reference.independent.scales import wrong_scale
-from samexact.reference.intermediates import DERIVATIONS, enforce_cost
+from samexact.reference.intermediates import DERIVATIONS, enforce_steps
 from samexact.reference.library.corrections import corrected, posed, slopes_of_correction
 from samexact.reference.scales import find_scales, scales_of_model
 
@@ -107,7 +107,7 @@ def _of_model(case: Case) -> Answer:
 
 
 def _of_intermediate(case: Case) -> Answer:
-    enforce_cost(case)
+    enforce_steps(case)
     found = {method: derive(case) for method, derive in DERIVATIONS[case.form].items()}
     _require_agreement(found, case.result_indices())
     return Answer(_in_sequence(case, next(iter(found.values()))), {}, (), tuple(found), {})

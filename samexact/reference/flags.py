@@ -74,7 +74,7 @@ def _inverted_matrices(case: Case, columns: Inputs) -> list[Matrix]:
     total = posed(case).covariance()
     matrices: list[Matrix] = [total]
     for column, values in columns.items():
-        kept = units[:charges] if column == "out" else units
+        kept = units if case.core_form.has_observables(column) else units[:charges]
         if case.order == 1 and len(kept) > charges:
             continue  # The finite-size terms of a mean need no variance of an observable.
         side = [[values[add_indices(a, b)] for b in kept] for a in kept]

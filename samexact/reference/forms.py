@@ -95,3 +95,10 @@ class TableFormat(NamedTuple):
 FORMAT_1 = TableFormat(1, "reference-1", (*_FIRST_CORRECTIONS, *INTERMEDIATES))
 FORMAT_2 = TableFormat(2, "reference-2", (*_SECOND_CORRECTIONS, *STEPS, *MODELS))
 COLLECTIONS = {each.collection: each for each in (FORMAT_1, FORMAT_2)}
+
+
+def core_form(name: str) -> Form:
+    """The form of the problem in one of the `CORRECTIONS`."""
+    core = CORRECTIONS[name].core
+    assert core is not None
+    return core

@@ -20,7 +20,7 @@ from samexact.reference.case import Case
 _MOST_STEPS = 2**21
 
 
-def enforce_cost(case: Case) -> None:
+def enforce_steps(case: Case) -> None:
     """Raise `LimitError` if deriving the results of `case` would take too long."""
     steps = len(case.result_indices()) * case.order**2
     limits.enforce("the number of results times the square of the order", steps, _MOST_STEPS)

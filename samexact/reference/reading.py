@@ -22,6 +22,8 @@ from samexact.reference.manifest import (
 
 
 class Table(NamedTuple):
+    """A folder of cases, and the manifest that lists them."""
+
     folder: Path
     manifest: Manifest
 

@@ -28,7 +28,7 @@ _WIDEST_SPREAD_OF_HIDDEN = 0.1
 # Over the second half of the series, its size may stray from a point's prediction by this factor.
 _GROWTH_TOLERANCE = 3
 # The longest approximants continue the series, block by block, by at most so many coefficients.
-_CONTINUERS, _BLOCK, _MOST_CONTINUED = 7, 10, 600
+_CONTINUING, _BLOCK, _MOST_CONTINUED = 7, 10, 600
 # The factor (1 − t/t₁)ᵐ weakens the share of t₁ in the n-th coefficient by about m!/nᵐ.
 _DAMPING_POWER = 5
 
@@ -58,19 +58,19 @@ def dominant_points(series: Sequence[arb]) -> list[Candidate]:
     if len(points) < 9 or not (candidates := _agreed_points(points)):
         return []
     sharp = [x for x in candidates if x.spread < _WIDEST_SPREAD * x.distance]
-    continuers = approximants[:_CONTINUERS]
-    sizes = _agreed_sizes(continuers, arb_poly([1]))
+    continuing = approximants[:_CONTINUING]
+    sizes = _agreed_sizes(continuing, arb_poly([1]))
     if not (dominant := [x for x in sharp if _fits_growth(x, sizes)]):
         return []
     for nearer in (x for x in candidates if x.distance < dominant[0].distance):
         stronger = [x for x in sharp if nearer.distance < x.distance < 1.5 * dominant[0].distance]
-        if _fits_growth(nearer, _agreed_sizes(continuers, _damping(stronger))):
+        if _fits_growth(nearer, _agreed_sizes(continuing, _damping(stronger))):
             return [nearer]
-    return dominant if len(dominant) == 1 else _without_bystanders(dominant, continuers)
+    return dominant if len(dominant) == 1 else _without_bystanders(dominant, continuing)
 
 
 def _without_bystanders(
-    points: Sequence[Candidate], continuers: Sequence[Approximant]
+    points: Sequence[Candidate], continuing: Sequence[Approximant]
 ) -> list[Candidate]:
     """Of points that all fit the growth, drop those that merely lie at about the right distance.
 
@@ -80,7 +80,7 @@ def _without_bystanders(
 
     def stands_alone(point: Candidate) -> bool:
         others = [x for x in points if x is not point]
-        return _fits_growth(point, _agreed_sizes(continuers, _damping(others)))
+        return _fits_growth(point, _agreed_sizes(continuing, _damping(others)))
 
     if not (confirmed := list(filter(stands_alone, points))):
         return list(points)

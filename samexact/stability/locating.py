@@ -46,6 +46,8 @@ def _shape(order: int, exponent: acb, place: acb) -> acb:
 
 
 class Located(NamedTuple):
+    """What `locate` finds: t₀ with its uncertainty, and the growth of κₙ that it predicts."""
+
     estimate: RoundedPoint
     leading_term: LeadingTerm
     remark: str | None  # On another singularity that is about as near.

@@ -21,7 +21,7 @@ ZERO, OVERFLOW, UNDERFLOW, SINGULAR = "zero", "overflow", "underflow", "singular
 
 
 def _plain_partitions(problem: Problem) -> dict[Index, Number]:
-    """Each order from a run that stops there, so that its digits do not depend on the last."""
+    """Each order from a run that stops there, so that its digits do not depend on `order`."""
     values: dict[Index, Number] = {}
     for order in range(problem.order | 1, 2, -2):  # Orders 2k and 2k + 1 need the same λ.
         values |= bell_sums.solve_plain(problem._replace(order=min(order, problem.order)))
@@ -83,6 +83,7 @@ def digits_kept(
 
 
 def _lost(digits: float | str, wider: float | str) -> bool:
+    """Whether no digit is left, though the run with no bound on the range keeps some."""
     return isinstance(digits, float) and isinstance(wider, float) and digits < 1 <= wider
 
 

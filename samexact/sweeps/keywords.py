@@ -56,6 +56,7 @@ def names_in(keyword: str, given: object) -> tuple[str, ...]:
 
 
 def conditions(where: object) -> tuple[str, ...]:
+    """From {"T": [150, 155]}, or from text, to conditions such as "T=150,155"."""
     if not isinstance(where, Mapping):
         return (where,) if isinstance(where, str) else names_in("where", where)
     return tuple(
@@ -72,6 +73,7 @@ def _number_text(keyword: str, value: object) -> str:
 
 
 def _from_the_mean_up(cumulants: Any) -> list[object]:
+    """The cumulants of a mapping by order, of a sequence, or of one number, as a list."""
     if not isinstance(cumulants, Mapping):
         return list(cumulants) if is_sequence(cumulants) else [cumulants]
     orders = range(1, len(cumulants) + 1)

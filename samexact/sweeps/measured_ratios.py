@@ -14,6 +14,8 @@ from samexact.numbers.duals import DUALS, Dual
 
 
 class MeasuredRatio(NamedTuple):
+    """The published `value` of the cumulant at `top` over that at `bottom`."""
+
     top: Index
     bottom: Index
     value: Rational
@@ -24,9 +26,10 @@ class MeasuredRatio(NamedTuple):
 
 @dataclass(frozen=True)
 class FromRatios:
-    """The stage that follows `used` from the known cumulants, each ratio to one more.
+    """The stage that turns ratios into cumulants.
 
-    Where ratios are all that is known, the cumulant at `unit` is taken as 1.
+    Each of `used`, in turn, gives a new cumulant from one that is known. Where ratios are all
+    that is known, the cumulant at `unit` is taken as 1.
     """
 
     used: tuple[MeasuredRatio, ...]
@@ -66,7 +69,10 @@ def plan_ratios(record: Record, variance: Index, ratios_alone: bool) -> FromRati
 def _links(
     ratios: list[MeasuredRatio], start: Collection[Index]
 ) -> tuple[list[MeasuredRatio], set[Index]]:
-    """Breadth first, so that each cumulant takes as few ratios, and errors, as it can."""
+    """The ratios that lead from the cumulants at `start` to others, and all that they reach.
+
+    The search is breadth first, so each cumulant takes as few ratios, and errors, as it can.
+    """
     used: list[MeasuredRatio] = []
     reached, count = set(start), -1
     while count < len(used):

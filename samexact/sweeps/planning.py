@@ -25,7 +25,8 @@ from samexact.transforms.tilting import TaylorPlan
 class Posed(NamedTuple):
     """A record's problem at one acceptance and, if it has a `taylor` series, at one μ.
 
-    `read_as_zero` are the file's absent values. After a stage, those of the problem are others.
+    `read_as_zero` are the values that the file lacks. They differ from `problem.read_as_zero`
+    where a stage has filled some in.
     """
 
     problem: Problem
@@ -48,22 +49,25 @@ class Planner:
     ) -> None:
         self._form, self._quantities, self._conserved = form, quantities, conserved
         self._options, self._parameters = options, parameters
-        # Exact results grow with the length of a parameter, so the longest stands for all.
-        self._dearest_shift = max(
+        # Exact results grow with the length of a parameter, so the longest sets the cost.
+        self._costliest_shift = max(
             (shift.value for shift in parameters.shifts),
             key=lambda x: abs(x.numerator) * x.denominator,
             default=None,
         )
 
     def pose(self, record: Record, alpha: Rational | None, runs: int) -> Posed:
-        """`runs` is how often the errors multiply the work of a stage."""
+        """The problem of one record, if it and its stages are not too costly.
+
+        With errors, a stage runs once more for each input. `runs` counts those runs in its cost.
+        """
         if self._form.is_inverse:
             return self._backward(record, alpha, runs)
         given = record.inputs[self._form.columns[0]]
         problem = self._problem(record.inputs, alpha)
         posed = Posed(problem, Route(given), problem.read_as_zero)
-        if self._dearest_shift is not None:
-            posed = self._with_taylor_series(posed, self._dearest_shift, runs)
+        if self._costliest_shift is not None:
+            posed = self._with_taylor_series(posed, self._costliest_shift, runs)
         if self._parameters.participants:
             self._check_participants(posed.problem)
             folding = Folding(self._parameters.participants, len(problem.observed), problem.order)
@@ -138,7 +142,7 @@ class Planner:
             measured = stage(measured, RATIONALS)
         route = route._replace(before=(*route.before, *stages))
         absent = problem.read_as_zero
-        if stages and problem.given_means():  # Through the means, they fill the odd orders.
+        if stages and problem.given_means():  # With a mean, the odd orders are no longer zero.
             problem = problem._replace(read_as_zero=())
         return Posed(with_first_column(problem, measured), route, absent, ratios=ratios)
 

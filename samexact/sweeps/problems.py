@@ -6,7 +6,6 @@ from functools import lru_cache
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
 from samexact.core.cost import estimate, is_trifling
-from samexact.core.forms import form_with_columns
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
 from samexact.core.problem import Problem
@@ -22,7 +21,7 @@ from samexact.sweeps.points import Point, Route
 from samexact.sweeps.remarks import Remarks
 from samexact.sweeps.sources import FileInput, read_input
 
-# Given the dearest point of a record, refuses it or returns the bytes of its results.
+# Given the costliest point of a record, refuses it or returns the bytes of its results.
 Inspector = Callable[[Point], float]
 
 _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
@@ -38,7 +37,7 @@ class Sweep:
     def __init__(self, file_input: FileInput) -> None:
         dataset, options, covariances = file_input
         self.dataset, self.options, self._covariances = dataset, options, covariances
-        self.form = form_with_columns(dataset.value_columns)
+        self.form = dataset.form
         self.notes, self.warnings = list(dataset.notes), list(dataset.warnings)
         with located(dataset.source):
             self.conserved = conserved_places(dataset.quantities, options.conserved)
@@ -91,22 +90,22 @@ class Sweep:
                     yield Point(
                         (*labels, alpha.text),
                         f"{place}, alpha={alpha.text}",
-                        problem if alpha.value is problem.alpha else _at(problem, alpha),
+                        problem if alpha.value is problem.alpha else _at_acceptance(problem, alpha),
                         _with_error_of(alpha, covariance),
                         route,
                     )
 
     def check(self, inspect: Inspector, holds_rows: bool) -> None:
         """Find the bad records before any result is written, and collect notes and warnings."""
-        remarks = Remarks(self.dataset, self.form, self.options, self.conserved, self.warnings)
+        remarks = Remarks(self.dataset, self.options, self.conserved, self.warnings)
         swept = self.parameters.acceptances
-        # Exact results grow with the length of alpha, so the longest stands for all in estimates.
-        dearest = max(swept, key=lambda x: (bool(x.error), x.value.denominator), default=None)
+        # Exact results grow with the length of alpha, so the longest sets the cost.
+        costliest = max(swept, key=lambda x: (bool(x.error), x.value.denominator), default=None)
         bytes_by_shape: dict[object, float] = {}
         result_bytes, points = 0.0, self._points_per_record()
         for number, record in enumerate(self.dataset.records):
             place = self._place(record.labels)
-            alpha = self._own_acceptances[number] if self._own_acceptances else dearest
+            alpha = self._own_acceptances[number] if self._own_acceptances else costliest
             remarks.before_posing(place, record)
             try:
                 covariance = _with_error_of(alpha, self._covariance(record))
@@ -174,7 +173,7 @@ class Sweep:
         return place
 
 
-def _at(problem: Problem, alpha: Parameter) -> Problem:
+def _at_acceptance(problem: Problem, alpha: Parameter) -> Problem:
     return problem._replace(alpha=alpha.value)
 
 
@@ -185,7 +184,10 @@ def _with_error_of(alpha: Parameter | None, covariance: Covariance | None) -> Co
 
 
 def _trifling_shape(point: Point) -> object:
-    """What decides whether a very small problem is accepted, or None for a larger problem."""
+    """A key that very small problems share if one inspection serves them all.
+
+    It is None for a larger problem, whose cost depends on its numbers.
+    """
     problem = point.problem
     if not is_trifling(problem):
         return None
@@ -211,14 +213,14 @@ def _require_invertible(place: str, problem: Problem, swept: Sequence[Parameter]
                 solve(with_acceptance(problem, alpha.value))
 
 
-def _enforce_cost(point: Point) -> float:
+def _inspect_cost(point: Point) -> float:
     cost = estimate(point.problem)
     cost.enforce()
     return cost.results * cost.bits / 3
 
 
 def load_sweep(
-    options: InputOptions, inspect: Inspector = _enforce_cost, *, holds_rows: bool = True
+    options: InputOptions, inspect: Inspector = _inspect_cost, *, holds_rows: bool = True
 ) -> Sweep:
     """Read and check the input. `inspect` may refuse a record's problem, as for its cost."""
     return checked_sweep(read_input(options), inspect, holds_rows)

@@ -22,7 +22,8 @@ def select(dataset: Dataset, conditions: Sequence[str]) -> Dataset:
             if not (name and equals and wanted):
                 raise InputError("write a label and its values, as in T=150,155 or T=150:160")
             place = _label_position(dataset.label_names, name)
-            labels = {x: _label_number(x) for x in dict.fromkeys(_column(dataset, place))}
+            texts = dict.fromkeys(record.labels[place] for record in dataset.records)
+            labels = {text: _label_number(text) for text in texts}
             parts = [wanted] if wanted in labels else map(str.strip, wanted.split(","))
             matches = {part: _matching(part, labels) for part in parts}
             chosen = set[str]().union(*matches.values())
@@ -41,10 +42,6 @@ def select(dataset: Dataset, conditions: Sequence[str]) -> Dataset:
             "in one, as in T=150,155"
         )
     return replace(dataset, records=records, warnings=tuple(warnings))
-
-
-def _column(dataset: Dataset, place: int) -> list[str]:
-    return [record.labels[place] for record in dataset.records]
 
 
 def _label_position(names: Sequence[str], wanted: str) -> int:
@@ -90,6 +87,7 @@ def _matching(part: str, labels: dict[str, Rational | None]) -> set[str]:
 
 
 def _absence(name: str, part: str, labels: dict[str, Rational | None]) -> str:
+    """The message for a value that no problem has, with the nearest that one does have."""
     absent = f"no problem has {name}={part[:40]}"
     wanted = _label_number(part.strip(":").partition(":")[0])
     numbers = {label: x for label, x in labels.items() if x is not None}

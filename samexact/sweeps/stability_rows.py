@@ -18,6 +18,8 @@ from samexact.sweeps.problems import Sweep
 
 @dataclass(frozen=True)
 class Stability(Correction):
+    """Adds the condition number, the digits kept at each precision, and the bits needed."""
+
     precisions: tuple[str | int, ...] = ("double",)
     wanted_digits: int | None = None
 

@@ -21,6 +21,8 @@ from samexact.transforms.tilting import TaylorPlan
 
 
 class Stage(Protocol):
+    """A map from cumulants to cumulants."""
+
     def __call__(self, cumulants: Values, domain: Domain) -> dict[Index, Number]: ...
 
 
@@ -41,7 +43,7 @@ class Tilting:
 
 @dataclass(frozen=True)
 class _WithParticipants:
-    """The system without their fluctuations is that at the mean number of participants."""
+    """`participants` are the cumulants of their number W. Without fluctuations, W is ⟨W⟩."""
 
     participants: tuple[Parameter, ...]
     size: int  # The number of quantities.
@@ -53,12 +55,14 @@ class _WithParticipants:
         enforce_cost(runs * products, bits_at_order(self.order, numbers, given))
 
     def _relative(self, domain: Domain) -> Mapping[Index, Number]:
-        """The cumulants of W/⟨W⟩, the factor on the generating function of that system."""
+        """The cumulants of W/⟨W⟩, which multiplies the generating function of the system at ⟨W⟩."""
         numbers = [each.in_domain(domain) for each in self.participants[: self.order]]
         return {(k,): x / numbers[0] ** k for k, x in enumerate(numbers, start=1)}
 
 
 class Folding(_WithParticipants):
+    """Adds the fluctuations of the number of participants."""
+
     def __call__(self, cumulants: Values, domain: Domain) -> dict[Index, Number]:
         system = _completed(cumulants, self.size, self.order, domain)
         folded = compose(self._relative(domain), [system], self.order, domain)
@@ -66,6 +70,8 @@ class Folding(_WithParticipants):
 
 
 class Unfolding(_WithParticipants):
+    """Removes the fluctuations of the number of participants."""
+
     def __call__(self, cumulants: Values, domain: Domain) -> dict[Index, Number]:
         folded = _completed(cumulants, self.size, self.order, domain)
         return decompose(self._relative(domain), folded, self.order, domain)
@@ -88,5 +94,5 @@ class Unthinning:
 
 
 def _completed(cumulants: Values, size: int, order: int, domain: Domain) -> dict[Index, Number]:
-    """With zeros for what is absent. Posing has refused any absence that is not excused."""
+    """With zeros for what is absent. `pose` has checked that the user allowed those zeros."""
     return {n: cumulants.get(n, domain.zero) for n in indices_up_to(size, order)}

@@ -72,7 +72,8 @@ def test_errors_and_ratios():
 def test_a_covariance_from_an_open_file():
     covariance = StringIO("first,second,covariance\nchi2,chi2,4\n")
     (problem,) = read("chi2\n8\n", covariance=covariance, alpha="1/2")
-    assert problem.errors()[2] == problem.errors()[2] == 0.5
+    for _ in range(2):  # The file can be read only once, yet serves every call.
+        assert problem.errors()[2] == 0.5
 
 
 @pytest.mark.parametrize(

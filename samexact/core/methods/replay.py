@@ -65,8 +65,10 @@ def _record(
 
 
 class _Replay:
-    """A recording as operations on one list: the inputs, the result of each operation, and then
-    the constants. The constants are counted from its end.
+    """A recording as operations on one list of numbers.
+
+    The list holds the inputs, then the result of each operation, then the constants. A constant
+    has a negative position, since the operations are not yet counted when it is placed.
     """
 
     def __init__(self, recording: Recording, inputs: int, results: dict[Any, Traced]) -> None:

@@ -34,6 +34,7 @@ def is_aligned(headings: list[PlacedWord], line: TextLine) -> bool:
 
 
 def _below(headings: list[PlacedWord], cells: list[PlacedWord]) -> list[str] | None:
+    """One cell for each heading, empty where none stands below it; or None if they do not align."""
     row, place = [""] * len(headings), 0
     for cell in cells:
         while place < len(headings) and headings[place].end <= cell.start:

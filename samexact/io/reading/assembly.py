@@ -1,4 +1,4 @@
-"""The last step of both forms: from records to a dataset."""
+"""The last step for a long file and for a wide one: from records to a dataset."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,8 @@ from samexact.io.dataset import RATIO, Dataset, Record
 from samexact.io.reading.table import CellRow, CellTable
 
 
-def input_text(key: tuple[str, Index]) -> str:
+def input_name(key: tuple[str, Index]) -> str:
+    """For a message: "order 2 of in", or "the ratio 4/2"."""
     column, index = key
     if column == RATIO:
         return "the ratio " + "/".join(map(index_text, _halves(index)))
@@ -45,8 +46,8 @@ def assemble(
         if not has_errors:
             record.errors.clear()
     remarks = tuple(table.warnings), tuple(table.notes)
-    form = tuple(kept[0].inputs)
-    return Dataset(source, form, quantities, label_names, kept, has_errors, *remarks)
+    columns = tuple(kept[0].inputs)
+    return Dataset(source, columns, quantities, label_names, kept, has_errors, *remarks)
 
 
 def _warn_of_exact_inputs(table: CellTable, records: Sequence[Record]) -> None:
@@ -64,5 +65,5 @@ def _warn_of_exact_inputs(table: CellTable, records: Sequence[Record]) -> None:
         more = f" and {len(lacking) - 1} more" if lacking[1:] else ""
         table.warnings.append(
             "the file gives errors for only some inputs, and the rest count as exact: "
-            f"{input_text((column, index))}{where}{more}"
+            f"{input_name((column, index))}{where}{more}"
         )

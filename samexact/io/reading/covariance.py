@@ -16,7 +16,7 @@ from samexact.errors import (
     warn,
 )
 from samexact.io.dataset import RATIO, Dataset
-from samexact.io.reading.assembly import input_text
+from samexact.io.reading.assembly import input_name
 from samexact.io.reading.error_columns import ValueSlot
 from samexact.io.reading.files import DataSource, read_table, source_name, warnings_kept
 from samexact.io.reading.input_names import COVARIANCE_HEADER, PairColumns
@@ -102,10 +102,10 @@ def _matrices(
             if n not in values or n in errors:
                 raise InputError("the covariance must be one number, without an error")
             if pair[0] == pair[1] and values[n] < 0:
-                raise InputError(f"the variance of {input_text(pair[0])} is negative")
+                raise InputError(f"the variance of {input_name(pair[0])} is negative")
             group = groups.find(tuple(row.cells[place] for place in columns.unused))
             if unknown := [key for key in pair if key not in groups.inputs[group]]:
-                raise InputError(f"the input does not give {input_text(unknown[0])}")
+                raise InputError(f"the input does not give {input_name(unknown[0])}")
             first = origins.setdefault((group, pair), row)
             if matrices[group].setdefault(pair, values[n]) != values[n]:
                 raise InputError(f"{table.place(first)} gives this pair another covariance")
@@ -128,7 +128,7 @@ def _doubts(
     if None in verdicts.values():
         yield "the covariance matrix is too large to test without `samexact.no_limits()`"
     exact = [
-        input_text(key) + where(group)
+        input_name(key) + where(group)
         for group, matrix in matrices.items()
         # A file may give both cumulants and their ratios, and covariances for either.
         for kinds in [{key[0] == RATIO for pair in matrix for key in pair}]

@@ -113,6 +113,7 @@ def _is_total(label: str) -> bool:
 
 
 def _sources(table: CellTable, columns: dict[tuple[str, str], int]) -> tuple[ErrorSource, ...]:
+    """The errors of one value, from their columns by kind and side. A total replaces the rest."""
     sides: dict[str, dict[str, int]] = defaultdict(dict)
     for (kind, side), place in columns.items():
         sides[kind][side] = place

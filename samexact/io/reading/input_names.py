@@ -47,7 +47,7 @@ class PairColumns:
 
     def __init__(self, table: CellTable, dataset: Dataset) -> None:
         self._table, self._dataset = table, dataset
-        self._measured = "ce" in dataset.value_columns
+        self._measured = dataset.form.is_inverse
         self._known: dict[tuple[str, ...], InputKey] = {}
         require_distinct([name for name in table.names if name])
         self.value = next(p for name in _VALUE_NAMES if (p := self._find(name)) is not None)

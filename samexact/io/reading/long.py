@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 
+from samexact.core.forms import form_with_columns
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, index_text
 from samexact.io.dataset import RATIO, Dataset, Record
-from samexact.io.reading.assembly import assemble, input_text
+from samexact.io.reading.assembly import assemble, input_name
 from samexact.io.reading.axes import OrderColumns, by_advice
 from samexact.io.reading.error_columns import ValueSlot, attach_errors
 from samexact.io.reading.measurements import ratio_indices
 from samexact.io.reading.names import error_subject, long_column
 from samexact.io.reading.table import CellRow, CellTable, heads_remarks, listing, require_distinct
 from samexact.io.reading.values import ValueReader
-
-_FORMS = (("in", "out"), ("chi",), ("kappa",), ("ce",), ("ce", "out"))
 
 
 def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) -> Dataset:
@@ -22,7 +21,7 @@ def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) 
     others = [place for place, name in enumerate(table.names) if name and place not in taken]
     require_distinct([table.names[n] for n in (*others, *by) if not heads_remarks(table.names[n])])
     ratio = next((n for n in others if measured and table.names[n].lower() == RATIO), None)
-    form, remarks = list(slots), []
+    columns, remarks = list(slots), []
     if ratio is None:
         orders = OrderColumns(table, others)
         quantities, indices = tuple(table.names[n] for n in orders.axes), orders.indices
@@ -32,8 +31,22 @@ def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) 
     else:
         quantities, indices = ratio_indices(table, ratio)
         labels = [*by, *(place for place in others if place != ratio)]
-        form, slots = ["ce", RATIO], {RATIO: slots["ce"]}
-    owners, records, first_rows = _problems(table, labels, form)
+        columns, slots = ["ce", RATIO], {RATIO: slots["ce"]}
+    owners, records, first_rows = _problems(table, labels, columns)
+    _fill_records(table, slots, owners, indices, remarks)
+    label_names = tuple(table.names[place] for place in labels)
+    require_distinct([*label_names, *(quantities if ratio is None else ())])
+    return assemble(table, source, quantities, label_names, records, first_rows)
+
+
+def _fill_records(
+    table: CellTable,
+    slots: dict[str, ValueSlot],
+    owners: Sequence[Record],
+    indices: Sequence[Index],
+    remarks: Sequence[int],
+) -> None:
+    """Put the values and errors of row n into the record `owners[n]`, under `indices[n]`."""
     reader = ValueReader(table, slots.values())
     for column, slot in slots.items():
         values, errors, squares = reader.read(slot)
@@ -53,13 +66,10 @@ def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) 
                 own_errors[index] = errors[n]
                 if n in squares:
                     record.exact_squares[column, index] = squares[n]
-    label_names = tuple(table.names[place] for place in labels)
-    require_distinct([*label_names, *(quantities if ratio is None else ())])
-    return assemble(table, source, quantities, label_names, records, first_rows)
 
 
 def _problems(
-    table: CellTable, labels: Sequence[int], form: Sequence[str]
+    table: CellTable, labels: Sequence[int], columns: Sequence[str]
 ) -> tuple[list[Record], list[Record], list[CellRow]]:
     """The record of each row, the distinct records, still empty, and the first row of each."""
     as_typed: dict[tuple[str, ...], Record] = {}
@@ -71,7 +81,7 @@ def _problems(
             # Labels that differ only in their kind of blank look alike, and are the same.
             key = tuple([" ".join(cell.split()) for cell in typed])
             if key not in records:
-                records[key] = Record(typed, {c: {} for c in form}, {c: {} for c in form})
+                records[key] = Record(typed, {c: {} for c in columns}, {c: {} for c in columns})
                 first_rows.append(row)
             as_typed[typed] = records[key]
         owners.append(as_typed[typed])
@@ -88,12 +98,13 @@ def _value_slots(table: CellTable, by: Sequence[int], measured: bool) -> dict[st
             both = listing([table.names[places[column]], name])
             raise InputError(f"two columns hold the same thing: {both}")
     rule = "be ce, with or without out" if measured else "be both in and out, or chi, or kappa"
-    form = next((form for form in _FORMS if set(form) == places.keys()), None)
-    if not form:
+    try:
+        form = form_with_columns(places)
+    except InputError:
         raise InputError(
             f"the value columns must {rule}, not "
             f"{listing([table.names[place] for place in places.values()])}; name a label with `by`"
-        )
+        ) from None
 
     def find_value(name: str) -> int | None:
         return places.get(long_column(name, measured) or "")
@@ -104,9 +115,9 @@ def _value_slots(table: CellTable, by: Sequence[int], measured: bool) -> dict[st
         if place not in taken and error_subject(name) is not None:
             raise InputError(
                 f"column {excerpt(name)} is not the error of a value column, which must {rule}; "
-                f"call it {' or '.join(f'{column}_error' for column in form)}"
+                f"call it {' or '.join(f'{column}_error' for column in form.columns)}"
             )
-    return {column: slots[places[column]] for column in form}
+    return {column: slots[places[column]] for column in form.columns}
 
 
 def _repetition(
@@ -117,7 +128,7 @@ def _repetition(
     remarks: Sequence[int],
 ) -> InputError:
     both = " and ".join(table.place(table.rows[n]) for n in rows)
-    what = input_text(key) if key[0] == RATIO else f"order {index_text(key[1])}"
+    what = input_name(key) if key[0] == RATIO else f"order {index_text(key[1])}"
     advice = f"; if the text is a label, {by_advice(table, remarks)}" if remarks else ""
     name = excerpt(table.names[slot.value])
     return InputError(f"{both} both give {what} of column {name}, and they differ{advice}")

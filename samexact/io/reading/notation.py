@@ -14,6 +14,7 @@ _FIGURES = rf"(?=[.,]?[0-9]){_RUN}(?:[{_GAPS}](?=[0-9]{{3}}(?![0-9])){_RUN})*+"
 _POWER = "[eEdD*^×x·⋅]"  # Neither a mantissa nor an exponent has thousands.
 _MARK_NAMES = {".": "point", ",": "comma"}
 
+# The row and the column of a cell that shows how a mark is used.
 Sighting = tuple[CellRow, int]
 
 

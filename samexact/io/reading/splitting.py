@@ -13,7 +13,8 @@ BLANKS = " "
 SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 
 _QUOTED = r'"((?:[^"]++|"")*+)"'
-# What blanks do not end: 1.5 ± 0.1, 0.37 (12), 1.2 × 10^3, and a name with its [unit].
+# One cell where blanks separate them. Blanks do not end 1.5 ± 0.1, 0.37 (12), 1.2 × 10^3 or
+# a name with its [unit].
 _WORD = rf"""(?x) {_QUOTED}(?!\S) | \S++ (?:
     (?: (?<=[±×]) | (?<=\+-) | (?<=\+/-) ) \s++ \S++
     | \s++ (?= [±×\[] | \+/?- | \([^\s()]*+\) ) \S++
@@ -21,6 +22,8 @@ _WORD = rf"""(?x) {_QUOTED}(?!\S) | \S++ (?:
 
 
 class PlacedWord(NamedTuple):
+    """A cell, and the characters of its line that it spans."""
+
     text: str
     start: int
     end: int
@@ -71,6 +74,7 @@ def trimmed(cells: list[str]) -> list[str]:
 
 
 def fits(cells: list[str], width: int) -> bool:
+    """Whether there are `width` cells, followed at most by empty ones."""
     return len(cells) >= width and not "".join(cells[width:]).strip()
 
 

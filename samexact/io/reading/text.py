@@ -198,6 +198,7 @@ def _add_rows(
 
 
 def _stands_for_value(cell: str) -> bool:
+    """Whether a cell marks a missing value, as -, n/a and #DIV/0! do."""
     return bool(re.fullmatch(r"(?i)[-–—−]++|n/?a|none|null|#.*[!?a]", cell))
 
 

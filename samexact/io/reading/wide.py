@@ -25,7 +25,7 @@ def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) 
     cumulants = _cumulants(table, by, measured_name if measured else wide_name)
     if not cumulants:
         raise InputError("no column is left for the values once `by` has taken its labels")
-    form = (_measured_form if measured else _form)(table, cumulants)
+    columns = (_measured_columns if measured else _value_columns)(table, cumulants)
     quantities = _quantities(table, cumulants)
     _refuse_unnamed_pairs(table, cumulants)
     slots = _slots(table, by, cumulants, quantities, measured)
@@ -43,8 +43,8 @@ def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) 
     label_names, labels = _labels(table, places)
     reader = ValueReader(table, slots.values())
     numbers = {key: reader.read(slot) for key, slot in slots.items()}
-    inputs = _by_row({key: x.values for key, x in numbers.items()}, form, len(labels))
-    errors = _by_row({key: x.errors for key, x in numbers.items()}, form, len(labels))
+    inputs = _by_row({key: x.values for key, x in numbers.items()}, columns, len(labels))
+    errors = _by_row({key: x.errors for key, x in numbers.items()}, columns, len(labels))
     records = list(map(Record, labels, inputs, errors))
     for key, column in numbers.items():
         for n, square in column.exact_squares.items():
@@ -54,11 +54,11 @@ def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) 
 
 
 def _by_row(
-    numbers: dict[tuple[str, Index], dict[int, Rational]], form: Sequence[str], count: int
+    numbers: dict[tuple[str, Index], dict[int, Rational]], columns: Sequence[str], count: int
 ) -> list[Columns]:
     """From numbers by (value column, index) and row to numbers by row, value column and index."""
     rows: list[Columns] = [{} for _ in range(count)]
-    for column in form:
+    for column in columns:
         own: list[dict[Index, Rational]] = [{} for _ in range(count)]
         for (name, index), found in numbers.items():
             if name == column:
@@ -83,7 +83,7 @@ def _cumulants(
     return {n: name for n, name in found.items() if n not in divided or name not in plain}
 
 
-def _measured_form(table: CellTable, cumulants: dict[int, WideName]) -> tuple[str, ...]:
+def _measured_columns(table: CellTable, cumulants: dict[int, WideName]) -> tuple[str, ...]:
     symbols = {x.symbol: table.names[n] for n, x in cumulants.items() if x.column != "out"}
     if symbols.keys() >= {"c", "k"}:
         raise InputError(
@@ -96,7 +96,7 @@ def _measured_form(table: CellTable, cumulants: dict[int, WideName]) -> tuple[st
     return ("ce", *(column for column in ("out", RATIO) if column in columns))
 
 
-def _form(table: CellTable, cumulants: dict[int, WideName]) -> tuple[str, ...]:
+def _value_columns(table: CellTable, cumulants: dict[int, WideName]) -> tuple[str, ...]:
     examples = {
         ("in", "out") if name.column in ("in", "out") else (name.column,): table.names[place]
         for place, name in cumulants.items()
@@ -125,7 +125,7 @@ def _quantities(table: CellTable, cumulants: dict[int, WideName]) -> list[str]:
 
 
 def _refuse_unnamed_pairs(table: CellTable, cumulants: dict[int, WideName]) -> None:
-    """Without the orders below them, chi11 and chi42 are hardly of order 11 and 42."""
+    """chi11 may be of order 11, or mixed. It counts as order 11 only beside chi10 or chi9."""
     orders = {name.orders[0][1]: n for n, name in cumulants.items() if len(name.orders) == 1}
     for order in sorted(orders):
         if 10 < order < 100 and not {order - 1, order - 2} & orders.keys():

@@ -16,6 +16,8 @@ _ROUNDED_DIGITS = range(3, 22)
 
 
 class WrittenPrecision(NamedTuple):
+    """A written number x is off by at most relative·|x| + absolute."""
+
     relative: Rational
     absolute: Rational
 

@@ -6,7 +6,7 @@ from samexact import limits
 
 # Fractions with unrelated denominators make a sum longer with every cell; decimals never do.
 MOST_DIGITS = 100_000
-# Over all problems and charges. These are what stays in memory.
+# The running sums of all problems and charges, which stay in memory.
 MOST_SUMS = 1_000_000
 
 

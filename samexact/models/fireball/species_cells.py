@@ -45,6 +45,7 @@ class SpeciesCells:
     correlated: bool
     observe: str
 
+    # Where, among `positions`, the probabilities and the charge stand.
     probabilities = (1, 2)
     charge_column = 0
 

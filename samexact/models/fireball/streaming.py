@@ -19,6 +19,8 @@ CUT_OFF = "has no line end, so the file may be cut off"
 
 
 class TextPiece(NamedTuple):
+    """Whole lines of a file, and how many lines come before them."""
+
     lines_before: int
     text: str
 

@@ -18,6 +18,7 @@ class VolumeCells:
     quantities: tuple[str, ...]
     indices: tuple[Index, ...]
 
+    # As for `SpeciesCells`.
     probabilities = (1,)
     charge_column = None
     results = ("in", "out")

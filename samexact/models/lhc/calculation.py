@@ -28,7 +28,10 @@ from samexact.transforms.thinning import repeat_quantities, thinned
 
 
 class Calculation:
-    """Checked arguments, and the steps on them. `finite_size` is None if nothing is corrected."""
+    """The input at one window, and its correction, for checked arguments.
+
+    `finite_size` is None if only the input is wanted. That lowers the estimated cost.
+    """
 
     def __init__(
         self,
@@ -111,6 +114,7 @@ class Calculation:
         return solve(problem)
 
     def inputs(self, integrals: Integrals, domain: Domain) -> dict[str, Values]:
+        """The grand-canonical cumulants by column: "in" and "out", or "kappa" if `correlated`."""
         source = self._source()
         if self.correlated:
             return {"kappa": self._net(repeat_quantities(source, [0, 0]), integrals[0], domain)}

@@ -1,4 +1,4 @@
-"""Net baryons and net protons at the LHC (Sec. III): a reconstruction, in which σ is assumed."""
+"""The reconstructed LHC example (Sec. III, σ assumed) as Python functions."""
 
 from collections.abc import Sequence
 

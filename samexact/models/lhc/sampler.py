@@ -57,7 +57,7 @@ def lhc_monte_carlo(
     import numpy as np
 
     edges, places = np.unique([float(width / 2) for width in widths], return_inverse=True)
-    random, chances = np.random.default_rng(seed), _multiplicity_chances(model)
+    random, chances = np.random.default_rng(seed), _multiplicity_distribution(model)
     sums = np.zeros((_GROUPS, 5, len(SPECIES), len(edges)))
     for group in range(_GROUPS):
         frequencies = random.multinomial((events + group) // _GROUPS, chances)
@@ -102,7 +102,7 @@ def _typical_multiplicity(model: LHCModel) -> float:
     return _ring_length(model) * to_double(1 - 1 / (1 + Rational(model.w)))
 
 
-def _multiplicity_chances(model: LHCModel) -> Array:
+def _multiplicity_distribution(model: LHCModel) -> Array:
     """The probability of N baryons and N antibaryons, up to where it is far below 1e-100."""
     import numpy as np
 

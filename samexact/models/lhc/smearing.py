@@ -11,6 +11,7 @@ from samexact.numbers import Number, Rational
 from samexact.numbers.balls import BALLS, flint_settings, to_ball
 from samexact.numbers.proofs import binary_exponent
 
+# ∫ pᵏ dη and ∫ (1 − p)ᵏ dη, from k = 0: what lies inside the window, and what lies outside.
 Integrals = tuple[list[Number], list[Number]]
 
 

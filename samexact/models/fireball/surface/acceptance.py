@@ -6,13 +6,14 @@ By the Cooper–Frye formula, with inward flow left out so that it is a probabil
 
 The integrals over φ are done in closed form, and the rest by Gauss–Legendre rules on intervals
 that end at every kink in y. Momenta are in units of the mass m, and every integral carries a
-factor exp(m/T), so that none underflows.
+factor exp(m/T), so that none underflows. The ratio m/T is called `coldness`.
 """
 
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import i0e, i1e, k0e, k1e
 
 from samexact.models.fireball.surface.elements import Doubles, Elements, boosted, gauss_legendre
@@ -52,7 +53,7 @@ class _Rings(NamedTuple):
 
 def acceptance(elements: Elements, window: MomentumWindow, mass: float) -> Doubles:
     """p for each element, all of which have dV > 0, and a particle of `mass` in MeV."""
-    # exp(−p·u/T) is the same with u normalised and T divided alike.
+    # A file's u is not quite a unit vector. Dividing u and T alike leaves p·u/T as it is.
     length = np.sqrt(elements.flow_squared)
     coldness = mass * length / elements.kinetic_temperature
     u0, ux, uy, uz = elements.flow.T / length
@@ -71,12 +72,8 @@ def acceptance(elements: Elements, window: MomentumWindow, mass: float) -> Doubl
     near = np.flatnonzero((slowest < fastest) & (lowest < reach) & (highest > -reach))
     # The spectrum of a spacelike element has kinks in ρ too, so it gets shorter panels.
     is_spacelike = s0 < np.hypot(radial, sz)
-    panels = np.ceil((fastest - slowest) / np.where(is_spacelike, _PANEL, 3) / reach)[near].astype(
-        int
-    )
-    owner, step = near.repeat(panels), ((fastest - slowest)[near] / panels).repeat(panels)
-    position = np.arange(len(owner)) - (panels.cumsum() - panels).repeat(panels)
-    rho = (slowest[owner, None] + step[:, None] * (position[:, None] + _POINTS)).ravel()
+    panels = np.ceil((fastest - slowest) / np.where(is_spacelike, _PANEL, 3) / reach)
+    owner, step, rho = _in_panels(near, slowest, fastest, panels[near].astype(int))
     of = owner.repeat(len(_POINTS))  # The element of each ring.
     mt, pt = np.cosh(rho), np.sinh(rho)
     rings = _Rings(
@@ -91,11 +88,25 @@ def acceptance(elements: Elements, window: MomentumWindow, mass: float) -> Doubl
     spectrum = mt * pt * thermal * _over_rapidity(rings, lowest[of], highest[of])
     inside = np.bincount(owner, step * _summed(spectrum.reshape(-1, len(_POINTS))), len(length))
 
+    # I(everything) is invariant, so take it in the rest frame of the fluid.
     along, across = radial * np.cos(angle), radial * np.sin(angle)
     at_rest = np.sqrt((s0 * transverse + along * gamma) ** 2 + across**2 + sz**2)
     everything = _all_momenta(np.maximum(s0 * gamma + along * transverse, 0), at_rest, coldness)
     share: Doubles = np.clip(inside / everything, 0, 1)
     return share
+
+
+def _in_panels(
+    chosen: NDArray[np.intp], start: Doubles, stop: Doubles, panels: NDArray[np.intp]
+) -> tuple[NDArray[np.intp], Doubles, Doubles]:
+    """Cut the interval of each chosen element into its number of equal panels.
+
+    Returns the element and the width of each panel, and the nodes of all panels in one row.
+    """
+    owner, width = chosen.repeat(panels), ((stop - start)[chosen] / panels).repeat(panels)
+    position = np.arange(len(owner)) - (panels.cumsum() - panels).repeat(panels)
+    nodes = start[owner, None] + width[:, None] * (position[:, None] + _POINTS)
+    return owner, width, nodes.ravel()
 
 
 def _all_momenta(time: Doubles, space: Doubles, coldness: Doubles) -> Doubles:

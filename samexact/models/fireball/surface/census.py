@@ -50,6 +50,7 @@ class Census:
         )
 
     def _follow_eta(self, elements: Elements) -> None:
+        """Note whether all elements so far lie at one η, as `eta_max` requires."""
         if not self.kept + self.dropped:
             self._first_eta = float(elements.eta[0])
         others = elements.cell[abs(elements.eta - self._first_eta) > _SAME_ETA]
