@@ -32,7 +32,7 @@ def solve_uniform_inverse(
     of_charges = {n: m for n in measured for t, m in [split(n)] if sum(n) > 1 and not any(t)}
     charges_alone = problem._replace(
         inputs={"ce": {m: measured[n] for n, m in of_charges.items()}},
-        names=tuple(problem.names[place] for place in problem.conserved),
+        names=problem.conserved_names,
         conserved=tuple(range(len(problem.conserved))),
         read_as_zero=tuple(
             ("ce", of_charges[n]) for _, n in problem.read_as_zero if n in of_charges

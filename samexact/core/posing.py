@@ -184,7 +184,7 @@ def _advice_on_absent(problem: Problem, absent: Sequence[InputKey]) -> str:
         any(map(mul, index, free)) for _, index in absent if sum(index) % 2 == 0
     ):
         return last
-    charges = ", ".join(problem.names[place] for place in problem.conserved)
+    charges = ", ".join(problem.conserved_names)
     return (
         f"To use {charges} alone, leave out the other quantities; the columns of a wide file "
         f"can be named as labels with `by`. Else: {last[0].lower()}{last[1:]}"

@@ -45,6 +45,14 @@ class Problem(NamedTuple):
         return self.form.observed(len(self.names), self.conserved)
 
     @property
+    def observed_names(self) -> tuple[str, ...]:
+        return tuple([self.names[place] for place in self.observed])
+
+    @property
+    def conserved_names(self) -> tuple[str, ...]:
+        return tuple([self.names[place] for place in self.conserved])
+
+    @property
     def input_order(self) -> int:
         """Each finite-size term reads two orders more."""
         return self.order + 2 * self.finite_size
@@ -115,7 +123,7 @@ class Problem(NamedTuple):
 
     def singular(self) -> SingularError:
         """The error for a `covariance` that cannot be inverted."""
-        names = ", ".join(self.names[place] for place in self.conserved)
+        names = ", ".join(self.conserved_names)
         several = len(self.conserved) > 1
         subject = f"a combination of {names}" if several else names
         if self.form.is_inverse:

@@ -119,7 +119,8 @@ class FileProblem:
                 n: variance(linear[n].slopes, point.covariance or {}) if linear else Rational(0)
                 for n in values
             }
-        return Cumulants({n: _root(x) for n, x in squares.items()}, names=_result_names(point))
+        errors = {n: _root(x) for n, x in squares.items()}
+        return Cumulants(errors, names=point.problem.observed_names)
 
     def ratio(self, ratio: str, **options: Unpack[Keywords]) -> RatioResult:
         """A ratio of what `correct`, or for measurements `uncorrect`, returns.
@@ -169,7 +170,8 @@ class FileProblem:
         point, _ = self._point(Correction(method), options)
         with located(point.place):
             values, _ = solve_point(point._replace(covariance=None), method)
-        return Cumulants({n: to_fraction(x) for n, x in values.items()}, names=_result_names(point))
+        fractions = {n: to_fraction(x) for n, x in values.items()}
+        return Cumulants(fractions, names=point.problem.observed_names)
 
     def _point(self, task: Correction | None, keywords: Keywords) -> tuple[Point, list[str]]:
         """Posed and checked for `task`, with the notes. The file's warnings were issued before."""
@@ -192,10 +194,6 @@ def read_problems(options: InputOptions, measured: bool | None) -> list[FileProb
     for message in file_input.dataset.warnings:
         warn(message)
     return [FileProblem(file_input, record) for record in file_input.dataset.records]
-
-
-def _result_names(point: Point) -> list[str]:
-    return [point.problem.names[place] for place in point.problem.observed]
 
 
 def _root(square: Rational) -> float:

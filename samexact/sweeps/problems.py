@@ -112,12 +112,9 @@ class Sweep:
                 runs = 1 + len(record.input_keys()) if covariance else 1
                 posed = self._planner.pose(record, alpha.value if alpha else None, runs)
                 point = Point(record.labels, place, posed.problem, covariance, posed.route)
-                if (shape := _trifling_shape(point)) is None:
-                    result_bytes += inspect(point) * points
-                else:
-                    if shape not in bytes_by_shape:
-                        bytes_by_shape[shape] = inspect(point)
-                    result_bytes += bytes_by_shape[shape] * points
+                if (shape := _trifling_shape(point)) is None or shape not in bytes_by_shape:
+                    bytes_by_shape[shape] = inspect(point)
+                result_bytes += bytes_by_shape[shape] * points
             except SamexactError as error:
                 raise relocated(error, place) from None
             if holds_rows:

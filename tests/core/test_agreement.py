@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import samexact
 from samexact.paper import f_derivatives, g_derivatives
-from tests import listed_sums
+from tests.core import listed_sums
 from tests.support import all_indices, binomial_cumulants, random_cumulants
 
 METHODS = ["partitions", "paper", "series"]

@@ -50,3 +50,8 @@ def test_layout(value, digits, text):
 def test_very_long_numbers():
     assert exact_text(Fraction(10**100_000, 3)) == "1" + "0" * 100_000 + "/3"
     assert decimal_text(Fraction(2, 3), 100_000) == "0." + "6" * 99_999 + "7"
+
+
+def test_final_zeros_are_kept_on_request():
+    cases = {"1.500": Fraction(3, 2), "-0.02000": Fraction(-1, 50), "1.000e+06": 10**6, "0": 0}
+    assert [decimal_text(x, 4, keep_zeros=True) for x in cases.values()] == list(cases)

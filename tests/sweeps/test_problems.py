@@ -4,7 +4,7 @@ from unittest.mock import Mock
 import pytest
 
 from samexact.sweeps import correction_rows, planning
-from tests.differences import propagated
+from tests.sweeps.differences import propagated
 
 WITH_ALPHA = "energy,alpha,chi2\n7.7,0.25,16\n11.5,1/2,16\n"
 UNEVEN = "T,chi2B,chi3B,chi4B,chi2Q,chi11BQ\n150,0.08,0.01,0.06,0.4,0.02\n"

@@ -4,7 +4,7 @@ import pytest
 
 from samexact import InputError, correct_uniform, physics
 from samexact.sweeps.ratios import read_ratio
-from tests.differences import propagated
+from tests.sweeps.differences import propagated
 
 CHI = "chi1,chi2,chi3,chi4\n2(1),3(1),5(2),7(3)\n"
 

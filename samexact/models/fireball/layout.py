@@ -10,7 +10,7 @@ from samexact.cost import enforce_cost
 from samexact.errors import InputError, MissingCumulantError, excerpt
 from samexact.indices import Index, enforce_index_limits, output_rank
 from samexact.io.reading.names import wide_name
-from samexact.io.reading.table import HeaderRule, listing
+from samexact.io.reading.table import HeaderRule, listing, require_distinct
 from samexact.models.fireball.species_cells import OBSERVABLES, SpeciesCells
 from samexact.models.fireball.volume_cells import VolumeCells
 
@@ -116,7 +116,5 @@ def _by_index(names: Sequence[str], indices: dict[int, Index]) -> dict[Index, in
 
 def _positions(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
     keywords = list(map(keyword, names))
-    for name in wanted:
-        if keywords.count(name) > 1:
-            raise InputError(f"more than one column is called {excerpt(name)}")
+    require_distinct([name for name in keywords if name in wanted])
     return [keywords.index(name) for name in wanted]
