@@ -15,7 +15,7 @@ from samexact.models.hadron_gas.pressure import sector
 from samexact.models.hadron_gas.species import Species
 from samexact.models.hadron_gas.zeros import weight_classes
 from samexact.numbers import Rational
-from samexact.numbers.conversion import to_flint
+from samexact.numbers.conversion import from_flint, to_flint
 
 _ZERO, _ONE = Rational(0), Rational(1)
 _ALONG_Q, _ALONG_S = (_ZERO, _ONE, _ZERO), (_ZERO, _ZERO, _ONE)
@@ -39,6 +39,14 @@ class Constraints:
             {x.pdg: x.degeneracy * sum(map(mul, x.bqs, equation)) for x in species}
             for equation in self._equations
         ]
+
+    def fixed_ratio(self) -> Rational | None:
+        """Q/B, if every hadron has Q = ρB + σS, so that no potential can change it from ρ."""
+        charges = {tuple(map(Rational, x.bqs)) for x in self._species if x.degeneracy}
+        rows = [[to_flint(x) for x in (s, b, q)] for b, q, s in charges]
+        reduced = [row for row in fmpq_mat(rows).rref()[0].tolist() if not row[0] and any(row)]
+        is_fixed = len(reduced) == 1 and reduced[0][1] == 1
+        return from_flint(reduced[0][2]) if is_fixed else None
 
     def forms(
         self, temperature: Rational, mu_baryon: Rational

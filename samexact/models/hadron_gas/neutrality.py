@@ -41,6 +41,8 @@ class Neutrality:
         if not any(each.baryon for each in species):
             raise InputError("`q_over_b` needs baryons, and the particle list has none")
         self.constraints = Constraints(species, b, ratio)
+        fixed = self.constraints.fixed_ratio()
+        self._forced_ratio = None if fixed == ratio else fixed
         nothing_observed = (((), Rational(1)),)
         members = [(each, nothing_observed) for each in species]
         self.pressure = Pressure(members, Quantities(("B", "Q", "S")), 2, b)
@@ -53,6 +55,11 @@ class Neutrality:
         """Conditions whose balls hold a solution, to the precision of `isotherm`."""
         if not mu_baryon:
             return Conditions(isotherm.temperature, (Rational(0), Rational(0), Rational(0)))
+        if self._forced_ratio is not None:  # The equations would be met by n_B = 0 alone.
+            raise _no_solution(
+                f"the hadrons of this list then have Q/B = {self._forced_ratio} at any potentials; "
+                "add one with other charges, such as the neutron or the pion"
+            )
         failures = []
         for start, equations in self.constraints.forms(isotherm.temperature, mu_baryon):
             try:

@@ -226,6 +226,19 @@ def test_constraints_that_cannot_be_met(tmp_path):
         )
 
 
+@pytest.mark.parametrize("statistics", ["quantum", "boltzmann"])
+@pytest.mark.parametrize(
+    ("hadrons", "ratio"), [([PROTON], 1), ([PROTON, KAON, LAMBDA], 1), ([NEUTRON, LAMBDA], 0)]
+)
+def test_a_list_whose_charges_fix_the_ratio(tmp_path, hadrons, ratio, statistics):
+    """Each of these hadrons has Q = B + S, or Q = 0."""
+    gas = HadronGas(write_list(tmp_path, hadrons), statistics=statistics)
+    with pytest.raises(InputError, match=f"have Q/B = {ratio} at any potentials"):
+        gas.susceptibilities(150, 300, q_over_b="0.4")
+    assert gas.susceptibilities(150, 300, q_over_b=ratio, digits=5)[1] > 0
+    assert gas.susceptibilities(150, 0, q_over_b="0.4", digits=5)[1] == 0
+
+
 def test_a_search_that_seems_to_settle_and_then_runs_away(tmp_path):
     """Q = B and S = 0 would need no neutrons here, and the two equations are nearly dependent."""
     cascade = LAMBDA._replace(pdg=3312, name="Xi-", gev="1.3", bqs=(1, -1, -2))
