@@ -236,4 +236,5 @@ def _any_text(value: Any) -> str:
 
 
 def _is_finite_mpf(value: Any) -> bool:
-    return is_mpf(value) and value - value == 0
+    """A constant such as `mpmath.pi` can be called, and has no fixed value."""
+    return is_mpf(value) and not callable(value) and value - value == 0

@@ -1,5 +1,7 @@
 """From a model to cumulants, and how far to trust their correction (Sec. III to V)."""
 
+import sys
+
 from samexact.models.canonical import canonical
 from samexact.models.distributions import (
     binomial,
@@ -67,3 +69,6 @@ __all__ = [
     "unfold_participants",
     "unthin",
 ]
+
+# A pickle of version 0.1.0 looks for `LHCModel` under this name.
+sys.modules[f"{__name__}.lhc_model"] = sys.modules[LHCModel.__module__]

@@ -6,12 +6,16 @@ The record is never renewed. Names, parameters, flags and choices may be added, 
 import hashlib
 import inspect
 import json
+import pickle
 from importlib import import_module
 
 import click
+import mpmath
 import pytest
 
+from samexact import Cumulants
 from samexact.cli import program
+from samexact.physics import LHCModel
 from tests.support import ROOT
 
 RELEASE = json.loads((ROOT / "tests/data/release.json").read_text(encoding="utf-8"))
@@ -96,3 +100,22 @@ def test_reference_1_has_the_same_bytes():
     files = sorted((ROOT / "reference_tables/v1").iterdir())
     hashes = {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in files}
     assert hashes == RELEASE["reference-1"]
+
+
+def test_a_pickled_model():
+    written = b"csamexact.physics.lhc_model\nLHCModel\n(tR."
+    assert pickle.loads(written) == LHCModel()
+
+
+def test_a_constant_of_mpmath_can_be_shown():
+    assert "3.14159" in repr(Cumulants({2: mpmath.pi}))
+
+
+def test_case_names_of_a_table_from_a_file_with_a_column_alpha(cli, tmp_path):
+    (tmp_path / "chi.csv").write_text("alpha,chi2\n0.1,1\n")
+    done = cli(
+        "tables", "build", str(tmp_path / "own"), str(tmp_path / "chi.csv"), "--alpha", "0.2"
+    )
+    assert done.exit_code == 0, done.stderr
+    case = json.loads((tmp_path / "own/v1/conserved.jsonl").read_text(encoding="utf-8"))
+    assert case["name"] == "conserved/alpha=0.1_alpha=0.2"

@@ -68,7 +68,9 @@ class Cost(NamedTuple):
         return self._plus(seconds * (1 + self.order / 4 * self.is_uniform_inverse))
 
     def with_jacobian(self) -> "Cost":
-        return self._plus(2 * self._in_rationals())
+        # The uniform inverse then solves a triangular system for every input.
+        solving = seconds_for(self.results**3 / 6, self._factor_bits()) / self.variables
+        return self._plus(2 * self._in_rationals() + solving * self.is_uniform_inverse)
 
     def with_slopes(self, inputs: int) -> "Cost":
         """A run in which every number carries its derivative with respect to each input."""

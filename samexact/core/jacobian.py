@@ -2,16 +2,21 @@
 
 from math import comb, prod
 
-from samexact.core.forms import UNIFORM_INVERSE
+from samexact.core.forms import SPLIT, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import solve
 from samexact.core.problem import InputKey, Problem
 from samexact.core.saddle import plain_saddle
+from samexact.cumulants import Values
 from samexact.indices import Index, add_indices, indices_up_to
-from samexact.numbers import Number
+from samexact.numbers import Number, Rational
 from samexact.numbers.duals import DUALS, Dual
 
 Gradient = dict[InputKey, Number]
 Jacobian = dict[Index, Gradient]
+
+# The keys of a uniform system's parameters in a gradient.
+ALPHA: InputKey = ("alpha", ())
+VOLUME: InputKey = ("volume", ())
 
 
 def jacobian(problem: Problem) -> Jacobian:
@@ -21,10 +26,11 @@ def jacobian(problem: Problem) -> Jacobian:
     recursion has formed already. Finite-size terms are not included.
     """
     if problem.form is UNIFORM_INVERSE:  # It is no single stationary value.
-        return {n: dict(x.slopes) for n, x in solve(with_dual_inputs(problem)).items()}
+        rows = uniform_jacobian(problem, solve(problem))
+        return {n: {key: x for key, x in row.items() if key[0] == "ce"} for n, row in rows.items()}
     order, one = problem.order, problem.domain.one
     subsystems, split = problem.subsystems(), problem.splitter()
-    rows: Jacobian = {
+    rows = {
         n: {(subsystems[0].column, mean): subsystems[0].weighted(one, 1)}
         for n, mean in problem.given_means().items()
     }
@@ -50,13 +56,37 @@ def jacobian(problem: Problem) -> Jacobian:
     return rows
 
 
-def with_dual_inputs(problem: Problem) -> Problem:
-    """The rational `problem`, in numbers that carry their derivatives by each of its inputs."""
+def uniform_jacobian(problem: Problem, results: Values) -> Jacobian:
+    """For a rational problem of a uniform system, in either direction: by ALPHA and VOLUME too."""
+    if problem.form is UNIFORM:
+        return _of_uniform(problem)
+    if needs_duals(problem):
+        return jacobian_by_duals(problem)
+    return _of_inverse(problem, results)
+
+
+def needs_duals(problem: Problem) -> bool:
+    """At α = ½ the odd χ leave no trace, so the forward derivatives cannot be inverted."""
+    return problem.form is UNIFORM_INVERSE and problem.order > 2 and 2 * problem.alpha == 1
+
+
+def jacobian_by_duals(problem: Problem) -> Jacobian:
+    """Carry every derivative through the recursion. It is slow, but takes any rational problem."""
     inputs = {
         column: {index: Dual.variable(value, (column, index)) for index, value in values.items()}
         for column, values in problem.inputs.items()
     }
-    return problem._replace(inputs=inputs).convert(DUALS)
+    alpha, volume = Dual.variable(problem.alpha, ALPHA), Dual.variable(problem.volume, VOLUME)
+    found = solve(problem._replace(inputs=inputs, alpha=alpha, volume=volume).convert(DUALS))
+    return {index: dict(value.slopes) for index, value in found.items()}
+
+
+def as_split(problem: Problem) -> Problem:
+    """A uniform problem with the columns in = αVχ and out = (1 − α)Vχ."""
+    shares = {"in": problem.alpha * problem.volume, "out": (1 - problem.alpha) * problem.volume}
+    chi = problem.inputs["chi"]
+    sides = {side: {n: x * share for n, x in chi.items()} for side, share in shares.items()}
+    return problem._replace(form=SPLIT, inputs=sides)
 
 
 def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
@@ -68,3 +98,38 @@ def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
         )
         for n, row in gradients.items()
     }
+
+
+def _of_uniform(problem: Problem) -> Jacobian:
+    """The chain rule through in = αVχ and out = (1 − α)Vχ."""
+    chi, alpha, volume = problem.inputs["chi"], problem.alpha, problem.volume
+    shares, signs = {"in": alpha, "out": 1 - alpha}, {"in": 1, "out": -1}
+    rows: Jacobian = {}
+    for result, by_side in jacobian(as_split(problem)).items():
+        row = rows[result] = {ALPHA: Rational(0), VOLUME: Rational(0)}
+        for (side, n), slope in by_side.items():
+            row["chi", n] = row.get(("chi", n), 0) + slope * shares[side] * volume
+            row[ALPHA] += slope * signs[side] * volume * chi[n]
+            row[VOLUME] += slope * shares[side] * chi[n]
+    return rows
+
+
+def _of_inverse(problem: Problem, chi: Values) -> Jacobian:
+    """Invert the forward derivatives: dκ = J dχ + a dα + v dV gives dχ = J⁻¹(dκ − a dα − v dV).
+
+    J is triangular: beside its own χ, a cumulant holds only those of lower order, and those of
+    its order with fewer observables.
+    """
+    forward = _of_uniform(problem._replace(form=UNIFORM, inputs={"chi": chi}))
+    split = problem.splitter()
+    rows: Jacobian = {}
+    for n in sorted(chi, key=lambda n: (sum(n), sum(split(n)[0]))):
+        slopes = forward[n]
+        row = {("ce", n): Rational(1), ALPHA: -slopes.pop(ALPHA), VOLUME: -slopes.pop(VOLUME)}
+        diagonal = slopes.pop(("chi", n))
+        for (_, m), slope in slopes.items():
+            if slope:
+                for key, x in rows[m].items():
+                    row[key] = row.get(key, 0) - slope * x
+        rows[n] = {key: x / diagonal for key, x in row.items()}
+    return {n: rows[n] for n in chi}

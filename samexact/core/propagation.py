@@ -27,7 +27,7 @@ def independent(errors: Inputs) -> Covariance:
 def linearized(problem: Problem, results: Values) -> dict[Index, Dual]:
     """The `results` of a rational problem without finite-size terms, with their slopes.
 
-    The uniform inverse is no stationary value, so it must be solved in duals instead.
+    The uniform inverse is no stationary value, so it takes `uniform_jacobian` instead.
     """
     if not is_small(problem):
         return {n: Dual(results[n], row) for n, row in jacobian(problem).items()}

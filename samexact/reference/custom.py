@@ -6,6 +6,7 @@ from dataclasses import replace
 from io import BytesIO
 
 from samexact.core.forms import GENERAL, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
+from samexact.core.jacobian import as_split
 from samexact.core.problem import Problem
 from samexact.cumulants import Values
 from samexact.errors import InputError, located
@@ -14,7 +15,6 @@ from samexact.io.reading.files import read_bytes, source_name
 from samexact.numbers import Rational
 from samexact.reference.case import Case
 from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
-from samexact.reference.library.corrections import as_split
 from samexact.sweeps.options import InputOptions
 from samexact.sweeps.problems import Sweep, load_sweep
 from samexact.sweeps.sources import read_input
@@ -55,11 +55,13 @@ class _StandardInput(BytesIO):
 
 def custom_cases(sweep: Sweep, table_format: TableFormat, form: str | None) -> Iterator[Case]:
     """One case for each problem, named after its labels. With a `form`, they must have it."""
-    stems = set()
+    stems, of_file = set(), sweep.dataset.label_names
+    # The file's labels keep their own names, even alpha, as in the tables that users have built.
+    label_names = (*of_file, *sweep.label_names[len(of_file) :])
     for number, (labels, place, problem, *_) in enumerate(sweep):
         if "out" in problem.inputs:
             problem = _with_all_of_outside(problem, sweep.dataset.records[number].inputs["out"])
-        pairs = list(map("=".join, zip(sweep.label_names, labels, strict=True)))
+        pairs = list(map("=".join, zip(label_names, labels, strict=True)))
         stem = re.sub(r"[^A-Za-z0-9.=+-]+", "_", "_".join(pairs))[:_LONGEST_NAME] or "input"
         # No stem has two underscores in a row, so a numbered name cannot be another's stem.
         name = f"{stem}__{number + 1}" if stem in stems else stem

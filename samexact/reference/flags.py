@@ -5,13 +5,14 @@ from math import prod
 
 from samexact.algebra.matrices import Matrix, determinant
 from samexact.core.forms import SPLIT, UNIFORM
+from samexact.core.jacobian import as_split
 from samexact.core.problem import Inputs
 from samexact.cumulants import Values
 from samexact.indices import add_indices, indices_of_order
 from samexact.numbers import Rational
 from samexact.reference.case import Case
 from samexact.reference.forms import CORRECTIONS
-from samexact.reference.library.corrections import as_split, posed
+from samexact.reference.library.corrections import posed
 
 _FLAGGED_UP_TO_ORDER = 6
 _WORST_CONDITION = 10**4

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from samexact import limits
 from samexact.core.cost import Cost, estimate
+from samexact.core.jacobian import needs_duals
 from samexact.core.problem import Problem
 from samexact.core.propagation import variance
 from samexact.errors import InputError, SamexactError, located, relocated
@@ -62,8 +63,8 @@ class Correction:
                 "ask for ratios of χ, as with `ratio='4/2'`"
             )
         cost = self._cost(problem)
-        if point.covariance is not None and point.solves_in_duals:
-            cost = cost.with_slopes(len({key for pair in point.covariance for key in pair}))
+        if point.covariance is not None and needs_duals(problem):
+            cost = cost.with_slopes(len(problem.numbers()))
         elif point.covariance is not None:
             cost = cost.with_jacobian()
         cost.enforce()

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from samexact import limits
+from samexact.core.jacobian import ALPHA
 from samexact.core.problem import InputKey
 from samexact.errors import InputError, excerpt, located
 from samexact.numbers import Number, Rational
@@ -12,8 +13,6 @@ from samexact.numbers.duals import DUALS, Dual
 from samexact.numbers.parsing import parse_measurement, parse_number
 from samexact.numbers.ranges import Labelled, parse_values
 from samexact.sweeps.options import InputOptions
-
-ALPHA: InputKey = ("alpha", ())
 
 
 class Parameter(NamedTuple):

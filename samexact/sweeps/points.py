@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from samexact.core.forms import UNIFORM_INVERSE
+from samexact.core.jacobian import ALPHA, uniform_jacobian
 from samexact.core.methods import solve
 from samexact.core.problem import Problem
 from samexact.core.propagation import Covariance, linearized
@@ -12,7 +14,6 @@ from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
 from samexact.numbers.duals import DUALS, Dual
 from samexact.numbers.rationals import RATIONALS
-from samexact.sweeps.parameters import ALPHA
 from samexact.sweeps.stages import Stage
 
 
@@ -40,12 +41,6 @@ class Point(NamedTuple):
     problem: Problem
     covariance: Covariance | None
     route: Route
-
-    @property
-    def solves_in_duals(self) -> bool:
-        """Whether the errors need more than the Jacobian of a stationary value."""
-        form = self.problem.form
-        return (form.is_uniform and form.is_inverse) or (ALPHA, ALPHA) in (self.covariance or ())
 
 
 class PointSolution(NamedTuple):
@@ -82,28 +77,28 @@ def _with_slopes(point: Point, covariance: Covariance, values: Values) -> dict[I
     if problem.finite_size:
         problem = problem._replace(finite_size=0)
         values = solve(problem)
-    if not (route.before or point.solves_in_duals):
-        return linearized(problem, values)
     uncertain = {key for pair in covariance for key in pair}
-
-    def as_duals(column: str, numbers: Values) -> dict[Index, Dual]:
-        return {
-            n: Dual.variable(x, (column, n)) if (column, n) in uncertain else Dual(x, {})
-            for n, x in numbers.items()
-        }
-
+    if problem.form is UNIFORM_INVERSE or (problem.form.is_uniform and ALPHA in uncertain):
+        linear = {n: Dual(values[n], row) for n, row in uniform_jacobian(problem, values).items()}
+    else:
+        linear = linearized(problem, values)
+    if not route.before:
+        return linear
     first = problem.form.columns[0]
-    duals = problem._replace(inputs={c: as_duals(c, x) for c, x in problem.inputs.items()})
-    if route.before:
-        duals = with_first_column(duals, through(route.before, as_duals(first, route.given), DUALS))
-    if not point.solves_in_duals:
-        return {n: _chained(x, duals) for n, x in linearized(problem, values).items()}
-    if ALPHA in uncertain:
-        duals = duals._replace(alpha=Dual.variable(problem.alpha, ALPHA))
-    return solve(duals.convert(DUALS))
+    given = {
+        n: Dual.variable(x, (first, n)) if (first, n) in uncertain else Dual(x, {})
+        for n, x in route.given.items()
+    }
+    staged = through(route.before, given, DUALS)
+    return {n: _chained(x, first, staged) for n, x in linear.items()}
 
 
-def _chained(result: Dual, duals: Problem) -> Dual:
-    """From slopes by the problem's inputs to slopes by what those were made from."""
-    terms = (duals.inputs[column][n] * slope for (column, n), slope in result.slopes.items())
-    return Dual(result.value, sum(terms, DUALS.zero).slopes)
+def _chained(result: Dual, first: str, staged: Values) -> Dual:
+    """From slopes by the `staged` inputs of the column `first` to slopes by their sources."""
+    others = {key: slope for key, slope in result.slopes.items() if key[0] != first}
+    terms = (
+        staged[n] * slope
+        for (column, n), slope in result.slopes.items()
+        if column == first and n in staged
+    )
+    return Dual(result.value, sum(terms, Dual(result.value, others)).slopes)

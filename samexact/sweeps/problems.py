@@ -6,6 +6,7 @@ from functools import lru_cache
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
 from samexact.core.cost import estimate, is_trifling
+from samexact.core.jacobian import ALPHA
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
 from samexact.core.problem import Problem
@@ -15,7 +16,7 @@ from samexact.io.dataset import Record
 from samexact.io.reading import warnings_kept
 from samexact.numbers import Rational
 from samexact.sweeps.options import InputOptions, check_options, conserved_places
-from samexact.sweeps.parameters import ALPHA, Parameter, read_acceptance, read_parameters
+from samexact.sweeps.parameters import Parameter, read_acceptance, read_parameters
 from samexact.sweeps.planning import Planner, Posed
 from samexact.sweeps.points import Point, Route
 from samexact.sweeps.remarks import Remarks

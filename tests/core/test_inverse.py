@@ -18,7 +18,8 @@ from samexact import (
 )
 from samexact.core.calls import read_call
 from samexact.core.forms import SPLIT_INVERSE, UNIFORM_INVERSE
-from samexact.core.jacobian import jacobian
+from samexact.core.jacobian import jacobian, jacobian_by_duals, uniform_jacobian
+from samexact.core.methods import solve
 from samexact.paper import f_derivatives
 from tests.support import binomial_cumulants, random_cumulants
 
@@ -94,6 +95,21 @@ def test_second_order_with_an_observable():
     chi = uncorrect_uniform({(2, 0): 6, (1, 1): 2, (0, 2): 5}, alpha, volume)
     assert (chi[2, 0], chi[1, 1]) == (6 / Fraction(15, 8), 2 / Fraction(15, 8))
     assert chi[0, 2] == 5 / (alpha * volume) + alpha * chi[1, 1] ** 2 / chi[2, 0]
+
+
+@pytest.mark.parametrize(
+    ("size", "conserved", "order"), [(1, "B", 7), (3, "Q", 3), (3, "BS", 3), (2, "BQ", 4)]
+)
+def test_the_inverted_jacobian_is_that_of_dual_numbers(size, conserved, order):
+    measured, names = random_cumulants(5, size, order), list("BQS"[:size])
+    problem = read_call(
+        UNIFORM_INVERSE, [measured], None, list(conserved), names, alpha="2/7", volume=3
+    ).problem
+    found, expected = (
+        {(n, key): x for n, row in rows.items() for key, x in row.items() if x}
+        for rows in (uniform_jacobian(problem, solve(problem)), jacobian_by_duals(problem))
+    )
+    assert found == expected
 
 
 @pytest.mark.parametrize("form", [SPLIT_INVERSE, UNIFORM_INVERSE], ids=["split", "uniform"])
