@@ -9,5 +9,6 @@ def require_extra(extra: str, module: str, purpose: str) -> None:
     """Say how to install `module` if it is absent."""
     if find_spec(module) is None:
         raise SamexactError(
-            f"{purpose} needs {module}; in a clone of samexact, run: pip install '.[{extra}]'"
+            f"{purpose} needs {module}, a library that is not installed; "
+            f"in a clone of samexact, run: pip install '.[{extra}]'"
         )

@@ -62,7 +62,12 @@ def _errors_as_messages(context: click.Context) -> Iterator[None]:
 )
 @click.version_option(__version__, prog_name="samexact")
 def program() -> None:
-    """Correct cumulants for global conservation laws (SAM-2.0), exactly and at any order."""
+    """Correct cumulants for global conservation laws (SAM-2.0), exactly and at any order.
+
+    \b
+    Try:  samexact correct --example lattice --where T=155 --ratio 4/2
+    Each command has its own --help.
+    """
 
 
 def main() -> None:

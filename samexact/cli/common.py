@@ -15,6 +15,7 @@ from samexact.io.escaping import printable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 STATUS = "samexact.status"
+_NOT_TEXT = (".png", ".pdf", ".svg", ".xls", ".xlsx", ".root", ".h5", ".npy", ".gz")
 
 
 def note(message: str, kind: str = "note") -> None:
@@ -55,11 +56,19 @@ no_limits_option = click.option(
     help="Lift the limits on size and cost.",
 )
 
+
+def _warn_of_ending(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
+    if path and (ending := os.path.splitext(path)[1].lower()) in _NOT_TEXT:
+        note(f"--output writes text, so {path} will not be a {ending} file", "warning")
+    return path
+
+
 output_option = click.option(
     "--output",
     "-o",
     metavar="PATH",
     is_eager=True,  # --format looks at it.
+    callback=_warn_of_ending,
     help="Write to this file, which is replaced only on success.",
 )
 

@@ -1,7 +1,7 @@
 """A group of commands, each of which is imported only when it is used."""
 
+from difflib import get_close_matches
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -17,7 +17,7 @@ class LazyGroup(click.Group):
         self._modules = {name: f"{package}.{name.replace('-', '_')}" for name in names}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name, module in self._modules.items() if find_spec(module)]
+        return list(self._modules)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self._modules:
@@ -25,3 +25,22 @@ class LazyGroup(click.Group):
         command: click.Command = import_module(self._modules[cmd_name]).command
         remember_flags(ctx, command)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name = args[0]
+        if name in self._modules or name.startswith("-") or ctx.resilient_parsing:
+            return super().resolve_command(ctx, args)
+        spellings = self._spellings(ctx)
+        close = get_close_matches(name, spellings, n=1)
+        advice = f" Did you mean {spellings[close[0]]!r}?" if close else ""
+        raise click.UsageError(f"No such command {name!r}.{advice}", ctx)
+
+    def _spellings(self, ctx: click.Context) -> dict[str, str]:
+        """What to type for each command, also for those one level down, as in `model hrg`."""
+        below: dict[str, str] = {}
+        for name in self._modules:
+            if isinstance(group := self.get_command(ctx, name), click.Group):
+                below |= {inner: f"{name} {inner}" for inner in group.list_commands(ctx)}
+        return below | {name: name for name in self._modules}

@@ -35,7 +35,10 @@ from samexact.sweeps.problems import Sweep, load_sweep
 Drawing = Callable[[Any, Sheet, Sequence[Block]], Sequence[str]]
 
 method_option = click.option(
-    "--method", type=click.Choice(list(METHODS)), default="partitions", help="All agree exactly."
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default="partitions",
+    help="All agree exactly. Default: partitions.",
 )
 ratio_option = click.option(
     "--ratio", multiple=True, metavar="4/2", help="Print this ratio: 4/2 or p4/p2. Repeatable."

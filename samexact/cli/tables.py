@@ -60,7 +60,7 @@ def command() -> None:
     """Build, verify, list and export reference tables."""
 
 
-@command.command("build")
+@command.command("build", short_help="Write the reference tables, or one of your own input.")
 @click.argument("folder", metavar="DIR")
 @input_options
 @click.option("--finite-size", default=0, metavar="K", help="Add K terms in 1/V to each problem.")
@@ -160,7 +160,7 @@ def list_command(
             click.echo(f"    {printable(case.probes)}")
 
 
-@command.command("export")
+@command.command("export", short_help="Write tables as CSV, a C header or a Fortran module.")
 @_folder_argument
 @format_option(STYLES, {".h": "c", ".hpp": "c", ".f90": "fortran"})
 @_selection_options

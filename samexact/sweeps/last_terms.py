@@ -65,4 +65,5 @@ class LastTerms:
             f"{decimal_text(term, 3)} of {decimal_text(total, 3)} at order {index_text(index)}"
             for _, index, term, total in self._terms[:_MOST_ORDERS]
         )
-        return [stop, f"{self._place}: here the last term weighs most in chi{legend}: {listed}"]
+        worst = f"{self._place}: of all problems, the last terms of chi{legend} weigh most here"
+        return [stop, f"{worst}: {listed}"]

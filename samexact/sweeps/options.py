@@ -59,6 +59,8 @@ def conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tup
         raise InputError(
             f"there are several quantities ({listed}); name the conserved with `conserved`"
         )
+    if tuple(quantities) == ("n",) and any(name.lower() != "n" for name in conserved):
+        raise InputError("the file has one quantity, n, which is conserved; leave out `conserved`")
     return places_named(conserved or quantities, quantities)
 
 

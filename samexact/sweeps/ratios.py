@@ -25,6 +25,8 @@ class Ratio(NamedTuple):
 def read_ratio(text: str, names: tuple[str, ...]) -> Ratio:
     """`names` are those of the quantities that index the results."""
     sides = [",".join(map(str.strip, side.split(","))) for side in text.split("/")]
+    if len(sides) > 2 and "," in text:
+        raise InputError(f"`ratio` takes one ratio, not {excerpt(text)}; repeat it for each")
     if len(sides) != 2 or len(text) > _LONGEST or not all(sides):
         raise _refusal(text, names)
     if all(re.fullmatch(_BY_POSITION, side) for side in sides):

@@ -29,7 +29,7 @@ class StabilityWithSingularity(Stability):
         size = len(problem.observed)
         exact = {row[:size]: row[size] for row in block.rows}
         added: dict[Row, Row] = {}
-        notes = [*block.notes, *[_ERRORS_LEFT_OUT] * (point.covariance is not None)]
+        notes = list(block.notes)
         for position, place in enumerate(problem.observed):
             keys = [
                 tuple(str(n * (other == position)) for other in range(size))
@@ -39,6 +39,8 @@ class StabilityWithSingularity(Stability):
             added |= dict(zip(keys, cells, strict=False))
             if remark:
                 notes.append(f"{problem.names[place]}: {remark}" if size > 1 else remark)
+        if added and point.covariance is not None:
+            notes.append(_ERRORS_LEFT_OUT)
         empty = ("",) * len(_COLUMNS)
         rows = [(*row, *added.get(row[:size], empty)) for row in block.rows]
         return Block(block.labels, rows, notes)

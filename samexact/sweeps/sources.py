@@ -34,11 +34,12 @@ def read_input(options: InputOptions, guess_direction: bool = False) -> FileInpu
     options, notes = with_source(options)
     source = options.file
     assert source is not None
+    source = _rereadable(source, options.example and f"the example {options.example}")
     if guess_direction and options.example is None:
         dataset = _either_direction(source, options)
         options = replace(options, measured=form_with_columns(dataset.value_columns).is_inverse)
     else:
-        dataset = _dataset(source, options, options.measured)
+        dataset = _one_direction(source, options)
     with warnings_kept() as gathered:
         gathered += dataset.warnings
         covariances: dict[tuple[str, ...], Covariance] | None = None
@@ -51,11 +52,47 @@ def read_input(options: InputOptions, guess_direction: bool = False) -> FileInpu
     return FileInput(dataset, replace(options, file=dataset.source), covariances)
 
 
+def _rereadable(source: DataSource, name: str | None) -> DataSource:
+    """A stream can be read only once. `name` takes the place of the source's own in messages."""
+    if isinstance(source, DataFrameLike):
+        return source
+    name = name or source_name(source)
+    with located(name):
+        return _Rereadable(read_bytes(source), name)
+
+
+def _one_direction(source: DataSource, options: InputOptions) -> Dataset:
+    """If the file is meant for another command, the error says which."""
+    try:
+        dataset = _dataset(source, options, options.measured)
+    except InputError as error:
+        if _lacks_header(error) and _has_header(source, options, not options.measured):
+            other = "correct" if options.measured else "uncorrect"
+            raise InputError(f"{error}. This looks like a file for `samexact {other}`") from None
+        raise
+    is_one_count = tuple(dataset.value_columns) == ("kappa",) and len(dataset.quantities) == 1
+    if is_one_count and {"charge", "acceptance", "fraction"} <= set(dataset.label_names):
+        raise InputError(
+            f"{dataset.source}: this is a table of cells; sum them with `samexact model fireball`"
+        )
+    return dataset
+
+
+def _lacks_header(error: InputError) -> bool:
+    return any(rule.advice in str(error) for rule in (CUMULANT_HEADER, MEASUREMENT_HEADER))
+
+
+def _has_header(source: DataSource, options: InputOptions, measured: bool) -> bool:
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            _dataset(source, options, measured)
+        except InputError as error:
+            return not _lacks_header(error)
+    return True
+
+
 def _either_direction(source: DataSource, options: InputOptions) -> Dataset:
     """As measurements, if the names of the columns say so."""
-    if not isinstance(source, DataFrameLike):  # A stream can be read only once.
-        with located(source_name(source)):
-            source = _Rereadable(read_bytes(source), source_name(source))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A reading that fails for good is repeated below.
         try:
@@ -64,8 +101,7 @@ def _either_direction(source: DataSource, options: InputOptions) -> Dataset:
             try:
                 return _dataset(source, options, measured=True)
             except InputError as backward:  # Report the fault of the reader that knew the header.
-                is_known = MEASUREMENT_HEADER.advice not in str(backward)
-                measured = is_known and CUMULANT_HEADER.advice in str(forward)
+                measured = _lacks_header(forward) and not _lacks_header(backward)
         else:
             # Names like k2 serve both. With one quantity the general form has no observable.
             if form_with_columns(dataset.value_columns).observed(len(dataset.quantities), [0]):

@@ -183,7 +183,7 @@ def test_a_label_gives_way_to_our_column_of_that_name(rows):
         ("T,chi2,chi42\n1,1,1\n", "--alpha .2 --missing-zero", "'chi42' may have one index"),
         (POISSON, "--output absent/", "cannot write"),
         (POISSON, "--digits 99999999999999999999 --no-limits", "no computer"),
-        (POISSON, "--conserved Q", "the quantities are n"),
+        (POISSON, "--conserved Q", "has one quantity, n"),
         (POISSON, "--conserved n,n", "twice"),
         (POISSON, "--alpha 0.2", "for chi input"),
         (POISSON, "--example poisson", "give one input"),

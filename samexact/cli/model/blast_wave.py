@@ -39,11 +39,11 @@ _FROM_STAR = {"T": "temperature", "muB": "mu_b", "T_kin": "kinetic", "beta": "me
     help="√s in GeV, for STAR's freeze-out of central Au+Au: 7.7, 11.5, 19.6, 27 or 39. "
     "Several add a column energy.",
 )
-@number_option("--T", 1, 400, "Chemical temperature, in MeV.  [default: STAR's]")
+@number_option("--T", 1, 400, "Chemical temperature, in MeV.  [default: STAR's]", unit=" MeV")
 @number_option("--muB", -1500, 1500, "In MeV.  [default: STAR's]")
 @number_option("--muQ", -1500, 1500, "In MeV.  [default: 0]", default="0")
 @number_option("--muS", -1500, 1500, "In MeV.  [default: no net strangeness]")
-@number_option("--T-kin", 1, 400, "Kinetic temperature, in MeV.  [default: STAR's]")
+@number_option("--T-kin", 1, 400, "Kinetic temperature, in MeV.  [default: STAR's]", unit=" MeV")
 @number_option("--beta", 0, 1, "Mean radial speed, in units of c.  [default: STAR's]")
 @number_option("--profile", 0, 4, "The speed grows as r to this power.  [default: 1]", default="1")
 @number_option(
@@ -82,8 +82,6 @@ def command(energy: str, **options: Any) -> None:
             rows = _rows(value, options, particles, particlization)
             label = f"{value:g}," * is_scan
             stream.writelines(label + row for row in rows.splitlines(keepends=True))
-        if is_scan:
-            note("keep the energies apart with --by energy in the next commands")
         note(ACCURACY)
 
 

@@ -30,16 +30,17 @@ ACCURACY = (
 LONGEST_SOURCE = 10  # in η, on either side
 _HIGHEST_ORDER = 20
 _MOST_DIGITS = 10
+_LIKELY_MEV = 200  # An end of --pt from here up is hardly meant in GeV.
 _HELD_IN_MEMORY = 1 << 24  # bytes of output; more wait in a temporary file
 
 
 def number_option(
-    flag: str, least: float, most: float, text: str, default: str | None = None
+    flag: str, least: float, most: float, text: str, default: str | None = None, unit: str = ""
 ) -> Callable[[Function], Function]:
     """An option whose value is a float between these bounds, in any form that a file may have."""
 
     def read(_: click.Context, __: click.Parameter, given: str | None) -> float | None:
-        return None if given is None else float(_between(flag, given, least, most))
+        return None if given is None else float(_between(flag, given, least, most, unit))
 
     name = flag.removeprefix("--").replace("-", "_")  # Keeps the capitals of --muB.
     return click.option(
@@ -47,11 +48,13 @@ def number_option(
     )
 
 
-def _between(flag: str, text: str, least: float, most: float) -> Rational:
+def _between(flag: str, text: str, least: float, most: float, unit: str = "") -> Rational:
     with located(flag):
         value = parse_number(text)
     if not parse_number(str(least)) <= value <= parse_number(str(most)):
-        raise InputError(f"{flag} must lie between {least:g} and {most:g}, not {excerpt(text)}")
+        raise InputError(
+            f"{flag} must lie between {least:g} and {most:g}{unit}, not {excerpt(text)}"
+        )
     return value
 
 
@@ -78,7 +81,7 @@ cell_options = stacked(
     number_option("--scale", 1e-30, 1e30, "Multiply every volume by this.", default="1"),
     click.option("--order", default=4, show_default=True, metavar="N", help="The highest order."),
     click.option(
-        "--digits", default=_MOST_DIGITS, show_default=True, metavar="N", help="At most 10."
+        "--digits", default=_MOST_DIGITS, show_default=True, metavar="D", help="At most 10."
     ),
     output_option,
     no_limits_option,
@@ -130,6 +133,8 @@ def read_particlization(options: dict[str, Any], particles: "ParticleList") -> "
         rapidity = _interval(given) if ":" in given else _around_zero(given)
     with located("--pt"):
         slowest, fastest = _interval(options["pt"], least=0)
+    if any(_LIKELY_MEV <= end < inf for end in (slowest, fastest)):
+        note(f"--pt is in GeV, and {excerpt(options['pt'])} looks like MeV", "warning")
     return Particlization(
         baryon_gas(particles, options["b"], count_protons=fraction is None),
         MomentumWindow(rapidity, (1000 * slowest, 1000 * fastest)),

@@ -27,7 +27,7 @@ from samexact.io.atomic import refuse_overwriting, text_output
     "--columns", metavar="NAMES", help="Names for the columns of a file without a header."
 )
 @click.option("--order", type=int, metavar="N", help="Default: the highest order present.")
-@click.option("--digits", type=int, metavar="N", help="Significant digits.  [default: exact]")
+@click.option("--digits", type=int, metavar="D", help="Significant digits.  [default: exact]")
 @output_option
 @parallel_options
 @no_limits_option

@@ -79,6 +79,8 @@ def command(
     refuse_overwriting(gas.files, [output])
     for message in gas.notes:
         note(message)
+    if all(0 < value < 1 for value in settings["T"]):
+        note("--T is in MeV, and a value below 1 looks like GeV", "warning")
     scan = gas.scan(observe=",".join(observe), **settings)
     with (
         text_output(output) as stream,

@@ -66,7 +66,7 @@ def _dataset(table: CellTable, source: str, by: Sequence[str], measured: bool) -
     if measured:
         adopt_results(table)
         join_alpha_error(table)
-    labels = list(dict.fromkeys(map(table.position, by)))
+    table.named_labels = labels = list(dict.fromkeys(map(table.position, by)))
     others = [heading for place, heading in enumerate(table.names) if place not in labels]
     read = read_long if is_long(others, measured) else read_wide
     return read(table, labels, source, measured)

@@ -104,4 +104,5 @@ def _without_variance(indices: Collection[Index]) -> list[int]:
 
 
 def by_advice(table: CellTable, places: Sequence[int]) -> str:
-    return f"name it with `by`, as in `by={excerpt(','.join(table.names[n] for n in places))}`"
+    names = ",".join(table.names[n] for n in dict.fromkeys([*table.named_labels, *places]))
+    return f"name it with `by`, as in `by={excerpt(names)}`"

@@ -21,6 +21,7 @@ DataSource = str | os.PathLike[str] | IO[str] | IO[bytes] | DataFrameLike
 _JSON_START = r'(?:\s*+(?:#|//|```).*+)*+\s*+(?:\{\s*+["}/]|\[\s*+[]\[{/])'
 _HEPDATA_YAML = r"""(?m)^ {0,8}+["']?dependent_variables["']? *+:"""
 _HEPDATA_CSV = r'\A\s*+"?#: (?:table_doi|name|description): |\n#: data_file: '
+_OLD_HEPDATA = r"(?m)^\*dataset:"
 
 
 def source_name(source: DataSource) -> str:
@@ -93,6 +94,8 @@ def _table_in(
 
         if table := blocks_table(text, rule, columns):
             return table
+    if "*dataend:" in text and re.search(_OLD_HEPDATA, text):
+        raise InputError("this is HEPData's old format; download the table as YAML or CSV")
     return text_table(text, rule, columns, gathered)
 
 

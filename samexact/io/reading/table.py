@@ -40,7 +40,8 @@ class CellTable:
     """Every row has one cell for each name. A column that is to be ignored has an empty name.
 
     `likely_labels` are the columns that need no `by` to be labels, such as a DataFrame's index.
-    `quantities` are their names, if the file gives them apart from its columns.
+    `named_labels` are those that `by` names. `quantities` are the names of the quantities, if the
+    file gives them apart from its columns.
     """
 
     names: list[str]
@@ -49,6 +50,7 @@ class CellTable:
     row_word: str = "line"
     has_row_names: bool = False
     likely_labels: Sequence[int] = ()
+    named_labels: Sequence[int] = ()
     quantities: tuple[str, ...] = ()
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -34,7 +34,8 @@ class CellReader:
     """What the start of a file says about all of it.
 
     `head` is the text up to the end of the first row. `example` is the first row that shows the
-    decimal mark, if any does, and `has_points` says that the mark is a point.
+    decimal mark, if any does, and `has_points` says that the mark is a point. `energy` is the place
+    and the first entry of that column of a blast-wave scan, if `by` has left it out.
     """
 
     head: str
@@ -45,6 +46,7 @@ class CellReader:
     labels: tuple[int, ...]
     example: list[CellRow]
     has_points: bool
+    energy: tuple[int, str] | None
 
     @property
     def label_names(self) -> list[str]:
@@ -139,6 +141,11 @@ class CellReader:
         def place(row: int, column: int) -> str:
             return self._place(numbers[row], rows[row], self.layout.positions[column])
 
+        if self.energy and any(cells[self.energy[0]].strip() != self.energy[1] for cells in rows):
+            totals.warnings["energy"] = (
+                "cells of several energies are summed to one fireball; "
+                "`by='energy'` keeps them apart"
+            )
         # Labels that differ only in their kind of blank look alike, and are the same.
         labels = [[" ".join(cells[n].split()) for cells in rows] for n in self.labels]
         totals.add_block(CellBlock(values, place), list(zip(*labels, strict=True)))
@@ -176,7 +183,9 @@ def open_cells(
         if found := _DECIMAL_MARK.search(" ".join(row.cells[n] for n in layout.positions)):
             example, mark = [row], found[1] or found[2]
             break
+    is_unsplit_scan = table.names[:2] == ["energy", "cell"] and 0 not in labels
+    energy = (0, table.rows[0].cells[0]) if is_unsplit_scan else None
     reader = CellReader(
-        head, columns, table.names, table.separator, layout, labels, example, mark == "."
+        head, columns, table.names, table.separator, layout, labels, example, mark == ".", energy
     )
     return reader, chain([TextPiece(0, text)], pieces)
