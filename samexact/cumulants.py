@@ -183,7 +183,7 @@ class Cumulants(Mapping[Any, Any]):
             return _any_text(value), ""
         exact = exact_text(value)
         shown = exact if len(exact) <= _LONGEST_SHOWN else f"({len(exact)} characters)"
-        return shown, decimal_text(value, _SHOWN_DIGITS)
+        return shown, self.decimal(key) if self._radii else decimal_text(value, _SHOWN_DIGITS)
 
 
 def as_cumulants(found: Evaluated[Index], names: tuple[str, ...] | None) -> Cumulants:

@@ -50,3 +50,8 @@ def test_the_core_starts_without_heavy_libraries():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "samexact.physics" in loaded.split()
     assert not {"numpy", "pandas", "scipy", "sympy", "mpmath", "yaml"} & set(loaded.split())
+
+
+def test_a_notebook_shows_only_the_digits_that_a_radius_leaves():
+    shown = Cumulants({2: Fraction(2, 3)}, radii={2: "1e-5"})._repr_html_()
+    assert "<td>2/3</td><td>0.6667</td>" in shown

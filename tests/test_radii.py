@@ -143,3 +143,12 @@ def test_a_copy_has_every_bit(duplicate):
 def test_a_variance_that_may_be_zero_is_refused():
     with pytest.raises(samexact.SingularError, match="radii"):
         samexact.correct(Cumulants({2: "1e-9"}, {2: "1e-8"}), {2: 0})
+
+
+@pytest.mark.parametrize("unit", [Fraction(1), Fraction(1, 10**40)])
+def test_an_unknown_value_is_not_called_zero_in_small_units(unit):
+    """κ₃ = (κ₃ inside)/8 lies anywhere from −1/4 to 1/2 of the unit."""
+    inside = samexact.Cumulants({2: unit, 3: unit}, radii={3: 3 * unit})
+    with pytest.warns(samexact.SamexactWarning, match="only 0 of the 10 digits"):
+        found = samexact.correct(inside, {2: unit, 3: 0}, digits=10)
+    assert found.decimal(3).startswith("0 ± ")

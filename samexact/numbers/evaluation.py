@@ -103,10 +103,12 @@ def _with_radii(
     known = max(max(number.digits for number in inputs), digits or 0)
     intervals = narrowest(lambda: compute(BALLS), known)
     if digits:
+        # A ball about zero counts as 0 if it is tiny beside 1 and beside the largest result.
+        unit = min(1, max((abs(x) for x, r in intervals.values() if abs(x) > r), default=1))
         kept = [
             settled_digits(midpoint, radius, digits)
             for midpoint, radius in intervals.values()
-            if abs(midpoint) > radius or radius * 10**digits > 1  # Not a zero with a tiny radius.
+            if abs(midpoint) > radius or radius * 10**digits > unit
         ]
         if min(kept, default=digits) == digits:
             zeroed = {
