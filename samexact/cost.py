@@ -10,7 +10,7 @@ from math import log2
 from samexact import limits
 from samexact.indices import Index
 from samexact.numbers import Number
-from samexact.numbers.conversion import exact_value, is_sympy
+from samexact.numbers.conversion import Uncertain, exact_value, is_sympy
 from samexact.numbers.domain import Domain
 from samexact.numbers.rationals import RATIONALS
 
@@ -27,6 +27,11 @@ def bits_at_order(
     """The length of a result that is of degree `order` in `parameters` and built from `given`."""
     per_order = max((height([x]) / sum(n) for n, x in (given or {}).items()), default=0)
     return order * (log2(order) + height(parameters) + per_order)
+
+
+def runs_for(*groups: Iterable[Number]) -> int:
+    """How many times the work is done: once for the values, and once for each error among them."""
+    return 1 + sum(isinstance(number, Uncertain) for group in groups for number in group)
 
 
 def seconds_for(products: float, bits: float, domain: Domain = RATIONALS) -> float:

@@ -10,7 +10,7 @@ from samexact.arguments import (
 from samexact.core.forms import GENERAL, SPLIT
 from samexact.core.methods import solve
 from samexact.core.problem import Problem
-from samexact.cost import bits_at_order, enforce_cost
+from samexact.cost import bits_at_order, enforce_cost, runs_for
 from samexact.cumulants import Cumulants, CumulantsLike, Values, by_part
 from samexact.errors import InputError
 from samexact.indices import Index
@@ -53,7 +53,8 @@ def binomial_acceptance(total: CumulantsLike, alpha: Real) -> BinomialAcceptance
     if read.size > 1:
         raise InputError("total is one number of particles, so its keys must be plain orders")
     order = read.order
-    enforce_cost(8 * comb(order + 3, 3), 2 * bits_at_order(order, [alpha], read.values))
+    products = 8 * comb(order + 3, 3) * runs_for([alpha], read.numbers())
+    enforce_cost(products, 2 * bits_at_order(order, [alpha], read.values))
 
     def compute(domain: Domain) -> dict[tuple[str, Index], Number]:
         parts = _parts(domain.convert_all(read.values), domain.convert(alpha), order, domain)

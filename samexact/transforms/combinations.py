@@ -13,7 +13,7 @@ from samexact.arguments import (
     read_nonnegative,
     read_parameter,
 )
-from samexact.cost import bits_at_order, enforce_cost
+from samexact.cost import bits_at_order, enforce_cost, runs_for
 from samexact.cumulants import Cumulants, CumulantsLike
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, enforce_index_limits, indices_up_to, multinomial
@@ -168,6 +168,7 @@ def _combine(read: Complete, given_rows: Sequence[Sequence[Any]]) -> Cumulants:
     entries = [entry for row in rows for entry in row]
     enforce_index_limits(len(rows), read.order)
     products = len(read.values) * len(rows) * comb(read.order + len(rows) - 1, read.order)
+    products *= runs_for(entries, read.numbers())
     enforce_cost(products, bits_at_order(read.order, entries, read.values))
 
     def compute(domain: Domain) -> dict[Index, Number]:

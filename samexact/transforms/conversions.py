@@ -5,7 +5,7 @@ from collections.abc import Callable
 from samexact.algebra.exponential import exponential, logarithm, products_of_logarithm
 from samexact.algebra.stirling import from_factorial, products_of_stirling, to_factorial
 from samexact.arguments import answer, read_complete
-from samexact.cost import bits_at_order, enforce_cost
+from samexact.cost import bits_at_order, enforce_cost, runs_for
 from samexact.cumulants import Cumulants, CumulantsLike, Values
 from samexact.numbers.domain import Domain
 
@@ -81,7 +81,8 @@ def _convert(
     count_products: Callable[[int, int], int],
 ) -> Cumulants:
     read = read_complete(given, name)
-    enforce_cost(count_products(read.size, read.order), bits_at_order(read.order, [], read.values))
+    products = count_products(read.size, read.order) * runs_for(read.numbers())
+    enforce_cost(products, bits_at_order(read.order, [], read.values))
     return answer(
         lambda domain: convert(domain.convert_all(read.values), domain), read.numbers(), read.names
     )

@@ -2,7 +2,7 @@
 
 from samexact.algebra.composition import compose, decompose, products_of_composition
 from samexact.arguments import Complete, answer, read_complete
-from samexact.cost import bits_at_order, enforce_cost
+from samexact.cost import bits_at_order, enforce_cost, runs_for
 from samexact.cumulants import Cumulants, CumulantsLike, Values
 from samexact.errors import InputError, SingularError
 from samexact.numbers.domain import Domain
@@ -63,5 +63,6 @@ def _read(
         raise InputError("participants is one number, so its keys must be plain orders")
     order = min(system.order, number.order)
     bits = sum(bits_at_order(order, [], part.values) for part in (system, number))
-    enforce_cost(products_of_composition(system.size, order), bits)
+    runs = runs_for(system.numbers(), number.numbers())
+    enforce_cost(runs * products_of_composition(system.size, order), bits)
     return system, number, order

@@ -5,7 +5,7 @@ from math import prod
 
 from samexact.algebra.stirling import from_factorial, products_of_stirling, to_factorial
 from samexact.arguments import Complete, answer, one_per_quantity, read_complete, read_probability
-from samexact.cost import bits_at_order, enforce_cost
+from samexact.cost import bits_at_order, enforce_cost, runs_for
 from samexact.cumulants import Cumulants, CumulantsLike, Values
 from samexact.errors import SingularError
 from samexact.indices import Index, enforce_index_limits, indices_up_to
@@ -77,6 +77,7 @@ def thin_joint(cumulants: CumulantsLike, q: Real | Sequence[Real]) -> Cumulants:
     size = read.size
     enforce_index_limits(2 * size, read.order)
     products = products_of_stirling(2 * size, read.order)
+    products *= runs_for(qs, read.numbers())
     enforce_cost(products, bits_at_order(read.order, qs, read.values))
 
     def compute(domain: Domain) -> Values:
@@ -90,6 +91,7 @@ def _read(cumulants: CumulantsLike, q: Real | Sequence[Real]) -> tuple[Complete,
     read = read_complete(cumulants, "cumulants")
     qs = [read_probability("q", entry) for entry in one_per_quantity("q", q, read.size)]
     products = 2 * products_of_stirling(read.size, read.order)
+    products *= runs_for(qs, read.numbers())
     enforce_cost(products, bits_at_order(read.order, qs, read.values))
     return read, qs
 

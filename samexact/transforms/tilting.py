@@ -12,7 +12,7 @@ from samexact.arguments import (
     read_order,
     read_parameter,
 )
-from samexact.cost import bits_at_order, enforce_cost
+from samexact.cost import bits_at_order, enforce_cost, runs_for
 from samexact.cumulants import Cumulants, CumulantsLike, Values
 from samexact.errors import InputError, MissingCumulantError
 from samexact.indices import (
@@ -62,7 +62,8 @@ def tilt(
     shifts = [read_parameter("shift", x) for x in one_per_quantity("shift", listed, size)]
     places = [place for place, x in enumerate(shifts) if x != 0]
     plan = TaylorPlan(given, places, order, missing_zero=missing_zero, odd_zero=odd_zero)
-    enforce_cost(plan.products, bits_at_order(plan.highest, shifts, given))
+    products = plan.products * runs_for(shifts, given.values())
+    enforce_cost(products, bits_at_order(plan.highest, shifts, given))
     return answer(
         lambda domain: plan.tilted(
             domain.convert_all(given), list(map(domain.convert, shifts)), domain

@@ -53,3 +53,17 @@ def test_a_chain_and_its_inverse_give_the_same_numbers_back(library):
 def test_what_does_not_go_with_them(outside, options, message):
     with pytest.raises(samexact.InputError, match=message):
         samexact.correct({2: ufloat(1, 1)}, {2: outside}, **options)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        physics.cumulants_to_moments,
+        lambda x: physics.thin(x, "0.3"),
+        lambda x: physics.unthin(x, "0.3"),
+        lambda x: physics.unfold_participants(dict(list(x.items())[:200]), x),
+    ],
+)
+def test_each_error_counts_in_the_cost(call):
+    with pytest.raises(samexact.LimitError, match="estimated time"):
+        call({n: ufloat(1 + n / 1000, 0.01) for n in range(1, 901)})
