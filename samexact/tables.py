@@ -1,4 +1,4 @@
-"""Reference tables: building and verifying them, and testing other programs against them."""
+"""Testing a Python function against the reference tables."""
 
 from samexact.checking.check import assert_correct, check_function
 from samexact.checking.report import Report

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from samexact.core.jacobian import Gradient, jacobian
 from samexact.core.methods.replay import is_small, replayed
-from samexact.core.problem import InputKey, Inputs, Problem
+from samexact.core.problem import InputKey, Problem
 from samexact.cumulants import Values
 from samexact.errors import InputError
 from samexact.indices import Index
@@ -14,14 +14,6 @@ from samexact.numbers.duals import Dual
 # Each unordered pair of inputs stands once.
 Covariance = Mapping[tuple[InputKey, InputKey], Rational]
 Slopes = Mapping[InputKey, Rational]
-
-
-def independent(errors: Inputs) -> Covariance:
-    return {
-        ((column, index), (column, index)): error * error
-        for column, values in errors.items()
-        for index, error in values.items()
-    }
 
 
 def linearized(problem: Problem, results: Values) -> dict[Index, Dual]:

@@ -108,7 +108,7 @@ def _in_second_format(name: str, probes: str, problem: Problem) -> Case:
         probes,
         problem.order,
         problem.names,
-        tuple(problem.names[place] for place in problem.observed),
+        problem.observed_names,
         {column: problem.inputs[column] for column in problem.form.columns},
         len(problem.conserved),
         FORMAT_2,

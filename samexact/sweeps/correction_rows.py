@@ -77,8 +77,7 @@ class Correction:
         return rows * (_BYTES_PER_ROW + self.digits + cost.bits / 3)
 
     def ratios_of(self, problem: Problem) -> list[Ratio]:
-        names = tuple([problem.names[place] for place in problem.observed])
-        return [read_ratio(text, names) for text in self.ratios]
+        return [read_ratio(text, problem.observed_names) for text in self.ratios]
 
     def _cost(self, problem: Problem) -> Cost:
         return estimate(problem).with_method(self.method)
@@ -135,7 +134,9 @@ def _error_text(square: Rational | None) -> str:
 
 def _require_result(problem: Problem, index: Index) -> None:
     if not 1 <= sum(index) <= problem.order:
-        raise InputError(f"the results go up to order {problem.order}, and {sum(index)} is not one")
+        raise InputError(
+            f"there is no result of order {sum(index)}; they go up to order {problem.order}"
+        )
     if sum(index) == 1 and index not in problem.given_means():
         name = problem.names[problem.observed[index.index(1)]]
         raise InputError(f"the input does not give the mean of {name}")

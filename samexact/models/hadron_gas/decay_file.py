@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 
-from samexact.errors import InputError, excerpt, located
+from samexact.errors import InputError, abridged, excerpt, located
 from samexact.models.hadron_gas.list_file import DataLine, data_lines, pdg_number
 from samexact.models.hadron_gas.species import Channel, Species
 from samexact.numbers import Rational
@@ -63,7 +63,7 @@ def read_decays(
                 for probability, daughters in decays[pdg]
             )
     warnings = [
-        f"{text}: {_some(places)}"
+        f"{text}: {abridged(places, _MOST_NAMED)}"
         for text, places in (
             ("branching ratios that do not add up to 1 were scaled to do so", far_from_one),
             ("channels that do not conserve B or Q were kept as written", unbalanced),
@@ -139,8 +139,3 @@ def _daughters_first(
         entry = entries.get(cycle[0]) or entries[-cycle[0]]
         chain = " → ".join(known[pdg].name for pdg in cycle)
         raise InputError(f"line {entry.line}: the decays form a cycle: {chain}") from None
-
-
-def _some(places: Sequence[str]) -> str:
-    others = len(places) - _MOST_NAMED
-    return ", ".join(places[:_MOST_NAMED]) + (f" and {others} more" if others > 0 else "")
