@@ -155,12 +155,8 @@ def varying_labels(blocks: Sequence[Block]) -> list[int]:
 def _curve_labels(blocks: Sequence[Block], varying: Sequence[int], axis: int) -> list[int]:
     """The labels that tell curves apart, without any that is a function of the others."""
     chosen = [axis]
-
-    def points(places: Sequence[int]) -> int:
-        return len({tuple(block.labels[place] for place in places) for block in blocks})
-
-    for place in sorted(varying, key=lambda place: points([place])):
-        if points([*chosen, place]) > points(chosen):
+    for place in sorted(varying, key=lambda place: _count_points(blocks, [place])):
+        if _count_points(blocks, [*chosen, place]) > _count_points(blocks, chosen):
             chosen.append(place)
     return sorted(chosen[1:])
 
@@ -171,7 +167,26 @@ def _choose_axis(
     """The label asked for, or else the numeric one that takes the most values."""
     if against is not None:
         return label_place(sheet, against)
-    return max(varying, key=lambda p: (_is_numeric(blocks, p), len({b.labels[p] for b in blocks})))
+    candidates = _grid_labels(blocks, varying) or varying
+    return max(candidates, key=lambda p: (_is_numeric(blocks, p), _count_points(blocks, [p])))
+
+
+def _grid_labels(blocks: Sequence[Block], varying: Sequence[int]) -> list[int]:
+    """If the problems fill a grid of numeric labels, those labels, without any that follow.
+
+    In a scan of T and μ_B, a solved μ_Q has the most values, but nobody wants it as the axis.
+    """
+    grid: list[int] = []
+    size = 1
+    for place in varying:
+        larger = size * _count_points(blocks, [place])
+        if _is_numeric(blocks, place) and _count_points(blocks, [*grid, place]) == larger:
+            grid, size = [*grid, place], larger
+    return grid if size == len(blocks) else []
+
+
+def _count_points(blocks: Sequence[Block], places: Sequence[int]) -> int:
+    return len({tuple(block.labels[place] for place in places) for block in blocks})
 
 
 def label_place(sheet: Sheet, name: str) -> int:

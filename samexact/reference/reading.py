@@ -168,8 +168,9 @@ def select(table: Table, forms: Sequence[str] = (), patterns: Sequence[str] = ()
     option = f" with `collection='{table.manifest.format.collection}'`" * later
     for pattern in patterns:
         if not any(_matches(entry, pattern) for entry in entries):
+            which = f" of the form {' or '.join(present)}" * bool(forms)
             raise InputError(
-                f"no case of the form {' or '.join(present)} matches {excerpt(pattern)}; "
+                f"no case{which} matches {excerpt(pattern)}; "
                 f"`samexact tables list`{option} shows their names"
             )
     return [e for e in entries if not patterns or any(_matches(e, p) for p in patterns)]

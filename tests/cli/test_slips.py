@@ -2,6 +2,8 @@
 
 import pytest
 
+from samexact.io.plots import draw_results
+from samexact.io.sheet import Block, Sheet
 from samexact.models.fireball import streaming
 
 CELL = "1,1,0.25,0.5,80,64\n"
@@ -27,6 +29,8 @@ SCAN = "energy," + CELL_NAMES + f"7.7,{CELL}" * 30 + f"39,{CELL}" * 30
         ("correct --example lattice --ratio 4/2,6/2", "", "repeat it for each"),
         ("correct --example poisson --alpha 0.2", "", "error: the example poisson: "),
         ("model blast-wave --T 0.15", "", "between 1 and 400 MeV"),
+        ("model blast-wave --energy 200 --T 160", "", "leave out --energy"),
+        ("tables list --case poison", "", "no case matches 'poison'"),
     ],
 )
 def test_errors(cli, command, stdin, advice):
@@ -69,3 +73,14 @@ def test_no_note_on_a_singularity_that_was_not_found(cli):
 @pytest.mark.parametrize("group", [[], ["model"], ["tables"]])
 def test_no_summary_of_a_command_is_cut_off(cli, group):
     assert "..." not in cli(*group, "--help").stdout.partition("Commands:")[2]
+
+
+def test_a_label_that_follows_from_a_grid_is_not_the_axis():
+    from matplotlib.figure import Figure
+
+    sheet = Sheet(("T", "muB", "muQ"), ("n",), ("exact",), {}, [], "kappa")
+    points = [(T, muB, -muB / T) for T in (140, 150) for muB in (100, 200, 300)]
+    blocks = [Block(tuple(map(str, point)), [("2", "1")], []) for point in points]
+    draw_results(figure := Figure(), sheet, blocks)
+    curves = [list(line.get_xdata()) for line in figure.axes[0].get_lines()]
+    assert curves == [[100, 200, 300]] * 2

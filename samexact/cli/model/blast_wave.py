@@ -95,8 +95,8 @@ def _read_energies(text: str) -> list[float]:
             if (energy := known.get(parse_number(part))) is None:
                 raise InputError(
                     f"there are parameters for {', '.join(f'{x:g}' for x in STAR_FREEZE_OUT)} GeV, "
-                    f"not {excerpt(part)}; for another energy give --T, --muB, --T-kin, --beta "
-                    "and --eta-max"
+                    f"not {excerpt(part)}; for another, leave out --energy and give --T, --muB, "
+                    "--T-kin, --beta and --eta-max"
                 )
             if energy in energies:
                 raise InputError(f"{excerpt(part)} is given twice")
