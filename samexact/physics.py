@@ -70,5 +70,7 @@ __all__ = [
     "unthin",
 ]
 
-# A pickle of version 0.1.0 looks for `LHCModel` under this name.
-sys.modules[f"{__name__}.lhc_model"] = sys.modules[LHCModel.__module__]
+# Pickles of version 0.1.0 look for the classes of results under these names.
+sys.modules["samexact.physics.independence"] = sys.modules[binomial_acceptance.__module__]
+sys.modules["samexact.physics.lhc_model"] = sys.modules[LHCModel.__module__]
+sys.modules["samexact.physics.lhc_sampler"] = sys.modules[lhc_monte_carlo.__module__]

@@ -15,7 +15,6 @@ import pytest
 
 from samexact import Cumulants
 from samexact.cli import program
-from samexact.physics import LHCModel
 from tests.support import ROOT
 
 RELEASE = json.loads((ROOT / "tests/data/release.json").read_text(encoding="utf-8"))
@@ -102,9 +101,16 @@ def test_reference_1_has_the_same_bytes():
     assert hashes == RELEASE["reference-1"]
 
 
-def test_a_pickled_model():
-    written = b"csamexact.physics.lhc_model\nLHCModel\n(tR."
-    assert pickle.loads(written) == LHCModel()
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("lhc_model", "LHCModel"),
+        ("lhc_sampler", "Estimate"),
+        ("independence", "BinomialAcceptance"),
+    ],
+)
+def test_classes_that_pickles_name(module, name):
+    assert pickle.loads(f"csamexact.physics.{module}\n{name}\n.".encode()).__name__ == name
 
 
 def test_a_constant_of_mpmath_can_be_shown():
