@@ -7,7 +7,7 @@ from samexact import limits
 from samexact.cumulants import Cumulants, Values
 from samexact.errors import InputError, MissingCumulantError, SamexactError, excerpt, located
 from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to, read_index
-from samexact.numbers import Number
+from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import (
     Enclosure,
     Uncertain,
@@ -21,7 +21,7 @@ from samexact.numbers.evaluation import Computation, evaluate
 
 Names = tuple[str, ...] | None
 
-# A quantity with one of these names is taken to be a charge, where a position could be a slip.
+# These names mark a charge. If a position picks another quantity instead, it may be a slip.
 _CHARGE_NAMES = ("B", "Q", "S", "C")
 
 
@@ -44,7 +44,9 @@ def read_cumulants(given: Any, name: str) -> dict[Index, Number]:
                 raise InputError("this index is given twice")
             if not any(index):
                 raise InputError("there is no cumulant of order 0")
-            cumulants[index] = enclosed(value, radii.get(key, 0)) if radii else read_number(value)
+            cumulants[index] = (
+                read_enclosure(value, radii.get(key, 0)) if radii else read_number(value)
+            )
         except SamexactError as error:
             raise type(error)(f"{name}[{excerpt(key)}]: {error}") from None
     if len(sizes := set(map(len, cumulants))) > 1:
@@ -52,8 +54,8 @@ def read_cumulants(given: Any, name: str) -> dict[Index, Number]:
     return cumulants
 
 
-def enclosed(value: Any, radius: Any) -> Enclosure:
-    """Even with a radius of 0, so that what is computed from it has a radius too."""
+def read_enclosure(value: Any, radius: Any) -> Enclosure:
+    """A value with its radius. Even a radius of 0 is kept, so that the results have radii too."""
     if (bound := read_rational(radius)) < 0:
         raise InputError("a radius cannot be negative")
     return Enclosure(read_rational(value), bound)
@@ -126,7 +128,10 @@ def places_named(wanted: Iterable[Any], names: Sequence[str]) -> tuple[int, ...]
 
 
 def passed_over_charge(places: Collection[int], names: Names) -> str | None:
-    """A charge that stands elsewhere, if a quantity at one of `places` is not named as a charge."""
+    """A quantity named B, Q, S or C that is not at `places`, though one that is no charge is.
+
+    With the names (p, B) and the place 0, that is B. The user probably meant it.
+    """
     if not names or all(names[place] in _CHARGE_NAMES for place in places):
         return None
     return next((x for p, x in enumerate(names) if x in _CHARGE_NAMES and p not in places), None)
@@ -139,6 +144,12 @@ def read_order(order: Any) -> int:
 def read_parameter(name: str, value: Any) -> Number:
     with located(name):
         return read_number(value)
+
+
+def read_exact(name: str, value: Any) -> Rational:
+    """A parameter that cannot be a symbol, a constant such as π, or a number with an error."""
+    with located(name):
+        return read_rational(value)
 
 
 def read_nonnegative(name: str, value: Any) -> Number:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from fractions import Fraction
 
+from samexact.arguments import read_exact
 from samexact.checking.outcome import Failure, Outcome, compare
 from samexact.checking.process import run_program, split_command
 from samexact.checking.protocol import Declined, Given, NoAnswer, input_text, parse_output
 from samexact.checking.report import Report
 from samexact.checking.scope import Scope
-from samexact.errors import InputError, excerpt, located
-from samexact.numbers.conversion import read_rational
+from samexact.errors import InputError, excerpt
 from samexact.numbers.rounding import exact_text
 from samexact.reference.case import Case
 from samexact.reference.trials import Trial, prepare_trials
@@ -50,8 +50,7 @@ def check(
     >>> check(lambda trial: dict(trial.expected), Scope("conserved", 2), rtol=0).digits
     {1: inf, 2: inf}
     """
-    with located("rtol"):
-        tolerance = read_rational(rtol)
+    tolerance = read_exact("rtol", rtol)
     if not 0 <= tolerance < 1:
         raise InputError(f"rtol must be at least 0 and less than 1, not {excerpt(rtol)}")
     scope = scope.checked()

@@ -3,7 +3,7 @@
 import click
 
 from samexact.cli.common import format_option, no_limits_option, output_option
-from samexact.codegen.variants import FORMS
+from samexact.codegen.variants import VARIANTS
 from samexact.codegen.writing import FORMATS, formula_lines
 from samexact.io.atomic import text_output
 
@@ -20,7 +20,7 @@ _FORMAT_BY_ENDING = {
 @click.command("formula", short_help="Write the correction or its inverse as formulas or code.")
 @click.option(
     "--form",
-    type=click.Choice(list(FORMS)),
+    type=click.Choice(list(VARIANTS)),
     default="conserved",
     show_default=True,
     help="A charge alone, with a non-conserved quantity, or in a uniform system; or the inverse "

@@ -20,6 +20,7 @@ from samexact.cli.common import (
 from samexact.cli.inputs import tell_about
 from samexact.cli.plotting import Picture, plot_options
 from samexact.cli.progress import progress
+from samexact.core.forms import UNIFORM_INVERSE
 from samexact.core.methods import METHODS
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.figures import figure_file
@@ -119,7 +120,7 @@ def _sheet(sweep: Sweep, task: Correction) -> Sheet:
         "volume": exact_text(sweep.parameters.volume or 1) if sweep.form.is_uniform else None,
     }
     keys, values = task.key_columns(sweep), task.value_columns(sweep)
-    symbol = "chi" if sweep.form.is_uniform and sweep.form.is_inverse else "kappa"
+    symbol = "chi" if sweep.form is UNIFORM_INVERSE else "kappa"
     return Sheet(sweep.label_names, keys, values, settings, list(sweep.notes), symbol)
 
 

@@ -100,7 +100,7 @@ class Variant(NamedTuple):
         ]
 
 
-FORMS = {
+VARIANTS = {
     variant.name: variant
     for variant in (
         Variant("conserved", 1, SPLIT, "a conserved charge"),
@@ -112,6 +112,6 @@ FORMS = {
 
 
 def find_variant(name: str) -> Variant:
-    if not isinstance(name, str) or name not in FORMS:
-        raise InputError(f"the form must be one of {', '.join(FORMS)}, not {excerpt(name)}")
-    return FORMS[name]
+    if not isinstance(name, str) or name not in VARIANTS:
+        raise InputError(f"the form must be one of {', '.join(VARIANTS)}, not {excerpt(name)}")
+    return VARIANTS[name]

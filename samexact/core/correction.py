@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from samexact import limits
 from samexact.core.calls import Call, read_call
-from samexact.core.cost import estimate, is_trifling
+from samexact.core.cost import estimate, is_tiny
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import solve
 from samexact.core.plausibility import doubts_about
@@ -216,7 +216,7 @@ def answer_call(call: Call, method: str = "partitions", digits: int | None = Non
     """Judge the cost and the plausibility, and solve in the domain that the input calls for."""
     problem, try_balls = call.problem, False
     numbers = problem.numbers()
-    if digits is not None or not is_trifling(problem):
+    if digits is not None or not is_tiny(problem):
         cost = estimate(problem).with_method(method)
         if digits is not None:
             digits = limits.read_digits(digits)

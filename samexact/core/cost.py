@@ -86,6 +86,7 @@ class Cost(NamedTuple):
         return self._plus(4 * self._rounded(27 * digits))
 
     def with_search(self, digits: int) -> "Cost":
+        """The runs in floating point with which `bits_needed` looks for a precision."""
         return self.with_floats(25, 4 * digits + 8 * self.order)
 
     def enforce(self) -> None:
@@ -101,7 +102,7 @@ class Cost(NamedTuple):
         return self._replace(other_seconds=self.other_seconds + seconds)
 
     def _monomials(self, variables: int) -> int:
-        """Of the counts of blocks and that many more variables, up to the order."""
+        """How many monomials there are up to the order, in λ and so many more variables."""
         return comb(self.order + self.charges + variables, self.order)
 
     def _stored(self) -> int:
@@ -168,7 +169,7 @@ def estimate(problem: Problem) -> Cost:
     return cost._replace(bits=problem.order * (_bits_per_order(by_order, cost) + weight_bits))
 
 
-def is_trifling(problem: Problem) -> bool:
+def is_tiny(problem: Problem) -> bool:
     """Whether it is so small, by any method, that judging its cost would be most of its cost."""
     if problem.input_order + 2 * len(problem.names) > 12:
         return False
@@ -192,7 +193,7 @@ def _coupled(problem: Problem) -> int:
 
 
 def _bits_per_order(by_order: list[list[Rational]], cost: Cost) -> float:
-    """How much longer a number gets with each order, in the units of the default method."""
+    """How many bits a number gains with each order, as an integer of `solve_in_integers`."""
     common, per_order, growth = _common_denominator(by_order[2], cost), mpz(1), 0.0
     determinant = cost.charges * _longest(by_order[2], common)
     for order, values in enumerate(by_order[3:], start=3):
@@ -205,7 +206,7 @@ def _bits_per_order(by_order: list[list[Rational]], cost: Cost) -> float:
 
 
 def _common_denominator(values: Iterable[Rational], cost: Cost) -> mpz:
-    """Unrelated denominators make even this slow, so give up as soon as the size shows it."""
+    """Their least common denominator. It raises as soon as its length exceeds the limits."""
     common, checked = mpz(1), 4096
     for denominator in {value.denominator for value in values}:
         common = lcm(common, denominator)

@@ -1,4 +1,4 @@
-"""The intermediates of the paper's route, for debugging another program step by step."""
+"""The derivatives of f and g (App. B and C) as Python functions."""
 
 from samexact.arguments import answer, names_of, read_cumulants
 from samexact.core.calls import placeholder_names

@@ -57,7 +57,7 @@ def jacobian(problem: Problem) -> Jacobian:
 
 
 def uniform_jacobian(problem: Problem, results: Values) -> Jacobian:
-    """For a rational problem of a uniform system, in either direction: by ALPHA and VOLUME too."""
+    """`jacobian` of a uniform problem or its inverse, with the derivatives by α and V too."""
     if problem.form is UNIFORM:
         return _of_uniform(problem)
     if needs_duals(problem):

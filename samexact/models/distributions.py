@@ -9,7 +9,7 @@ from samexact.algebra.exponential import logarithm, products_of_logarithm
 from samexact.algebra.stirling import from_factorial, products_of_stirling
 from samexact.arguments import (
     answer,
-    enclosed,
+    read_enclosure,
     read_nonnegative,
     read_order,
     read_parameter,
@@ -170,7 +170,7 @@ def read_weights(given: Any, name: str) -> dict[Realization, Number]:
             raise InputError(f"{place}: this value is given twice")
         weights[point] = read_nonnegative(place, weight)
         if isinstance(given, Cumulants) and given.radii:
-            weights[point] = enclosed(weight, given.radii.get(key, 0))
+            weights[point] = read_enclosure(weight, given.radii.get(key, 0))
     if len(sizes := set(map(len, weights))) > 1:
         raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
     if not (support := {point: weight for point, weight in weights.items() if weight != 0}):

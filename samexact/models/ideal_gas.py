@@ -14,6 +14,7 @@ from samexact.algebra.composition import compose
 from samexact.algebra.exponential import logarithm
 from samexact.algebra.stirling import from_factorial
 from samexact.arguments import (
+    read_exact,
     read_nonnegative,
     read_order,
     read_probability,
@@ -55,8 +56,7 @@ def ideal_gas(
         z_squared = read_rational(root**2) if is_sympy(root) else read_rational(root) ** 2
     with located("the acceptances"):
         p, p_bar = map(read_rational, acceptances)
-    with located("total"):
-        net = read_rational(total)
+    net = read_exact("total", total)
     if net.denominator > 1 or (net and not z_squared):
         cause = "at z = 0 there are no particles" if net.denominator == 1 else "it is not whole"
         raise InputError(f"the total charge {shown(total)} is unreachable: {cause}")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from io import BytesIO
 
 from samexact.core.forms import GENERAL, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.jacobian import as_split
@@ -11,10 +10,10 @@ from samexact.core.problem import Problem
 from samexact.cumulants import Values
 from samexact.errors import InputError, located
 from samexact.indices import Index, add_indices, enforce_index_limits, indices_up_to
-from samexact.io.reading.files import read_bytes, source_name
 from samexact.numbers import Rational
 from samexact.reference.case import Case
 from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
+from samexact.sweeps.direction import rereadable
 from samexact.sweeps.options import InputOptions
 from samexact.sweeps.problems import Sweep, load_sweep
 from samexact.sweeps.sources import read_input
@@ -30,27 +29,17 @@ def load_own_problems(options: InputOptions, table_format: TableFormat, form: st
     """
     if form or table_format == FORMAT_1:
         return load_sweep(replace(options, measured=form in _INVERSE_NAMES.values()))
-    text = read_bytes("-") if options.file == "-" else None
-
-    def as_options(measured: bool) -> InputOptions:
-        file = options.file if text is None else _StandardInput(text)
-        return replace(options, file=file, measured=measured)
-
+    if options.file == "-":
+        options = replace(options, file=rereadable("-"))
     causes = []
     for measured in (False, True):
         try:
-            read_input(as_options(measured))
+            read_input(replace(options, measured=measured))
         except InputError as error:
             causes.append(str(error))
         else:
-            return load_sweep(as_options(measured))
+            return load_sweep(replace(options, measured=measured))
     raise InputError(". Or, as a measurement: ".join(dict.fromkeys(causes)))
-
-
-class _StandardInput(BytesIO):
-    """What was read from it, so that it can be read twice."""
-
-    name = source_name("-")
 
 
 def custom_cases(sweep: Sweep, table_format: TableFormat, form: str | None) -> Iterator[Case]:

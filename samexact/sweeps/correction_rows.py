@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from samexact import limits
 from samexact.core.cost import Cost, estimate
+from samexact.core.forms import UNIFORM_INVERSE
 from samexact.core.jacobian import needs_duals
 from samexact.core.problem import Problem
 from samexact.core.propagation import variance
@@ -18,7 +19,7 @@ from samexact.sweeps.problems import Sweep
 from samexact.sweeps.quotients import Quotient, quotients
 from samexact.sweeps.ratios import Ratio, read_ratio
 
-# Of `error` and `condition`.
+# The digits in the columns `error` and `condition`.
 SHORT_DIGITS = 6
 _BYTES_PER_ROW = 1000
 
@@ -43,8 +44,7 @@ class Correction:
         return settings | {name: text for name, text in stages.items() if text is not None}
 
     def notes(self, sweep: Sweep) -> list[str]:
-        form, volume = sweep.form, sweep.parameters.volume
-        if form.is_uniform and form.is_inverse and volume is None and not self.ratios:
+        if sweep.form is UNIFORM_INVERSE and sweep.parameters.volume is None and not self.ratios:
             return ["without `volume` the results are VT³χ, whose ratios are those of χ"]
         return []
 

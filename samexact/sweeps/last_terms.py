@@ -15,7 +15,10 @@ _MOST_ORDERS = 12
 
 
 class _LastTerm(NamedTuple):
-    """`weight` is its share of the sizes of all the terms. The sum itself may be near zero."""
+    """The last `term` of the series for the χ at `orders`, whose sum is `total`.
+
+    `weight` is |term| over the sum of the sizes of all terms, since `total` may be near zero.
+    """
 
     weight: Rational
     orders: Index
@@ -24,7 +27,7 @@ class _LastTerm(NamedTuple):
 
 
 class LastTerms:
-    """Keeps those of the problem in which they weigh most."""
+    """The last terms of the series in μ/T, for the point of a sweep at which they weigh most."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from samexact.arguments import places_named
-from samexact.core.forms import Form
 from samexact.errors import InputError
 from samexact.examples import find_example
 from samexact.io.dataset import Dataset
@@ -16,7 +15,7 @@ _UNSET = (None, (), False)
 
 @dataclass(frozen=True)
 class InputOptions:
-    """Each has the name of its flag. `measured` turns the direction round, for `uncorrect`."""
+    """Each field has the name of its flag. `measured` is set for `uncorrect`."""
 
     file: DataSource | None = None
     example: str | None = None
@@ -64,9 +63,9 @@ def conserved_places(quantities: Sequence[str], conserved: Sequence[str]) -> tup
     return places_named(conserved or quantities, quantities)
 
 
-def check_options(dataset: Dataset, form: Form, options: InputOptions) -> None:
+def check_options(dataset: Dataset, options: InputOptions) -> None:
     """Refuse an option that the form has no use for, or the lack of one that it needs."""
-    columns = " and ".join(form.columns)
+    form, columns = dataset.form, " and ".join(dataset.value_columns)
     if form.is_inverse and options.mu is not None:
         raise InputError("`mu` is for chi input, and not for measurements")
     if not form.is_inverse and (options.fraction is not None or options.from_ratios):

@@ -44,7 +44,10 @@ class Point(NamedTuple):
 
 
 class PointSolution(NamedTuple):
-    """The results, and if there are errors, the same without finite-size terms but with slopes."""
+    """`values` are the results, and `linear` has them as duals, whose slopes carry the errors.
+
+    `linear` is empty if the input has no errors, and it leaves out the finite-size terms.
+    """
 
     values: dict[Index, Rational]
     linear: dict[Index, Dual]

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
-from samexact.core.cost import estimate, is_trifling
+from samexact.core.cost import estimate, is_tiny
 from samexact.core.jacobian import ALPHA
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
@@ -42,7 +42,7 @@ class Sweep:
         self.notes, self.warnings = list(dataset.notes), list(dataset.warnings)
         with located(dataset.source):
             self.conserved = conserved_places(dataset.quantities, options.conserved)
-            check_options(dataset, self.form, options)
+            check_options(dataset, options)
         self.parameters = parameters = read_parameters(options)
         self._planner = Planner(self.form, dataset.quantities, self.conserved, options, parameters)
         self._posed: list[Posed] = []
@@ -113,7 +113,7 @@ class Sweep:
                 runs = 1 + len(record.input_keys()) if covariance else 1
                 posed = self._planner.pose(record, alpha.value if alpha else None, runs)
                 point = Point(record.labels, place, posed.problem, covariance, posed.route)
-                if (shape := _trifling_shape(point)) is None or shape not in bytes_by_shape:
+                if (shape := _tiny_shape(point)) is None or shape not in bytes_by_shape:
                     bytes_by_shape[shape] = inspect(point)
                 result_bytes += bytes_by_shape[shape] * points
             except SamexactError as error:
@@ -181,13 +181,13 @@ def _with_error_of(alpha: Parameter | None, covariance: Covariance | None) -> Co
     return {**covariance, (ALPHA, ALPHA): alpha.error**2}
 
 
-def _trifling_shape(point: Point) -> object:
+def _tiny_shape(point: Point) -> object:
     """A key that very small problems share if one inspection serves them all.
 
     It is None for a larger problem, whose cost depends on its numbers.
     """
     problem = point.problem
-    if not is_trifling(problem):
+    if not is_tiny(problem):
         return None
     return point.route.is_relative, *problem.inputs[problem.form.columns[0]]
 

@@ -30,7 +30,7 @@ def quotients(point: Point, solution: PointSolution, ratios: Sequence[Ratio]) ->
         if values[bottom]:
             spread = _variance(linear[top], linear[bottom], point.covariance) if linear else None
             found.append(Quotient(values[top] / values[bottom], spread))
-        elif values[top] or not is_at_edge(point):
+        elif values[top] or not _is_at_edge(point):
             found.append(Quotient(None))
         else:
             near = near or _solutions_beside(point, ratios)
@@ -38,7 +38,7 @@ def quotients(point: Point, solution: PointSolution, ratios: Sequence[Ratio]) ->
     return found
 
 
-def is_at_edge(point: Point) -> bool:
+def _is_at_edge(point: Point) -> bool:
     return point.problem.form.is_uniform and point.problem.alpha in (0, 1)
 
 
@@ -50,8 +50,10 @@ def _variance(top: Dual, bottom: Dual, covariance: Covariance | None) -> Rationa
 
 
 def _solutions_beside(point: Point, ratios: Sequence[Ratio]) -> list[PointSolution]:
-    """At α, α + 1, α + 2, …. A cumulant of order n is a polynomial of degree n in α, with or
-    without finite-size terms and participants, so n + 1 values fix it, even outside [0, 1].
+    """The solutions at α, α + 1, α + 2, …, from which the results follow as polynomials in α.
+
+    A cumulant of order n has degree n in α, with or without finite-size terms and participants.
+    So n + 1 values fix it, even outside [0, 1].
     """
     degree = max(sum(index) for ratio in ratios for index in (ratio.top, ratio.bottom))
     problem = point.problem._replace(order=degree)
@@ -67,21 +69,21 @@ def _limit(
     top: Index, bottom: Index, near: Sequence[PointSolution], covariance: Covariance | None
 ) -> Quotient:
     """L'Hôpital's rule: the ratio of the coefficients of the denominator's lowest power."""
-    above, below = (_coefficients([each.values[n] for each in near]) for n in (top, bottom))
+    above, below = (_interpolate([each.values[n] for each in near]) for n in (top, bottom))
     power = next((k for k, coefficient in enumerate(below) if coefficient), None)
     if power is None or any(above[:power]):
         return Quotient(None)
     limit = Quotient(above[power] / below[power], is_limit=True)
     if covariance is None:
         return limit
-    above, below = (_coefficients([each.linear[n] for each in near]) for n in (top, bottom))
+    above, below = (_interpolate([each.linear[n] for each in near]) for n in (top, bottom))
     if any(x.value or variance(x.slopes, covariance) for x in (*above[:power], *below[:power])):
         return limit  # Within the errors a lower power takes over, so the limit jumps.
     return limit._replace(variance=_variance(above[power], below[power], covariance))
 
 
-def _coefficients(samples: list[Number]) -> list[Number]:
-    """Those of the polynomial with these values at 0, 1, 2, …, lowest power first (Newton)."""
+def _interpolate(samples: list[Number]) -> list[Number]:
+    """The coefficients, lowest first, of the polynomial with these values at 0, 1, 2, …."""
     differences = []
     for k in range(1, len(samples) + 1):
         differences.append(samples[0])

@@ -16,6 +16,8 @@ _LONGEST = 400
 
 
 class Ratio(NamedTuple):
+    """The indices of two results, and the text of their ratio in the output."""
+
     top: Index
     bottom: Index
     text: str

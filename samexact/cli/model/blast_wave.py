@@ -21,7 +21,7 @@ from samexact.numbers.parsing import parse_number
 
 if TYPE_CHECKING:
     from samexact.models.fireball.surface.cell_rows import Particlization
-    from samexact.models.hadron_gas.particles import ParticleList
+    from samexact.models.hadron_gas.species import ParticleList
 
 # None of these is measured. The notes and docs/reference/fireball.md say that they are assumed.
 _FRACTION = "0.4"

@@ -21,7 +21,7 @@ from samexact.numbers.rounding import shortest_text
 
 if TYPE_CHECKING:
     from samexact.models.fireball.surface.cell_rows import Particlization
-    from samexact.models.hadron_gas.particles import ParticleList
+    from samexact.models.hadron_gas.species import ParticleList
 
 ACCURACY = (
     "cells are computed in doubles: the acceptance to 1e-4 (2e-3 for a spacelike element), "

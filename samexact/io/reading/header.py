@@ -14,6 +14,8 @@ _MOST_TITLES = 1000
 
 
 class HeaderLine(NamedTuple):
+    """A line that may be the header, and the names that `separator` cuts it into."""
+
     line: TextLine
     names: list[str]
     separator: str
@@ -45,6 +47,7 @@ def _is_bare_number(name: str) -> bool:
 
 
 def known_names(header: HeaderLine, rule: HeaderRule) -> list[tuple[int, str]]:
+    """The position and the name of each column that is a keyword."""
     return [(place, name.lower()) for place, name in enumerate(header.names) if rule.knows(name)]
 
 
@@ -85,6 +88,7 @@ def _contenders(candidates: list[HeaderLine], fitting: list[HeaderLine]) -> list
 
 
 def _best(candidates: list[HeaderLine], rule: HeaderRule) -> HeaderLine:
+    """The last of the lines that have the most keywords. They must agree on them."""
     known = [known_names(header, rule) for header in candidates]
     most = max(map(len, known))
     *others, best = [n for n, names in enumerate(known) if len(names) == most]

@@ -10,13 +10,15 @@ from samexact.errors import InputError, abridged, excerpt
 
 # What stands for an empty cell where blanks separate the columns, and in printed tables.
 EMPTY = frozenset(["", "-", "--", "–", "—", "−"])
-# The cost of reading goes with these, not with the bytes.
+# The time to read a file depends on these counts more than on its size in bytes.
 MOST_ROWS = 250_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 2_000_000
 
 
 class CellRow(NamedTuple):
+    """The cells of one row, and the number of its line or entry for messages."""
+
     number: int
     cells: list[str]
 
@@ -24,8 +26,9 @@ class CellRow(NamedTuple):
 class HeaderRule(NamedTuple):
     """How to tell the header of one kind of file from its titles and comments.
 
-    `knows` tells a keyword, and `accepts` a whole header. `is_entry` tells a cell that holds no
-    number, and yet shows its line to be a row of data.
+    `knows` says whether one name is a keyword, and `accepts` whether the names make a header.
+    `advice` ends the message if none does. `is_entry` says whether a cell without a number, such
+    as chi2 in a file of covariances, marks its line as data.
     """
 
     knows: Callable[[str], bool]

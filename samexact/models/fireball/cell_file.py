@@ -34,8 +34,8 @@ class CellReader:
     """What the start of a file says about all of it.
 
     `head` is the text up to the end of the first row. `example` is the first row that shows the
-    decimal mark, if any does, and `has_points` says that the mark is a point. `energy` is the place
-    and the first entry of that column of a blast-wave scan, if `by` has left it out.
+    decimal mark, if any does, and `has_points` says that the mark is a point. `first_energy` is set
+    for a blast-wave scan whose first column, energy, is not named in `by`.
     """
 
     head: str
@@ -46,7 +46,7 @@ class CellReader:
     labels: tuple[int, ...]
     example: list[CellRow]
     has_points: bool
-    energy: tuple[int, str] | None
+    first_energy: str | None
 
     @property
     def label_names(self) -> list[str]:
@@ -138,10 +138,12 @@ class CellReader:
         rows: Sequence[Sequence[str]],
         numbers: Sequence[int],
     ) -> None:
+        """`values` are the exact columns of `rows`, and `numbers` their lines in the file."""
+
         def place(row: int, column: int) -> str:
             return self._place(numbers[row], rows[row], self.layout.positions[column])
 
-        if self.energy and any(cells[self.energy[0]].strip() != self.energy[1] for cells in rows):
+        if self.first_energy is not None and any(x[0].strip() != self.first_energy for x in rows):
             totals.warnings["energy"] = (
                 "cells of several energies are summed to one fireball; "
                 "`by='energy'` keeps them apart"
@@ -184,7 +186,7 @@ def open_cells(
             example, mark = [row], found[1] or found[2]
             break
     is_unsplit_scan = table.names[:2] == ["energy", "cell"] and 0 not in labels
-    energy = (0, table.rows[0].cells[0]) if is_unsplit_scan else None
+    energy = table.rows[0].cells[0] if is_unsplit_scan else None
     reader = CellReader(
         head, columns, table.names, table.separator, layout, labels, example, mark == ".", energy
     )

@@ -19,8 +19,8 @@ Triple = tuple[Rational, Rational, Rational]
 class Conditions(NamedTuple):
     """μ = `fixed` + T Σ `amounts`·`directions`, in MeV.
 
-    The amounts are what a solver has enclosed. Keeping them apart from the exact numbers shows
-    which species have exactly the same chemical potential.
+    Only the amounts are inexact: they are the balls that `Neutrality` solves for. Keeping them
+    apart from the exact numbers shows which species have exactly the same chemical potential.
     """
 
     temperature: Rational

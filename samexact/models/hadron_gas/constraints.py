@@ -48,23 +48,23 @@ class Constraints:
         is_fixed = len(reduced) == 1 and reduced[0][1] == 1
         return from_flint(reduced[0][2]) if is_fixed else None
 
-    def forms(
+    def candidates(
         self, temperature: Rational, mu_baryon: Rational
     ) -> Iterator[tuple[Conditions, Equations]]:
-        """Each form of solution to try, with its unknowns at 0, and one equation per unknown.
+        """Each ansatz for μ_Q and μ_S, with its unknowns at 0, and one equation per unknown.
 
         Those with fewer unknowns come first, where a symmetry leaves as few equations: μ_Q = 0 in
-        isospin-symmetric matter, say. Only so can the zeros that follow from it be proved.
+        isospin-symmetric matter, say. That lets us prove the zeros that follow from it.
         """
         fixed = (mu_baryon, _ZERO, _ZERO)
-        forms: list[tuple[Triple, tuple[Triple, ...]]] = [(fixed, ())]
-        forms += [(fixed, (direction,)) for direction in (_ALONG_Q, _ALONG_S, _BETWEEN_KAONS)]
+        candidates: list[tuple[Triple, tuple[Triple, ...]]] = [(fixed, ())]
+        candidates += [(fixed, (direction,)) for direction in (_ALONG_Q, _ALONG_S, _BETWEEN_KAONS)]
         strange = {x.bqs for x in self._species if x.strangeness > 0}
         if len(strange) == 1:  # Then n_S = 0 says that these hadrons have no chemical potential.
             baryon, charge, strangeness = map(Rational, *strange)
             balanced = (mu_baryon, _ZERO, -mu_baryon * baryon / strangeness)
-            forms += [(balanced, ()), (balanced, ((_ZERO, _ONE, -charge / strangeness),))]
-        for origin, directions in sorted(forms, key=lambda form: len(form[1])):
+            candidates += [(balanced, ()), (balanced, ((_ZERO, _ONE, -charge / strangeness),))]
+        for origin, directions in sorted(candidates, key=lambda pair: len(pair[1])):
             start = Conditions(temperature, origin, directions, (arb(0),) * len(directions))
             totals = self._class_totals(self._carried, start)
             if _rank(totals) == len(directions):
@@ -78,7 +78,7 @@ class Constraints:
         )
 
     def force_to_zero(self, carried: Mapping[int, Rational], conditions: Conditions) -> bool:
-        """Whether they make a density vanish, of which one particle adds `carried[pdg]`."""
+        """Whether the constraints make a density vanish. A particle adds `carried[pdg]` to it."""
         weighted = {x.pdg: x.degeneracy * carried[x.pdg] for x in self._species}
         totals = self._class_totals([*self._carried, weighted], conditions)
         return _rank(totals) == _rank(totals[:-1])

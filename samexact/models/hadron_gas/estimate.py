@@ -5,6 +5,7 @@ from operator import mul
 from typing import NamedTuple
 
 from samexact import limits
+from samexact.algebra.composition import products_of_composition
 from samexact.errors import located
 from samexact.models.hadron_gas.bessel import choose_trapezoid
 from samexact.models.hadron_gas.conditions import Conditions
@@ -18,7 +19,7 @@ from samexact.numbers.rounding import decimal_text
 _MOST_TERMS = 1_000_000
 _MOST_TEMPERATURE_OVER_MASS = 10**6
 _PYTHON_OVERHEAD = 3.5e-7  # The part of a product's time that is saved inside a matrix.
-_UNCOUNTED = 2.5  # Measured times over those of the products counted here.
+_UNCOUNTED = 2.5  # The measured time, divided by that of the products counted here.
 
 
 class Effort(NamedTuple):
@@ -43,13 +44,13 @@ def estimate(pressure: Pressure, conditions: Conditions, bits: int, working_bits
             for species, count in zip(group.members, counts, strict=True):
                 by_mass[species.mass] = max(count, by_mass.get(species.mass, 0))
             # The sums over k form a matrix with a row for each power of k (mixture.py).
-            rows, most = 1 + order * any(group.charges), 1 + group.decays.most
+            rows, table_rows = 1 + order * any(group.charges), 1 + group.decays.last_row
             per_point += operation * (2 * sum(counts) + 30 * len(counts) + rows * max(counts))
-            per_point += in_matrix * rows * most * (max(counts) + columns)
+            per_point += in_matrix * rows * table_rows * (max(counts) + columns)
         for decays in {group.decays for group in mixture.groups}:
-            entries += (decays.most + 2) * columns
+            entries += (decays.last_row + 2) * columns
             once += operation * columns * (len(decays.outcomes) + 10)
-            if decays.most > 1:
+            if decays.last_row > 1:
                 once += operation * _bell_products(observed, order)
         charges = len({group.charges for group in mixture.groups})
         per_point += 2 * in_matrix * charges * columns * comb(order + size - observed, order)
@@ -74,7 +75,7 @@ def _bessel_products(x: float, count: int, bits: int) -> float:
 
 
 def _bell_products(variables: int, order: int) -> float:
-    return float(comb(order + 2 * variables + 1, order) * (1 if variables == 1 else 2))
+    return products_of_composition(variables, order) * (1.0 if variables == 1 else 2.0)
 
 
 def _terms(species: Species, conditions: Conditions, order: int, bits: int) -> int:

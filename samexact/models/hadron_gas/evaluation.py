@@ -12,7 +12,7 @@ from samexact.indices import Index, index_text
 from samexact.models.hadron_gas.conditions import Conditions, Triple, require_convergence
 from samexact.models.hadron_gas.decays import Outcomes
 from samexact.models.hadron_gas.estimate import Effort, estimate
-from samexact.models.hadron_gas.moments import monomial, reach
+from samexact.models.hadron_gas.moments import largest_counts, monomial
 from samexact.models.hadron_gas.neutrality import Neutrality
 from samexact.models.hadron_gas.pressure import Pressure
 from samexact.models.hadron_gas.quantities import LABELS, Quantities
@@ -29,8 +29,8 @@ from samexact.numbers.rounding import decimal_text
 if TYPE_CHECKING:
     from mpmath import mpf
 
-# The first try has 64 bits to spare. Cutting the sums off gives up half of them.
-_SPARED_BITS = 32
+# `bits_for` adds 64 guard bits. Cutting off the sums over k may use up this many of them.
+_TRUNCATION_BITS = 32
 _LEAST_CAP = 1024  # The precision is raised to four times its start, or else to this.
 _NEWTON_STEPS = 6  # In units of one evaluation at full precision.
 _SOLVED = {"muQ": (0, 1, 0), "muS": (0, 0, 1)}
@@ -86,9 +86,9 @@ class GasEvaluator:
         self._neutrality = None if ratio is None else Neutrality(self._species, request.b, ratio)
 
     def effort(self, point: GasPoint, bits: int = 0) -> Effort:
-        """Refuses a point at which the sums diverge, or cannot be finished."""
+        """What a point will cost. Refuses one at which the sums diverge, or cannot be finished."""
         bits = bits or bits_for(self._request.digits)
-        precisions = bits - _SPARED_BITS, bits + self._guard_bits
+        precisions = bits - _TRUNCATION_BITS, bits + self._guard_bits
         with located(_place(point)):
             require_convergence(self._species, point[1])
             effort = estimate(self._pressure, Conditions(*point), *precisions)
@@ -112,7 +112,7 @@ class GasEvaluator:
                     raise self._out_of_precision(latest)
                 enforce_seconds(sum(self.effort(point, bits)))
             latest.clear()
-            isotherm = self._isotherm(point[0], bits - _SPARED_BITS)
+            isotherm = self._isotherm(point[0], bits - _TRUNCATION_BITS)
             conditions = Conditions(*point)
             if self._neutrality:
                 conditions = self._neutrality.solve(isotherm, point[1][0])
@@ -156,7 +156,7 @@ class GasEvaluator:
         for species, outcomes in request.members:
             charges = request.quantities.charges_of(species)
             is_quantum = species.statistics != BOLTZMANN
-            adds_to_it = monomial(charges + reach(outcomes), index) != 0
+            adds_to_it = monomial(charges + largest_counts(outcomes), index) != 0
             if sum(index) > 1 and (request.b or (is_quantum and adds_to_it)):
                 return None
             carried[species.pdg] = sum(p * monomial(charges + n, index) for n, p in outcomes)

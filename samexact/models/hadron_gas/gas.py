@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 from samexact import limits
-from samexact.arguments import read_order, shown
+from samexact.arguments import read_exact, read_order, shown
 from samexact.cumulants import Cumulants
-from samexact.errors import InputError, excerpt, located, warn
+from samexact.errors import InputError, excerpt, warn
 from samexact.indices import enforce_index_limits
 from samexact.models.hadron_gas.decays import Outcomes, final_outcomes
 from samexact.models.hadron_gas.evaluation import GasRequest
@@ -18,7 +18,7 @@ from samexact.models.hadron_gas.scan import GasScan
 from samexact.models.hadron_gas.species import BOLTZMANN, Species
 from samexact.models.hadron_gas.zeros import conjugation
 from samexact.numbers import Rational, Real
-from samexact.numbers.conversion import is_sequence, read_rational
+from samexact.numbers.conversion import is_sequence
 
 
 class HadronGas:
@@ -51,7 +51,7 @@ class HadronGas:
         statistics: Literal["quantum", "boltzmann"] | None = None,
         b: Real = 0,
     ) -> None:
-        self._b = _number("`b`", b)
+        self._b = read_exact("`b`", b)
         if self._b < 0:
             raise InputError(f"`b` must not be negative, and is {shown(b)}")
         if statistics not in (None, "quantum", "boltzmann"):
@@ -172,7 +172,7 @@ class HadronGas:
             conjugation(self._list, quantities),
             order,
             limits.read_digits(digits, "`digits`"),
-            None if q_over_b is None else _number("`q_over_b`", q_over_b),
+            None if q_over_b is None else read_exact("`q_over_b`", q_over_b),
         )
         return GasScan(request, [temperatures, *potentials], jobs, scheduler)
 
@@ -191,15 +191,10 @@ class HadronGas:
         return f"<HadronGas of {species}, {self._statistics} statistics{volume}>"
 
 
-def _number(name: str, value: Real) -> Rational:
-    with located(name):
-        return read_rational(value)
-
-
 def _axis(name: str, given: Any) -> list[Rational]:
     values: dict[Rational, None] = {}
     for each in given if is_sequence(given) else [given]:
-        if (value := _number(name, each)) in values:
+        if (value := read_exact(name, each)) in values:
             raise InputError(f"{name} = {shown(each)} is given twice")
         values[value] = None
         limits.enforce(f"the number of values of {name}", len(values), limits.RANGE_LENGTH)

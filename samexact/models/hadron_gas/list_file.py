@@ -8,6 +8,7 @@ from samexact.errors import InputError, excerpt, located
 from samexact.io.reading.decoding import decode
 from samexact.io.reading.files import read_bytes
 from samexact.models.hadron_gas.species import BOLTZMANN, BOSE, FERMI, Species
+from samexact.models.units import MEV_PER_GEV
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 
@@ -15,12 +16,13 @@ _COLUMNS = (
     *("PDG number", "name", "stable", "mass", "degeneracy", "statistics"),
     *("B", "Q", "S", "C", "|S|", "|C|", "width", "threshold"),
 )
-_MEV_PER_GEV = 1000
 _HEAVIEST_GEV = 100  # Above any hadron or light nucleus, and below a pion's mass in MeV.
 _LARGEST_CHARGE = 1000
 
 
 class DataLine(NamedTuple):
+    """The number of a line, and its words before any comment."""
+
     number: int
     fields: list[str]
 
@@ -88,7 +90,7 @@ def _species(fields: list[str]) -> Species:
         pdg,
         texts["name"],
         bool(values["stable"]),
-        mass * _MEV_PER_GEV,
+        mass * MEV_PER_GEV,
         degeneracy,
         int(statistics),
         *(int(values[column]) for column in "BQSC"),

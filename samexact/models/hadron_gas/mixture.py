@@ -22,7 +22,12 @@ from flint import arb, arb_mat, fmpz_mat
 
 from samexact.indices import Index, indices_up_to
 from samexact.models.hadron_gas.decays import Outcomes
-from samexact.models.hadron_gas.moments import moment_table, monomial, observed_indices, reach
+from samexact.models.hadron_gas.moments import (
+    largest_counts,
+    moment_table,
+    monomial,
+    observed_indices,
+)
 from samexact.models.hadron_gas.quantities import Quantities
 from samexact.models.hadron_gas.species import BOLTZMANN, Species
 from samexact.models.hadron_gas.thermal import Weigher
@@ -38,25 +43,25 @@ class DecayMatrices:
 
     def __init__(self, outcomes: Outcomes, order: int, *, quantum: bool) -> None:
         self.outcomes, self._order = outcomes, order
-        self.reach = reach(outcomes)
+        self.largest_counts = largest_counts(outcomes)
         # The last row of the table that can matter: row j vanishes for k < j.
-        self.most = (order if quantum else 1) if any(self.reach) else 0
+        self.last_row = (order if quantum else 1) if any(self.largest_counts) else 0
         self._by_precision: dict[int, tuple[arb_mat, arb_mat]] = {}
 
     def matrices(self) -> tuple[arb_mat, arb_mat]:
         """The table, and a row that bounds |M_k[b]| / k^|b|."""
         context: Any = flint.ctx
         if context.prec not in self._by_precision:
-            indices = observed_indices(len(self.reach), self._order)
+            indices = observed_indices(len(self.largest_counts), self._order)
             self._by_precision[context.prec] = (
-                arb_mat(moment_table(self.outcomes, self._order, self.most, BALLS)),
-                arb_mat([[monomial(self.reach, index) for index in indices]]),
+                arb_mat(moment_table(self.outcomes, self._order, self.last_row, BALLS)),
+                arb_mat([[monomial(self.largest_counts, index) for index in indices]]),
             )
         return self._by_precision[context.prec]
 
 
 class SpeciesGroup(NamedTuple):
-    """Species that look alike to the quantities."""
+    """Species with the same charges and the same outcomes of their decays."""
 
     charges: tuple[int, ...]
     decays: DecayMatrices
@@ -112,24 +117,24 @@ class Mixture:
                 by_k = zip_longest(*(x.terms for x in weights), fillvalue=_ZERO)
                 terms = [sum(same_k, _ZERO) for same_k in by_k]
             table, bound = group.decays.matrices()
-            sums.append(_falling_sums(terms, highest, group.decays.most) * table)
+            sums.append(_falling_sums(terms, highest, group.decays.last_row) * table)
             tails.append(bound * sum(x.tail for x in weights))
         tail = sum(tails[1:], tails[0])
         return [arb_mat([row]) + tail for row in sum(sums[1:], sums[0]).tolist()]
 
 
-def _falling_sums(terms: list[arb], highest: int, most: int) -> arb_mat:
-    """Σ w_k kˢ k (k − 1) ⋯ (k − j + 1), in row s up to `highest` and column j up to `most`."""
-    total = arb_mat(highest + 1, most + 1)
+def _falling_sums(terms: list[arb], highest: int, last_j: int) -> arb_mat:
+    """Σ w_k kˢ k (k − 1) ⋯ (k − j + 1), in row s up to `highest` and column j up to `last_j`."""
+    total = arb_mat(highest + 1, last_j + 1)
     for start in range(0, len(terms), _PIECE):
         rows = [terms[start : start + _PIECE]]
         ks = range(start + 1, start + 1 + len(rows[0]))
         for _ in range(highest):
             rows.append(list(map(mul, rows[-1], ks)))
-        total += arb_mat(rows) * _falling_factorials(ks, most)
+        total += arb_mat(rows) * _falling_factorials(ks, last_j)
     return total
 
 
 @lru_cache(maxsize=64)
-def _falling_factorials(ks: range, most: int) -> arb_mat:
-    return arb_mat(fmpz_mat([[perm(k, j) for j in range(most + 1)] for k in ks]))
+def _falling_factorials(ks: range, last_j: int) -> arb_mat:
+    return arb_mat(fmpz_mat([[perm(k, j) for j in range(last_j + 1)] for k in ks]))

@@ -25,27 +25,29 @@ def monomial(values: tuple[int, ...], index: Index) -> int:
 
 
 def observed_indices(size: int, order: int) -> list[Index]:
-    """Those of the observables alone, from order 0."""
+    """The indices of the observables alone, from order 0."""
     return list(indices_up_to(size, order, lowest=0))
 
 
-def reach(outcomes: Outcomes) -> tuple[int, ...]:
-    """The largest size of each observable."""
+def largest_counts(outcomes: Outcomes) -> tuple[int, ...]:
+    """For each observable, the largest absolute value that one particle can give."""
     return tuple(max(map(abs, column)) for column in zip(*(x for x, _ in outcomes), strict=True))
 
 
-def moment_table(outcomes: Outcomes, order: int, most: int, domain: Domain) -> list[list[Number]]:
-    """Row j, up to `most`, holds the derivatives of (g − 1)ʲ/j! at the `observed_indices`."""
+def moment_table(
+    outcomes: Outcomes, order: int, last_row: int, domain: Domain
+) -> list[list[Number]]:
+    """Row j, up to `last_row`, holds the derivatives of (g − 1)ʲ/j! at the `observed_indices`."""
     size, zero, one = len(outcomes[0][0]), domain.zero, domain.one
     indices = observed_indices(size, order)
     rows = [[one] + [zero] * (len(indices) - 1)]
-    if most >= 1:
+    if last_row >= 1:
         rows.append([zero, *map(domain.convert, _moments(outcomes, order)[1:])])
-    if most >= 2:
+    if last_row >= 2:
         layers, moments = layers_for(size, domain), dict(zip(indices, rows[1], strict=True))
         by_order = [layers.of_order(moments, total) for total in range(1, order + 1)]
         sums = bell_table([by_order], order, layers.zero, layers.one).sums
-        for j in range(2, most + 1):
+        for j in range(2, last_row + 1):
             found: dict[Index, Number] = {}
             for total in range(j, order + 1):
                 found |= layers.unpack(sums[j,][total], total)

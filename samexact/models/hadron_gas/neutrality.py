@@ -61,7 +61,7 @@ class Neutrality:
                 "add one with other charges, such as the neutron or the pion"
             )
         failures = []
-        for start, equations in self.constraints.forms(isotherm.temperature, mu_baryon):
+        for start, equations in self.constraints.candidates(isotherm.temperature, mu_baryon):
             try:
                 return self._enclose(isotherm, start, equations) if equations else start
             except NoSolutionError as failure:

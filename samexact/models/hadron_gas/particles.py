@@ -8,9 +8,7 @@ from samexact.io.reading.files import source_name
 from samexact.models.hadron_gas.decay_file import read_decays
 from samexact.models.hadron_gas.default_list import default_list
 from samexact.models.hadron_gas.list_file import read_species
-from samexact.models.hadron_gas.species import Channel, ParticleList, Species
-
-__all__ = ["ParticleList", "Species", "load_particles"]
+from samexact.models.hadron_gas.species import Channel, ParticleList
 
 _WITHOUT_DECAYS = "pass `no_decays=True` to count particles before any decay"
 
@@ -23,18 +21,9 @@ def load_particles(
     With `particles=None`, the list is that of the `particle` package, which has no decays.
     With `decays=None`, they come from `decays.dat` beside the list, if there is one.
     """
-    for keyword, path in ("particles", particles), ("decays", decays):
-        if not (path is None or isinstance(path, str | os.PathLike)):
-            raise InputError(f"`{keyword}` must be a path, not {excerpt(path)}")
-    if decays is not None and no_decays:
-        raise InputError("`decays` and `no_decays=True` exclude each other")
+    _check_paths(particles, decays, no_decays)
     if particles is None:
-        if decays is not None:
-            raise InputError("`decays` needs `particles`, the list that they belong to")
         return default_list()
-    if particles == decays == "-":
-        raise InputError("`particles` and `decays` cannot both come from standard input")
-
     list_name = source_name(particles)
     with located(list_name):
         written, lines = read_species(particles)
@@ -67,3 +56,15 @@ def load_particles(
         warnings=tuple(warnings),
         files=tuple(os.fspath(path) for path in (particles, decays) if path is not None),
     )
+
+
+def _check_paths(particles: object, decays: object, no_decays: bool) -> None:
+    for keyword, path in ("particles", particles), ("decays", decays):
+        if not (path is None or isinstance(path, str | os.PathLike)):
+            raise InputError(f"`{keyword}` must be a path, not {excerpt(path)}")
+    if decays is not None and no_decays:
+        raise InputError("`decays` and `no_decays=True` exclude each other")
+    if decays is not None and particles is None:
+        raise InputError("`decays` needs `particles`, the list that they belong to")
+    if particles == decays == "-":
+        raise InputError("`particles` and `decays` cannot both come from standard input")

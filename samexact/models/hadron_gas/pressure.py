@@ -14,15 +14,14 @@ from samexact.indices import Index, indices_up_to
 from samexact.models.hadron_gas.conditions import Conditions
 from samexact.models.hadron_gas.decays import Outcomes
 from samexact.models.hadron_gas.mixture import Mixture
-from samexact.models.hadron_gas.moments import reach
+from samexact.models.hadron_gas.moments import largest_counts
 from samexact.models.hadron_gas.quantities import Quantities
 from samexact.models.hadron_gas.species import Species
 from samexact.models.hadron_gas.thermal import Isotherm, Weigher
 from samexact.models.hadron_gas.zeros import Cancellations, Image, is_odd, straddles_zero
+from samexact.models.units import HBAR_C
 from samexact.numbers import Rational
 from samexact.numbers.balls import BALLS, flint_settings, to_ball
-
-HBAR_C = Rational("197.3269804")  # MeV fm
 
 
 def sector(species: Species, b: Rational) -> int:
@@ -36,7 +35,10 @@ def scaled_volume(b: Rational, temperature: Rational) -> arb:
 
 
 class Pressure:
-    """`images` are those of `zeros.conjugation`. Without them, zeros are left as balls."""
+    """The susceptibilities of one gas, up to `order`, at any conditions.
+
+    `images` come from `zeros.conjugation`. Without them, an exact zero is left as a ball around 0.
+    """
 
     def __init__(
         self,
@@ -51,7 +53,9 @@ class Pressure:
         visible = [
             (species, outcomes)
             for species, outcomes in members
-            if sector(species, b) or any(quantities.charges_of(species)) or any(reach(outcomes))
+            if sector(species, b)
+            or any(quantities.charges_of(species))
+            or any(largest_counts(outcomes))
         ]
         self.sectors = {
             side: Mixture([x for x in visible if sector(x[0], b) == side], quantities, order)

@@ -54,7 +54,7 @@ class Cancellations:
         for species in members:
             group = self._groups[species.pdg]
             factor = monomial(group.charges, a)
-            if factor and monomial(group.decays.reach, b):
+            if factor and monomial(group.decays.largest_counts, b):
                 table = self._table(group.decays) if any(b) else [[Rational(1)]]
                 for j, row in enumerate(table[:2] if species.statistics == BOLTZMANN else table):
                     by_row[j] += species.degeneracy * factor * row[self._columns[b]]
@@ -63,7 +63,7 @@ class Cancellations:
     def _table(self, decays: DecayMatrices) -> list[list[Rational]]:
         if decays not in self._tables:
             order = self._mixture.order
-            self._tables[decays] = moment_table(decays.outcomes, order, decays.most, RATIONALS)
+            self._tables[decays] = moment_table(decays.outcomes, order, decays.last_row, RATIONALS)
         return self._tables[decays]
 
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from samexact.arguments import read_nonnegative, read_probability, shown
-from samexact.errors import InputError, located
+from samexact.arguments import read_exact, read_nonnegative, read_probability, shown
+from samexact.errors import InputError
 from samexact.numbers import Rational, Real
-from samexact.numbers.conversion import read_rational, to_fraction
+from samexact.numbers.conversion import to_fraction
 
 SPECIES = ("B", "p")
 # Net baryons and net protons inside, and the total net baryon number.
@@ -44,8 +44,7 @@ class LHCModel:
         for name in (field.name for field in fields(self)):
             given = getattr(self, name)
             number = (read_probability if name == "q" else read_nonnegative)(name, given)
-            with located(name):
-                value = read_rational(number)
+            value = read_exact(name, number)
             if not value and name not in ("q", "sigma"):
                 raise InputError(f"{name} must be above 0, not {shown(given)}")
             object.__setattr__(self, name, to_fraction(value))
@@ -63,6 +62,4 @@ def read_model(model: Any) -> LHCModel:
 def read_window(window: Any) -> Rational:
     """The full width ΔY of the acceptance |y| < ΔY/2."""
     name = "the width of the window"
-    width = read_nonnegative(name, window)
-    with located(name):
-        return read_rational(width)
+    return read_exact(name, read_nonnegative(name, window))

@@ -1,11 +1,7 @@
 """Corrections and their inverses by the default method, with their exact derivatives."""
 
 from samexact.core.cost import estimate
-from samexact.core.jacobian import (
-    jacobian,
-    jacobian_by_duals,
-    uniform_jacobian,
-)
+from samexact.core.jacobian import jacobian, jacobian_by_duals, uniform_jacobian
 from samexact.core.methods import solve
 from samexact.core.posing import pose
 from samexact.core.problem import Problem

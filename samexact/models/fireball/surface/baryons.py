@@ -11,7 +11,7 @@ from samexact.errors import InputError
 from samexact.models.excluded_volume import lambert_polynomials
 from samexact.models.fireball.surface.elements import HBAR_C, Doubles
 from samexact.models.hadron_gas.decays import mean_yields
-from samexact.models.hadron_gas.particles import ParticleList
+from samexact.models.hadron_gas.species import ParticleList
 
 PROTON = 2212
 PROTON_MASS = 938.272  # MeV

@@ -10,7 +10,8 @@ from scipy.special import kve
 from samexact.errors import InputError
 from samexact.models.fireball.surface.baryons import PROTON_MASS, BaryonGas
 from samexact.models.fireball.surface.elements import Elements, gauss_legendre, spread
-from samexact.models.hadron_gas.particles import ParticleList
+from samexact.models.hadron_gas.species import ParticleList
+from samexact.models.units import MEV_PER_GEV
 
 _RINGS = 12
 _LARGEST_MU_S = 1000  # MeV
@@ -38,7 +39,7 @@ STAR_FREEZE_OUT = {
 
 def beam_rapidity(energy: float) -> float:
     """In the centre of mass, for √s in GeV."""
-    return acosh(1000 * energy / (2 * PROTON_MASS))
+    return acosh(MEV_PER_GEV * energy / (2 * PROTON_MASS))
 
 
 def neutral_mu_s(particles: ParticleList, freeze_out: FreezeOut, mu_q: float) -> float:

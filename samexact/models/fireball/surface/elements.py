@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from samexact.models import units
+from samexact.numbers.conversion import to_double
+
 Doubles = NDArray[np.float64]
 
-HBAR_C = 197.3269804  # MeV fm
+HBAR_C = to_double(units.HBAR_C)
 
 # Four points to half a unit of rapidity follow the acceptance, which changes over about 0.3.
 _PANEL_WIDTH = 0.5

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from samexact.errors import InputError
 from samexact.models.fireball.surface.elements import HBAR_C, Doubles, Elements, boosted
+from samexact.models.units import MEV_PER_GEV
 
 COLDEST, HOTTEST = 1, 400  # MeV; the accuracy of the acceptance is tested between these.
 LARGEST_MU = 1500  # MeV
@@ -20,7 +21,6 @@ FASTEST_FLOW = 50  # u_T
 LARGEST_ETA = 20
 # Real files keep u·u = 1 to about 10⁻³.
 _FLOW_TOLERANCE = 0.01
-_MEV_PER_GEV = 1000
 
 WRONG_CODE = "is `code` right?"
 
@@ -45,7 +45,7 @@ def _from_vhlle(cell: NDArray[np.int64], values: Doubles) -> Elements:
     """Cartesian components in the laboratory, and GeV."""
     eta = values[:, 3]
     normal, flow = boosted(values[:, 4:8], eta), boosted(values[:, 8:12], -eta)
-    temperature, mu = values[:, 12] * _MEV_PER_GEV, values[:, 13:16] * _MEV_PER_GEV
+    temperature, mu = values[:, 12] * MEV_PER_GEV, values[:, 13:16] * MEV_PER_GEV
     return Elements(cell, eta, normal, flow, temperature, temperature, mu)
 
 
@@ -114,7 +114,7 @@ def refuse_lookalike(values: Doubles, code: str) -> None:
     fits = {
         "music": is_music,
         "is3d": ~is_music & is_hadron_gas & (pressure > 0) & (pressure < energy / 2),
-        "vhlle": ~is_music & (energy > 0) & (energy < HOTTEST / _MEV_PER_GEV),
+        "vhlle": ~is_music & (energy > 0) & (energy < HOTTEST / MEV_PER_GEV),
     }
     for other, fit in fits.items():
         if fit.all() and not fits[code].any() and values.shape[1] in FORMATS[other].widths:
