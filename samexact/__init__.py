@@ -31,6 +31,12 @@ else:
     __getattr__, __dir__ = lazy_names(
         __name__,
         {
+            "analysis": "samexact.analysis",
+            "arrays": "samexact.arrays",
+            "paper": "samexact.paper",
+            "partitions": "samexact.partitions",
+            "physics": "samexact.physics",
+            "tables": "samexact.tables",
             "Cumulants": "samexact.cumulants",
             "correct": "samexact.core.correction",
             "correct_general": "samexact.core.correction",

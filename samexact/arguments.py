@@ -1,6 +1,8 @@
 """How public functions read their arguments, and hand back their results."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple
 
 from samexact import limits
@@ -35,6 +37,9 @@ def read_cumulants(given: Any, name: str) -> dict[Index, Number]:
             f"{name} must be a mapping from order to cumulant, such as {{2: 30, 3: 30}}, "
             f"not {excerpt(given)}"
         )
+    if type(given) is dict and (indices := _plain_indices(given)):
+        with suppress(SamexactError):  # The loop below then finds the place.
+            return dict(zip(indices, map(read_number, given.values()), strict=True))
     cumulants: dict[Index, Number] = {}
     radii = given.radii if type(given) is not dict and isinstance(given, Cumulants) else None
     for key, value in given.items():
@@ -52,6 +57,18 @@ def read_cumulants(given: Any, name: str) -> dict[Index, Number]:
     if len(sizes := set(map(len, cumulants))) > 1:
         raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
     return cumulants
+
+
+def _plain_indices(keys: Collection[Any]) -> Collection[Index] | None:
+    """The indices, if all keys are plainly good. They are tested together, which is quick."""
+    kinds = set(map(type, keys))
+    if kinds == {int}:
+        return list(zip(keys)) if min(keys) > 0 else None
+    if kinds != {tuple} or len(set(map(len, keys))) > 1:
+        return None
+    entries = list(chain.from_iterable(keys))
+    are_orders = set(map(type, entries)) == {int} and min(entries) >= 0
+    return keys if are_orders and all(map(any, keys)) else None
 
 
 def read_enclosure(value: Any, radius: Any) -> Enclosure:

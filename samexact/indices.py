@@ -64,6 +64,7 @@ def enforce_index_limits(size: int, order: int) -> None:
     )
 
 
+@lru_cache(maxsize=1024)
 def unit_index(size: int, position: int) -> Index:
     return tuple(int(place == position) for place in range(size))
 

@@ -11,6 +11,8 @@ def lazy_names(
     """The `__getattr__` and `__dir__` of `module`. `homes` gives the module of each name."""
 
     def find(name: str) -> object:
+        if f"{module}.{name}" == homes.get(name):  # A module, as in `samexact.arrays`.
+            return import_module(homes[name])
         if name not in homes:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         found = vars(sys.modules[module])[name] = getattr(import_module(homes[name]), name)

@@ -16,7 +16,15 @@ from samexact.cli.process import BAD_INPUT, INTERRUPTED, run_as_process
 from samexact.errors import SamexactError
 from samexact.io.atomic import is_closed_pipe
 
-_COMMANDS = ("correct", "uncorrect", "stability", "formula", "model", "tables", "check")
+_COMMANDS = {
+    "correct": "Correct cumulants for exact conservation.",
+    "uncorrect": "Go from measured cumulants to susceptibilities.",
+    "stability": "Measure what floating point keeps of the results.",
+    "formula": "Write the correction or its inverse as formulas or code.",
+    "model": "Write the grand-canonical input of a physical model.",
+    "tables": "Build, verify, list and export reference tables.",
+    "check": "Test another program against the reference tables.",
+}
 
 
 class _Program(LazyGroup):
@@ -57,7 +65,7 @@ def _errors_as_messages(context: click.Context) -> Iterator[None]:
 @click.group(
     cls=_Program,
     package=__name__,
-    names=_COMMANDS,
+    summaries=_COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="samexact")

@@ -10,7 +10,7 @@ from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.reference.forms import COLLECTIONS, CORRECTIONS
 
 
-@click.command("check", short_help="Test another program against the reference tables.")
+@click.command("check")
 @click.option(
     "--run", required=True, metavar="CMD", help="The program and its arguments. No shell is used."
 )

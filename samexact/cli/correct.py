@@ -1,6 +1,5 @@
 """`samexact correct`."""
 
-from functools import partial
 from typing import Any
 
 import click
@@ -8,7 +7,6 @@ import click
 from samexact.cli.inputs import input_options
 from samexact.cli.plotting import Picture, against_option
 from samexact.cli.sweeping import method_option, ratio_option, run_sweep, sweep_options
-from samexact.io.plots import draw_results
 from samexact.sweeps.correction_rows import Correction
 from samexact.sweeps.options import InputOptions
 
@@ -46,5 +44,4 @@ def command(
     samexact correct --example net-protons --ratio p4/p2
     samexact correct --example lattice --alpha 0.2 --odd-zero --where T=155 --ratio 4/2
     """
-    draw = partial(draw_results, against=picture.against if picture else None)
-    run_sweep(options, Correction(method, ratio, digits), draw, picture=picture, **output)
+    run_sweep(options, Correction(method, ratio, digits), picture=picture, **output)

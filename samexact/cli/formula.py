@@ -17,7 +17,7 @@ _FORMAT_BY_ENDING = {
 }
 
 
-@click.command("formula", short_help="Write the correction or its inverse as formulas or code.")
+@click.command("formula")
 @click.option(
     "--form",
     type=click.Choice(list(VARIANTS)),

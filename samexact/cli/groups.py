@@ -1,6 +1,6 @@
 """A group of commands, each of which is imported only when it is used."""
 
-from difflib import get_close_matches
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
@@ -10,14 +10,22 @@ from samexact.cli.wording import remember_flags
 
 
 class LazyGroup(click.Group):
-    """The command `blast-wave` is `command` in the module `blast_wave` of `package`."""
+    """The command `blast-wave` is `command` in the module `blast_wave` of `package`.
 
-    def __init__(self, *arguments: Any, package: str, names: tuple[str, ...], **options: Any):
+    `summaries` has a line on each command, so that the group's help needs none of them.
+    """
+
+    def __init__(self, *arguments: Any, package: str, summaries: Mapping[str, str], **options: Any):
         super().__init__(*arguments, **options)
-        self._modules = {name: f"{package}.{name.replace('-', '_')}" for name in names}
+        self._modules = {name: f"{package}.{name.replace('-', '_')}" for name in summaries}
+        self._summaries = summaries
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self._modules)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(self._summaries.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self._modules:
@@ -32,6 +40,8 @@ class LazyGroup(click.Group):
         name = args[0]
         if name in self._modules or name.startswith("-") or ctx.resilient_parsing:
             return super().resolve_command(ctx, args)
+        from difflib import get_close_matches
+
         spellings = self._spellings(ctx)
         close = get_close_matches(name, spellings, n=1)
         advice = f" Did you mean {spellings[close[0]]!r}?" if close else ""

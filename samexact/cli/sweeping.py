@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -23,8 +24,6 @@ from samexact.cli.progress import progress
 from samexact.core.forms import UNIFORM_INVERSE
 from samexact.core.methods import METHODS
 from samexact.io.atomic import refuse_overwriting, text_output
-from samexact.io.figures import figure_file
-from samexact.io.plots import label_place
 from samexact.io.sheet import WRITERS, Block, Sheet
 from samexact.numbers.rounding import exact_text
 from samexact.parallel import ordered_map
@@ -67,7 +66,7 @@ sweep_options = stacked(
 def run_sweep(
     options: InputOptions,
     task: Correction,
-    draw: Drawing,
+    draw: Drawing | None = None,
     *,
     style: str,
     output: str | None,
@@ -75,7 +74,7 @@ def run_sweep(
     jobs: int,
     scheduler: str | None,
 ) -> None:
-    """Solve every problem and write the rows."""
+    """Solve every problem and write the rows. `draw` replaces the usual picture."""
     read = [options.file, options.covariance, picture.appearance.style_sheet if picture else None]
     refuse_overwriting(
         [path for path in read if isinstance(path, str)],
@@ -83,6 +82,10 @@ def run_sweep(
     )
     with ExitStack() as stack, ExitStack() as drawing:
         if picture:
+            from samexact.io.figures import figure_file
+            from samexact.io.plots import draw_results, label_place
+
+            draw = draw or partial(draw_results, against=picture.against)
             figure = drawing.enter_context(figure_file(picture.path, picture.appearance))
         sweep = load_sweep(options, task.inspect, holds_rows=style == "table" or bool(picture))
         sweep.notes += task.notes(sweep)
@@ -96,7 +99,7 @@ def run_sweep(
         # Rows that stream to the screen show the progress themselves.
         show = style == "table" or bool(picture) or not stream.isatty()
         blocks = _noting(stack.enter_context(progress(computed, len(sweep), show=show)), sheet)
-        if picture:
+        if picture and draw:
             drawn = list(blocks)
             for message in draw(figure, sheet, drawn):
                 note(message)

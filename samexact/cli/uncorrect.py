@@ -1,6 +1,5 @@
 """`samexact uncorrect`."""
 
-from functools import partial
 from typing import Any
 
 import click
@@ -8,7 +7,6 @@ import click
 from samexact.cli.inputs import measurement_options
 from samexact.cli.plotting import Picture, against_option
 from samexact.cli.sweeping import method_option, ratio_option, run_sweep, sweep_options
-from samexact.io.plots import draw_results
 from samexact.sweeps.correction_rows import Correction
 from samexact.sweeps.options import InputOptions
 
@@ -49,5 +47,4 @@ def command(
     samexact uncorrect --example star --ratio 3/2 --ratio 4/2
     samexact uncorrect data.csv --alpha '0.20(2)' --fraction 0.44
     """
-    draw = partial(draw_results, against=picture.against if picture else None)
-    run_sweep(options, Correction(method, ratio, digits), draw, picture=picture, **output)
+    run_sweep(options, Correction(method, ratio, digits), picture=picture, **output)

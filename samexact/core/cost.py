@@ -173,12 +173,9 @@ def is_tiny(problem: Problem) -> bool:
     """Whether it is so small, by any method, that judging its cost would be most of its cost."""
     if problem.input_order + 2 * len(problem.names) > 12:
         return False
-    for number in problem.numbers():
-        if type(number) is not Rational:
-            return False
-        if number.numerator.bit_length() + number.denominator.bit_length() > 300:
-            return False
-    return True
+    numbers = problem.numbers()
+    # GMP tells the memory of a rational far sooner than it hands out its two parts.
+    return set(map(type, numbers)) == {Rational} and max(map(Rational.__sizeof__, numbers)) < 200
 
 
 def _coupled(problem: Problem) -> int:

@@ -1,6 +1,7 @@
 """The forms in which a problem can be given: their columns, their indices and their subsystems."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from samexact.cumulants import Values
@@ -97,10 +98,15 @@ class _General(Form):
         return [Subsystem("kappa")]
 
     def observed(self, size: int, conserved: Sequence[int]) -> tuple[int, ...]:
-        return tuple(place for place in range(size) if place not in conserved)
+        return _others(size, tuple(conserved))
 
     def usual_places(self, size: int, charges: int) -> tuple[int, ...]:
         return tuple(range(size - charges, size))
+
+
+@lru_cache
+def _others(size: int, places: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(place for place in range(size) if place not in places)
 
 
 class _SplitInverse(Form):

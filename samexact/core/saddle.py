@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from operator import add, mul
+from operator import mul
 from typing import NamedTuple
 
 from samexact.algebra.bell import BellTable, binomials, dot
@@ -71,8 +71,9 @@ class Saddle:
         by_direct = [zero] * (size + 1)
         for table, coefficients in zip(self.tables, self._coefficients, strict=True):
             for blocks, power, elements in _sums_to_read(by, size):
-                terms = list(map(mul, coefficients.get(power, ()), table.sums[blocks][elements]))
-                by_direct[: len(terms)] = map(add, by_direct, terms)
+                terms = map(mul, coefficients.get(power, ()), table.sums[blocks][elements])
+                for direct, term in enumerate(terms):
+                    by_direct[direct] = by_direct[direct] + term
         return dot(map(mul, binomials(size), self._units_of_t), by_direct, zero)
 
 

@@ -1,6 +1,5 @@
 """What a user may choose about a picture: its title, labels, limits and style sheet."""
 
-import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -115,6 +114,8 @@ def read_style_sheet(name: str) -> dict[str, Any]:
 def logged_complaints() -> Iterator[list[str]]:
     """Collect what matplotlib would log, each first line once, and keep it off the screen."""
     complaints: list[str] = []
+
+    import logging
 
     class Collector(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:

@@ -8,7 +8,6 @@ from functools import lru_cache
 from typing import NamedTuple, TextIO
 
 from samexact.io.escaping import for_csv, printable
-from samexact.io.latex import for_latex, has_code_points
 
 Row = tuple[str, ...]
 
@@ -133,6 +132,8 @@ def _align_points(cells: Sequence[str]) -> list[str]:
 
 
 def _write_latex(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
+    from samexact.io.latex import for_latex, has_code_points
+
     lacks_letters = False
 
     def line(texts: Iterable[str], numbers: Iterable[str] = ()) -> str:

@@ -6,7 +6,6 @@ mpmath, SymPy and NumPy are slow to import, so their types are recognised withou
 import numbers
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeGuard
@@ -22,12 +21,11 @@ from samexact.numbers.rounding import decimal_exponent, decimal_text
 _MEAN_IN = {"uncertainties": "nominal_value", "gvar": "mean"}
 
 
-@dataclass(frozen=True)
 class Enclosure:
     """An input that is known only to lie within `radius` of `midpoint`."""
 
-    midpoint: Rational
-    radius: Rational
+    def __init__(self, midpoint: Rational, radius: Rational) -> None:
+        self.midpoint, self.radius = midpoint, radius
 
     @property
     def digits(self) -> int:
@@ -37,13 +35,11 @@ class Enclosure:
         return max(decimal_exponent(abs(self.midpoint) / self.radius + 1), 15)
 
 
-@dataclass(frozen=True, eq=False)
 class Uncertain:
     """A number of `uncertainties` or `gvar`: `midpoint` plus a `deviation` of mean zero."""
 
-    midpoint: Rational
-    deviation: Any
-    library: str
+    def __init__(self, midpoint: Rational, deviation: Any, library: str) -> None:
+        self.midpoint, self.deviation, self.library = midpoint, deviation, library
 
 
 def read_number(value: Any) -> Number:
@@ -52,10 +48,10 @@ def read_number(value: Any) -> Number:
     A float stands for the decimal that it prints as, so 0.1 is 1/10, as it is in a file.
     """
     kind = type(value)
-    if kind is int or kind is Rational:
-        return Rational(value)
     if kind is Fraction:
         return _from_fraction(value)
+    if kind is int or kind is Rational:
+        return Rational(value)
     if is_sympy(value):
         return _read_expression(value)
     if kind.__name__ in ("bool", "timedelta64"):  # Both claim to be integers.

@@ -5,7 +5,6 @@ Such a program grows as a power of the order, where the expanded formulas grow e
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from gmpy2 import gcd, lcm
@@ -16,8 +15,7 @@ from samexact.numbers.domain import Arithmetic, Domain
 ONE = 0  # The first step of every recording is the number 1.
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(NamedTuple):
     """A value that the recorded program is given."""
 
     name: Hashable

@@ -1,7 +1,6 @@
 """From published ratios to cumulants, which are known up to one factor if none is given."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from samexact.cumulants import Values
@@ -24,8 +23,7 @@ class MeasuredRatio(NamedTuple):
         return f"{index_text(self.top)}/{index_text(self.bottom)}"
 
 
-@dataclass(frozen=True)
-class FromRatios:
+class FromRatios(NamedTuple):
     """The stage that turns ratios into cumulants.
 
     Each of `used`, in turn, gives a new cumulant from one that is known. Where ratios are all

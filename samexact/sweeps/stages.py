@@ -6,7 +6,7 @@ uncorrect. A stage works in any domain: rationals give its values, and duals car
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from samexact.algebra.composition import compose, decompose, products_of_composition
 from samexact.algebra.stirling import products_of_stirling
@@ -26,8 +26,7 @@ class Stage(Protocol):
     def __call__(self, cumulants: Values, domain: Domain) -> dict[Index, Number]: ...
 
 
-@dataclass(frozen=True)
-class Tilting:
+class Tilting(NamedTuple):
     """To another chemical potential. `shifts` holds the change in μ/T of each quantity."""
 
     plan: TaylorPlan
@@ -77,8 +76,7 @@ class Unfolding(_WithParticipants):
         return decompose(self._relative(domain), folded, self.order, domain)
 
 
-@dataclass(frozen=True)
-class Unthinning:
+class Unthinning(NamedTuple):
     """From the particles that were counted to all that carry the charge."""
 
     fraction: Parameter

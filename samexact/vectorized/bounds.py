@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from samexact.numbers import Rational
+from samexact.numbers.conversion import to_double
 from samexact.vectorized.precisions import DOUBLES, Precision
 from samexact.vectorized.tape import Cell, Tape
 
@@ -64,8 +65,8 @@ class Bounds:
     def constant(self, number: Rational) -> Bounded:
         if number:
             _require_moderate(abs(number))
-        high = nearest_double(number)
-        low = nearest_double(number - Rational(high))
+        high = to_double(number)
+        low = to_double(number - Rational(high))
         value = self.tape.constant(high, low, self.precision.storage)
         return Bounded(value, self.unit * SLACK * (Rational(high) != number))
 
@@ -89,7 +90,7 @@ class Bounds:
         y = self.constant(factor)
         if x.magnitude is None:
             return self.multiply(x, y)
-        size, value = abs(nearest_double(factor)), self._value(self.precision.multiply, x, y)
+        size, value = abs(to_double(factor)), self._value(self.precision.multiply, x, y)
         return _bounded(value, self._rho_of_product(x, y) * size, x.magnitude, x.sigma * size)
 
     def multiply(self, x: Bounded, y: Bounded) -> Bounded:
@@ -161,11 +162,6 @@ class Bounds:
 
     def _times(self, cell: Cell, factor: float) -> Cell:
         return self._product(cell, self.tape.constant(factor))
-
-
-def nearest_double(number: Rational) -> float:
-    """Python rounds a quotient of integers correctly, whatever gmpy2's rounding mode is."""
-    return int(number.numerator) / int(number.denominator)
 
 
 def _bounded(value: Cell, rho: float, magnitude: Cell | None = None, sigma: float = 1) -> Bounded:

@@ -11,8 +11,7 @@ from samexact.core.posing import with_acceptance
 from samexact.core.problem import InputKey, Problem
 from samexact.errors import SingularError
 from samexact.numbers import Number, Rational
-from samexact.numbers.conversion import Enclosure
-from samexact.vectorized.bounds import nearest_double
+from samexact.numbers.conversion import Enclosure, to_double
 from samexact.vectorized.operands import Operand, Positions
 from samexact.vectorized.program import ALPHA, VOLUME, radius_of
 from samexact.vectorized.screening import State
@@ -84,9 +83,9 @@ def _rounded(
     midpoint: Rational, spread: Rational, tolerance: Tolerance
 ) -> tuple[State, tuple[float, float]]:
     try:
-        value = nearest_double(midpoint) + 0.0
+        value = to_double(midpoint) + 0.0
         distance = abs(midpoint - Rational(value)) + spread
-        radius = nearest_double(distance)
+        radius = to_double(distance)
         if Rational(radius) < distance:
             radius = nextafter(radius, inf)
         exact_radius = Rational(radius)

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from samexact.errors import InputError, excerpt, located
 from samexact.numbers import Rational
-from samexact.numbers.conversion import read_rational
-from samexact.vectorized.bounds import nearest_double
+from samexact.numbers.conversion import read_rational, to_double
 from samexact.vectorized.tape import SMALLEST_SAFE, Flags, FloatArray, leading
 
 Positions = NDArray[np.intp]
@@ -156,8 +155,8 @@ def _exact(value: Any) -> Rational | None:
 def _pair(number: Rational | None) -> tuple[float, float]:
     if number is None or (number and not SMALLEST_SAFE <= abs(number) <= 1 / SMALLEST_SAFE):
         return nan, nan
-    high = nearest_double(number)
-    return high, nearest_double(number - Rational(high))
+    high = to_double(number)
+    return high, to_double(number - Rational(high))
 
 
 def _spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:

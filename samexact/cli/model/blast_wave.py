@@ -30,7 +30,7 @@ _RAPIDITY_LOSS = 0.8
 _FROM_STAR = {"T": "temperature", "muB": "mu_b", "T_kin": "kinetic", "beta": "mean_speed"}
 
 
-@click.command("blast-wave", short_help="A table of cells from a blast wave, without a file.")
+@click.command("blast-wave")
 @click.option(
     "--energy",
     default="19.6",

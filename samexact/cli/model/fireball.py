@@ -12,7 +12,7 @@ from samexact.cli.progress import progress
 from samexact.io.atomic import refuse_overwriting, text_output
 
 
-@click.command("fireball", short_help="Sum the cells of a fireball exactly (Sec. V).")
+@click.command("fireball")
 @click.argument("cells")
 @click.option("--correlated", is_flag=True, help="Keep the correlation of inside and outside.")
 @click.option(

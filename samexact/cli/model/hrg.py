@@ -14,7 +14,7 @@ from samexact.numbers import Rational
 from samexact.numbers.ranges import parse_values
 
 
-@click.command("hrg", short_help="A hadron resonance gas with decays, to any order.")
+@click.command("hrg")
 @particle_options
 @click.option(
     "--T",

@@ -33,9 +33,7 @@ def _whole(name: str, default: int, text: str) -> Callable[[Any], Any]:
     return click.option(name, default=default, show_default=bool(default), metavar="N", help=text)
 
 
-@click.command(
-    "lhc", short_help="The LHC example of Sec. III: a reconstruction, with sigma assumed."
-)
+@click.command("lhc")
 @click.option(
     "--window",
     metavar="LIST",

@@ -19,7 +19,7 @@ from samexact.cli.model.cell_options import (
 from samexact.cli.model.file_progress import chunks_with_progress
 
 
-@click.command("surface", short_help="From a hydrodynamic hypersurface to a table of cells.")
+@click.command("surface")
 @click.argument("file")
 @click.option(
     "--code",

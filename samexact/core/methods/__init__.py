@@ -1,7 +1,7 @@
 """The algorithms, behind one entry point."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 from samexact.core.finite_size import finite_size_terms
 from samexact.core.forms import UNIFORM_INVERSE
@@ -19,12 +19,18 @@ def _with_means_and_finite_size(from_order_2: Method, problem: Problem) -> dict[
     cumulants = problem.means()
     if problem.order > 1:
         found = from_order_2(problem)
-        for n in indices_up_to(len(problem.observed), problem.order, 2):
-            cumulants[n] = found[n]
+        cumulants |= {
+            n: found[n] for n in _indices_above_means(len(problem.observed), problem.order)
+        }
     if problem.finite_size:
         terms = finite_size_terms(problem)
         cumulants = {n: value + terms[n] for n, value in cumulants.items()}
     return cumulants
+
+
+@lru_cache(maxsize=32)
+def _indices_above_means(size: int, order: int) -> list[Index]:
+    return list(indices_up_to(size, order, 2))
 
 
 METHODS: dict[str, Method] = {
