@@ -55,3 +55,9 @@ def test_the_core_starts_without_heavy_libraries():
 def test_a_notebook_shows_only_the_digits_that_a_radius_leaves():
     shown = Cumulants({2: Fraction(2, 3)}, radii={2: "1e-5"})._repr_html_()
     assert "<td>2/3</td><td>0.6667</td>" in shown
+
+
+def test_the_public_modules_need_no_import_of_their_own():
+    script = "import samexact; print(samexact.physics.poisson(7, 1)[1], samexact.arrays.__name__)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["7", "samexact.arrays"]

@@ -1,5 +1,6 @@
 """Pictures of results and of stability. Floats are good enough for a position on a page."""
 
+import re
 from collections.abc import Sequence
 from math import ceil, isfinite, log10, nan
 from typing import Any, cast
@@ -192,6 +193,9 @@ def _count_points(blocks: Sequence[Block], places: Sequence[int]) -> int:
 def label_place(sheet: Sheet, name: str) -> int:
     """The position among the labels of the one that `against` names."""
     if name not in sheet.labels:
+        with_unit = [x for x in sheet.labels if re.fullmatch(rf"{re.escape(name)}\s*[\[(].*", x)]
+        if len(with_unit) == 1:  # T finds T[MeV].
+            return sheet.labels.index(with_unit[0])
         labels = ", ".join(sheet.labels) or "none"
         raise InputError(f"`against` names {excerpt(name)}, but the labels are: {labels}")
     return sheet.labels.index(name)
