@@ -42,7 +42,7 @@ _FUNCTIONS: dict[Any, Callable[..., Number]] = {
 _SLOW_FUNCTIONS = {
     sympy.zeta: (26, 2.6),
     sympy.gamma: (1, 2.3),
-    **dict.fromkeys((sympy.besseli, sympy.besselj, sympy.besselk), (2, 2.3)),
+    **dict.fromkeys((sympy.besseli, sympy.besselj, sympy.besselk), (0.5, 2.3)),
     **dict.fromkeys((sympy.erf, sympy.erfc), (0.03, 2)),
 }
 

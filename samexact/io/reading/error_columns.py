@@ -64,6 +64,12 @@ def attach_errors(
         if (first := found[owner].setdefault((name.kind, name.side), place)) != place:
             raise same_thing(table, first, place)
         owners[place] = owner
+    unowned = [n for n, x in names.items() if n not in owners and (x.kind or x.side)]
+    if strays := [table.names[n] for n in unowned if _holds_numbers(table, n)]:
+        table.warnings.append(
+            f"{listing(strays)}: taken as labels and not as errors, since no cumulant stands "
+            "before them; an error belongs to the column before it"
+        )
     return {place: ValueSlot(place, _sources(table, found[place])) for place in values}
 
 

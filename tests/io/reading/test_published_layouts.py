@@ -93,3 +93,9 @@ def test_warnings_come_before_the_error(cli, text, options, warning):
     first, last = result.stderr.splitlines()
     assert (result.exit_code, first[:8], last[:6]) == (2, "warning:", "error:")
     assert warning in first
+
+
+def test_errors_before_their_value_are_not_dropped_in_silence(read):
+    dataset = read("T,stat +,stat -,chi2\n150,0.003,-0.003,0.08\n")
+    assert not dataset.has_errors
+    assert any("'stat +'" in warning and "as labels" in warning for warning in dataset.warnings)
