@@ -1,13 +1,20 @@
 """How public functions read their arguments, and hand back their results."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from itertools import chain
 from typing import Any, NamedTuple
 
 from samexact import limits
 from samexact.cumulants import Cumulants, Values
-from samexact.errors import InputError, MissingCumulantError, SamexactError, excerpt, located
+from samexact.errors import (
+    InputError,
+    MissingCumulantError,
+    SamexactError,
+    excerpt,
+    located,
+    relocated,
+)
 from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to, read_index
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import (
@@ -44,19 +51,29 @@ def read_cumulants(given: Any, name: str) -> dict[Index, Number]:
     radii = given.radii if type(given) is not dict and isinstance(given, Cumulants) else None
     for key, value in given.items():
         try:
-            index = read_index(key)
-            if index in cumulants:
-                raise InputError("this index is given twice")
-            if not any(index):
-                raise InputError("there is no cumulant of order 0")
+            index = read_new_index(key, cumulants)
             cumulants[index] = (
                 read_enclosure(value, radii.get(key, 0)) if radii else read_number(value)
             )
         except SamexactError as error:
-            raise type(error)(f"{name}[{excerpt(key)}]: {error}") from None
-    if len(sizes := set(map(len, cumulants))) > 1:
-        raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
+            raise relocated(error, f"{name}[{excerpt(key)}]") from None
+    require_one_length(cumulants, name)
     return cumulants
+
+
+def read_new_index(key: Any, earlier: Collection[Index]) -> Index:
+    """The index of a cumulant, which must not be among the `earlier` ones of its mapping."""
+    index = read_index(key)
+    if index in earlier:
+        raise InputError("this index is given twice")
+    if not any(index):
+        raise InputError("there is no cumulant of order 0")
+    return index
+
+
+def require_one_length(keys: Iterable[Sized], name: str) -> None:
+    if len(sizes := set(map(len, keys))) > 1:
+        raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
 
 
 def _plain_indices(keys: Collection[Any]) -> Collection[Index] | None:

@@ -45,8 +45,7 @@ def read_call(
     columns = list(map(read_cumulants, given, form.arguments))
     inputs, labels, places = arrange(form, given, columns, conserved, names)
     if form.is_uniform:
-        if finite_size and volume is None and not form.is_inverse:
-            raise InputError("finite-size terms depend on the volume, so it must be given")
+        require_volume(form, finite_size, volume)
         alpha = read_parameter("alpha", alpha)
         volume = None if volume is None else read_parameter("volume", volume)
     size = len(next(iter(columns[0] or columns[-1])))
@@ -62,7 +61,13 @@ def read_call(
         alpha=alpha,
         volume=volume,
     )
-    return Call(problem, labels and tuple(labels[place] for place in problem.observed))
+    return Call(problem, labels and problem.observed_names)
+
+
+def require_volume(form: Form, finite_size: int, volume: Any) -> None:
+    """The volume of a uniform system may be left out, unless there are finite-size terms."""
+    if finite_size and volume is None and not form.is_inverse:
+        raise InputError("finite-size terms depend on the volume, so it must be given")
 
 
 def arrange(

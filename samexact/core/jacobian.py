@@ -4,7 +4,7 @@ from math import comb, prod
 
 from samexact.core.forms import SPLIT, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import solve
-from samexact.core.problem import InputKey, Problem
+from samexact.core.problem import ALPHA, VOLUME, InputKey, Problem
 from samexact.core.saddle import plain_saddle
 from samexact.cumulants import Values
 from samexact.indices import Index, add_indices, indices_up_to
@@ -13,10 +13,6 @@ from samexact.numbers.duals import DUALS, Dual
 
 Gradient = dict[InputKey, Number]
 Jacobian = dict[Index, Gradient]
-
-# The keys of a uniform system's parameters in a gradient.
-ALPHA: InputKey = ("alpha", ())
-VOLUME: InputKey = ("volume", ())
 
 
 def jacobian(problem: Problem) -> Jacobian:

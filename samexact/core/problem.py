@@ -14,6 +14,9 @@ from samexact.numbers.rationals import RATIONALS
 
 Inputs = Mapping[str, Values]
 InputKey = tuple[str, Index]
+# The keys of a uniform system's parameters, where they stand among its cumulants.
+ALPHA: InputKey = ("alpha", ())
+VOLUME: InputKey = ("volume", ())
 
 # The coefficient of tⁿ λᵐ / (n! m!) in a subsystem's G stands at [m][|n|][n], from order 2.
 Coefficients = dict[Index, list[dict[Index, Number]]]

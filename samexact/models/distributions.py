@@ -14,6 +14,7 @@ from samexact.arguments import (
     read_order,
     read_parameter,
     read_probability,
+    require_one_length,
 )
 from samexact.cost import bits_at_order, enforce_cost, height
 from samexact.cumulants import Cumulants
@@ -171,8 +172,7 @@ def read_weights(given: Any, name: str) -> dict[Realization, Number]:
         weights[point] = read_nonnegative(place, weight)
         if isinstance(given, Cumulants) and given.radii:
             weights[point] = read_enclosure(weight, given.radii.get(key, 0))
-    if len(sizes := set(map(len, weights))) > 1:
-        raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
+    require_one_length(weights, name)
     if not (support := {point: weight for point, weight in weights.items() if weight != 0}):
         raise InputError(f"{name} has no value with a weight above 0")
     return support

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from samexact.core.forms import GENERAL, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
+from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.jacobian import as_split
 from samexact.core.problem import Problem
 from samexact.cumulants import Values
@@ -15,7 +15,7 @@ from samexact.reference.case import Case
 from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
 from samexact.sweeps.direction import rereadable
 from samexact.sweeps.options import InputOptions
-from samexact.sweeps.problems import Sweep, load_sweep
+from samexact.sweeps.problems import Sweep, checked_sweep, load_sweep
 from samexact.sweeps.sources import read_input
 
 _LONGEST_NAME = 64
@@ -34,11 +34,11 @@ def load_own_problems(options: InputOptions, table_format: TableFormat, form: st
     causes = []
     for measured in (False, True):
         try:
-            read_input(replace(options, measured=measured))
+            file_input = read_input(replace(options, measured=measured))
         except InputError as error:
             causes.append(str(error))
         else:
-            return load_sweep(replace(options, measured=measured))
+            return checked_sweep(file_input)
     raise InputError(". Or, as a measurement: ".join(dict.fromkeys(causes)))
 
 
@@ -48,7 +48,7 @@ def custom_cases(sweep: Sweep, table_format: TableFormat, form: str | None) -> I
     # The file's labels keep their own names, even alpha, as in the tables that users have built.
     label_names = (*of_file, *sweep.label_names[len(of_file) :])
     for number, (labels, place, problem, *_) in enumerate(sweep):
-        if "out" in problem.inputs:
+        if problem.form in (SPLIT, SPLIT_INVERSE):
             problem = _with_all_of_outside(problem, sweep.dataset.records[number].inputs["out"])
         pairs = list(map("=".join, zip(label_names, labels, strict=True)))
         stem = re.sub(r"[^A-Za-z0-9.=+-]+", "_", "_".join(pairs))[:_LONGEST_NAME] or "input"

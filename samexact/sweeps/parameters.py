@@ -4,8 +4,7 @@ import re
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.core.jacobian import ALPHA
-from samexact.core.problem import InputKey
+from samexact.core.problem import ALPHA, InputKey
 from samexact.errors import InputError, excerpt, located
 from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain

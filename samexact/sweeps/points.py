@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from samexact.core.forms import UNIFORM_INVERSE
-from samexact.core.jacobian import ALPHA, uniform_jacobian
+from samexact.core.jacobian import uniform_jacobian
 from samexact.core.methods import solve
-from samexact.core.problem import Problem
+from samexact.core.problem import ALPHA, Problem
 from samexact.core.propagation import Covariance, linearized
 from samexact.cumulants import Values
 from samexact.indices import Index

@@ -6,10 +6,9 @@ from functools import lru_cache
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
 from samexact.core.cost import estimate, is_tiny
-from samexact.core.jacobian import ALPHA
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
-from samexact.core.problem import Problem
+from samexact.core.problem import ALPHA, Problem
 from samexact.core.propagation import Covariance
 from samexact.errors import InputError, SamexactError, located, relocated
 from samexact.io.dataset import Record
@@ -35,11 +34,11 @@ class Sweep:
     `check` poses the records. Only then can the points be iterated.
     """
 
-    def __init__(self, file_input: FileInput) -> None:
+    def __init__(self, file_input: FileInput, warnings: list[str]) -> None:
         dataset, options, covariances = file_input
         self.dataset, self.options, self._covariances = dataset, options, covariances
         self.form = dataset.form
-        self.notes, self.warnings = list(dataset.notes), list(dataset.warnings)
+        self.notes, self.warnings = list(dataset.notes), warnings
         with located(dataset.source):
             self.conserved = conserved_places(dataset.quantities, options.conserved)
             check_options(dataset, options)
@@ -224,10 +223,11 @@ def load_sweep(
     return checked_sweep(read_input(options), inspect, holds_rows)
 
 
-def checked_sweep(file_input: FileInput, inspect: Inspector, holds_rows: bool) -> Sweep:
+def checked_sweep(
+    file_input: FileInput, inspect: Inspector = _inspect_cost, holds_rows: bool = True
+) -> Sweep:
     with warnings_kept() as gathered:
         gathered += file_input.dataset.warnings
-        sweep = Sweep(file_input)
-        sweep.warnings = gathered
+        sweep = Sweep(file_input, gathered)
         sweep.check(inspect, holds_rows)
     return sweep

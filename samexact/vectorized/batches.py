@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from samexact.arguments import Names
-from samexact.core.calls import arrange, placeholder_names
+from samexact.arguments import Names, read_new_index, require_one_length
+from samexact.core.calls import arrange, placeholder_names, require_volume
 from samexact.core.forms import Form
 from samexact.core.posing import pose
-from samexact.core.problem import InputKey, Problem
+from samexact.core.problem import ALPHA, VOLUME, InputKey, Problem
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt, located
-from samexact.indices import Index, indices_up_to, read_index
+from samexact.indices import Index, indices_up_to
 from samexact.numbers import Rational
 from samexact.vectorized.operands import Operand, common_index, common_shape, read_operand
-from samexact.vectorized.program import ALPHA, VOLUME, radius_of
+from samexact.vectorized.program import radius_of
 
 
 class Batch(NamedTuple):
@@ -61,8 +61,7 @@ def read_batch(
     inputs, quantities, places = arrange(form, given, columns, conserved, names)
     labels = {(column, n): label for column in inputs for n, label in inputs[column].items()}
     if form.is_uniform:
-        if finite_size and volume is None and not form.is_inverse:
-            raise InputError("finite-size terms depend on the volume, so it must be given")
+        require_volume(form, finite_size, volume)
         if alpha is None:
             raise InputError("alpha: None is not a real number")
         labels[ALPHA], arguments["alpha"] = "alpha", alpha
@@ -89,7 +88,7 @@ def read_batch(
             if np.any(read[label].numbers < 0):
                 raise InputError(f"{label} cannot be negative")
             operands[radius_of(key)] = read[label]
-    result_names = quantities and tuple(quantities[place] for place in problem.observed)
+    result_names = quantities and problem.observed_names
     results = [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
     return Batch(problem, operands, shape, results, result_names, pandas_index)
 
@@ -105,15 +104,10 @@ def _labelled(given: Any, name: str, arguments: dict[str, Any]) -> dict[Index, s
     radii: Any = given.radii if isinstance(given, Cumulants) else {}
     for key, value in given.items():
         with located(f"{name}[{excerpt(key)}]"):
-            index = read_index(key)
-            if index in labels:
-                raise InputError("this index is given twice")
-            if not any(index):
-                raise InputError("there is no cumulant of order 0")
+            index = read_new_index(key, labels)
         labels[index] = f"{name}[{', '.join(map(str, index))}]"
         arguments[labels[index]] = value
         if key in radii:
             arguments[f"the radius of {labels[index]}"] = radii[key]
-    if len(sizes := set(map(len, labels))) > 1:
-        raise InputError(f"{name} mixes keys for {min(sizes)} and for {max(sizes)} quantities")
+    require_one_length(labels, name)
     return labels

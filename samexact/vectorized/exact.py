@@ -8,12 +8,12 @@ from samexact import limits
 from samexact.core.cost import estimate
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
-from samexact.core.problem import InputKey, Problem
+from samexact.core.problem import ALPHA, VOLUME, InputKey, Problem
 from samexact.errors import SingularError
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import Enclosure, to_double
 from samexact.vectorized.operands import Operand, Positions
-from samexact.vectorized.program import ALPHA, VOLUME, radius_of
+from samexact.vectorized.program import radius_of
 from samexact.vectorized.screening import State
 
 _ZERO = Rational(0)

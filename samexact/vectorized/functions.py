@@ -9,7 +9,7 @@ import numpy as np
 from samexact.core.correction import Conserved
 from samexact.core.cost import estimate
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
-from samexact.core.methods import METHODS
+from samexact.core.methods import find_method
 from samexact.errors import InputError, excerpt, warn
 from samexact.indices import Key
 from samexact.vectorized.batches import Batch, read_batch
@@ -204,8 +204,7 @@ def uncorrect_uniform(
 
 
 def _answer(batch: Batch, method: Any, rtol: Any, atol: Any) -> CumulantArrays:
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {excerpt(method)}")
+    find_method(method)  # A wrong name is refused even if there are no elements.
     if method != "partitions":  # The others can take long even to record.
         estimate(batch.problem).with_method(method).enforce()
     tolerance = Tolerance(

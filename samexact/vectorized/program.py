@@ -8,7 +8,7 @@ import numpy as np
 
 from samexact.core.forms import Form
 from samexact.core.methods import solve
-from samexact.core.problem import InputKey, Problem
+from samexact.core.problem import ALPHA, VOLUME, InputKey, Problem
 from samexact.indices import Index
 from samexact.numbers import Rational
 from samexact.numbers.tracing import ONE, Input, Recording, Step, Traced
@@ -16,8 +16,8 @@ from samexact.vectorized.bounds import BeyondDoublesError, Bounded, Bounds
 from samexact.vectorized.precisions import Precision
 from samexact.vectorized.tape import Schedule, larger
 
-# Inputs beside the cumulants. The last two are 0 where α is ½, or 1, and otherwise 1.
-ALPHA, VOLUME, RTOL = ("alpha", ()), ("volume", ()), ("rtol", ())
+# Inputs beside those of the problem. The last two are 0 where α is ½, or 1, and otherwise 1.
+RTOL = ("rtol", ())
 NOT_HALF, NOT_WHOLE = ("alpha is not 1/2", ()), ("alpha is not 1", ())
 
 

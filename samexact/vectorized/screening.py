@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from samexact.arguments import shown
-from samexact.core.problem import InputKey, Problem
+from samexact.core.problem import ALPHA, VOLUME, InputKey, Problem
 from samexact.errors import InputError
 from samexact.numbers import Rational
 from samexact.vectorized.batches import Batch
 from samexact.vectorized.operands import Operand, Positions
-from samexact.vectorized.program import ALPHA, VOLUME
 from samexact.vectorized.tape import Flags
 
 States = NDArray[np.uint8]

@@ -1,19 +1,18 @@
 """Every element in doubles; what misses the tolerance in wider numbers; the rest in rationals."""
 
 from collections.abc import Iterator
-from math import comb
 
 import numpy as np
 
+from samexact.algebra.composition import products_of_composition
 from samexact.core.forms import UNIFORM
-from samexact.core.problem import InputKey
+from samexact.core.problem import ALPHA, InputKey
 from samexact.vectorized.batches import Batch
 from samexact.vectorized.bounds import SLACK
 from samexact.vectorized.exact import Tolerance, enforce_exact_cost, problems_at, solve_exactly
 from samexact.vectorized.operands import Operand, Positions
 from samexact.vectorized.precisions import DOUBLES, EXTENDED, PAIRS, Precision, is_sound
 from samexact.vectorized.program import (
-    ALPHA,
     NOT_HALF,
     NOT_WHOLE,
     RTOL,
@@ -65,8 +64,9 @@ class Solution:
     def _is_worth_recording(self) -> bool:
         """Recording a large shape takes as long as about 200 exact solutions."""
         problem = self._batch.problem
-        variables = 2 * len(problem.observed) + len(problem.conserved)
-        products = comb(problem.input_order + variables, variables)
+        products = products_of_composition(
+            len(problem.observed), problem.input_order, len(problem.conserved)
+        )
         most = _MOST_PRODUCTS if self._batch.size >= 200 else _MOST_PRODUCTS // 10
         return products <= most and is_sound(DOUBLES)
 

@@ -75,7 +75,7 @@ def command(
     from samexact.models.input_table import write_input
     from samexact.models.lhc import figure as lhc_figure
     from samexact.models.lhc.cumulants import FIGURE_ORDER, estimate_seconds
-    from samexact.models.lhc.parameters import SPECIES
+    from samexact.models.lhc.parameters import GENERAL_NAMES, SPECIES
     from samexact.models.lhc.sampler import sampling_seconds
 
     if figure is None and (events or finite_size):
@@ -120,7 +120,7 @@ def command(
             else:
                 lhc_figure.draw(target, points, model, events=events, **form)
         files.close()  # A reader that leaves the pipe early must not cost the figure.
-        names, columns = (("Bin", "p", "B"), ["kappa"]) if correlated else (SPECIES, ["in", "out"])
+        names, columns = (GENERAL_NAMES, ["kappa"]) if correlated else (SPECIES, ["in", "out"])
         write_input(stream, ["window", *names], columns, inputs, digits, errors=errors)
 
 

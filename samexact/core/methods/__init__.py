@@ -41,11 +41,16 @@ METHODS: dict[str, Method] = {
 }
 
 
+def find_method(name: object) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {excerpt(name)}")
+    return METHODS[name]
+
+
 def solve(problem: Problem, method: str = "partitions") -> dict[Index, Number]:
     """The results in the problem's domain, in the sequence of every output."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {excerpt(method)}")
+    forward = find_method(method)
     if problem.form is UNIFORM_INVERSE:
         find_charges = charges_by_legendre if method == "partitions" else charges_order_by_order
-        return solve_uniform_inverse(problem, METHODS[method], find_charges)
-    return METHODS[method](problem)
+        return solve_uniform_inverse(problem, forward, find_charges)
+    return forward(problem)
