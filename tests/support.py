@@ -1,6 +1,12 @@
-"""Seeded inputs and closed forms that owe nothing to the code under test."""
+"""Seeded inputs, closed forms and helpers that owe nothing to the code under test."""
 
+import csv
+import io
+import os
 import random
+import shlex
+import shutil
+import subprocess
 import sys
 from fractions import Fraction
 from itertools import product
@@ -8,6 +14,27 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 SAMEXACT = [sys.executable, "-m", "samexact"]
+
+
+def require_program(name):
+    """Skip the test if a compiler is absent. Under CI that would hide a gap, so it fails."""
+    import pytest  # The benchmarks import this module, and they measure memory.
+
+    if not shutil.which(name):
+        (pytest.fail if "CI" in os.environ else pytest.skip)(f"{name} is not installed")
+
+
+def compiled_c(source, path):
+    """Build a program at `path`, and return the command that `check --run` takes."""
+    require_program("cc")
+    subprocess.run(["cc", "-x", "c", "-", "-o", path, "-lm"], input=source, text=True, check=True)
+    return shlex.quote(str(path))
+
+
+def rows_of(result):
+    """The CSV rows of a command that must have succeeded."""
+    assert result.exit_code == 0, result.stderr
+    return list(csv.DictReader(io.StringIO(result.stdout)))
 
 
 def all_indices(size, order, lowest=1):

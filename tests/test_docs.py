@@ -8,14 +8,13 @@ that file first. Each page has one scratch folder and one namespace.
 import doctest
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, require_program
 
 PAGES = [
     ROOT / "README.md",
@@ -49,8 +48,8 @@ def run_console(text):
     ids=lambda page: page.name,
 )
 def test_examples(page, tmp_path, monkeypatch):
-    if "$ cc " in page.read_text(encoding="utf-8") and not shutil.which("cc"):
-        pytest.skip("this page compiles C, and there is no cc")
+    if "$ cc " in page.read_text(encoding="utf-8"):
+        require_program("cc")
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     names = {}

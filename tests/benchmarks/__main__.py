@@ -10,8 +10,7 @@ from functools import partial
 from samexact import SamexactWarning
 from tests.benchmarks import commands, correction
 
-MODULES = ("inverse", "fireball", "reading", "writing", "tables", "formulas", "lhc")
-MODULES += ("doubles", "singularity")
+MODULES = ("inverse", "fireball", "reading", "tables", "formulas", "lhc", "doubles", "singularity")
 
 
 def run_module(name, *arguments):

@@ -2,8 +2,6 @@
 
 import json
 import shlex
-import shutil
-import subprocess
 from fractions import Fraction
 
 import pytest
@@ -16,6 +14,7 @@ from samexact.errors import InputError
 from samexact.tables import assert_correct, check_function
 from tests.checking.doubles import program_in_doubles
 from tests.reference.files import THREE_CASES, build_from
+from tests.support import compiled_c
 
 FORMS = [("split", 0), ("uniform", 0), ("inverse", 0), ("split-inverse", 0)]
 FORMS += [("split", 1), ("uniform", 2), ("general", 1)]
@@ -143,22 +142,15 @@ def test_alpha_is_rounded_to_a_double_too(cli, tmp_path):
     assert seen == [Fraction(0.3)]
 
 
-def compiled(source, path):
-    if not shutil.which("cc"):
-        pytest.skip("there is no C compiler")
-    subprocess.run(["cc", "-x", "c", "-", "-o", path, "-lm"], input=source, text=True, check=True)
-    return shlex.quote(str(path))
-
-
 @pytest.mark.parametrize("form", ["uniform", "inverse"])
 def test_generated_c_passes_and_a_wrong_sign_in_it_fails(cli, tmp_path, form):
     source = cli("formula", "--form", form, "--order", "6", "--format", "c", "--main").stdout
-    done = cli("check", "--form", form, "--run", compiled(source, tmp_path / "sound"))
+    done = cli("check", "--form", form, "--run", compiled_c(source, tmp_path / "sound"))
     assert done.exit_code == 0
     assert "with d s = 2 1, 2 2, 3 1, 3 2, 3 3, 4 3." in done.stdout
     assert done.stdout.endswith(" more declined\n")
     sign = source.rindex(" - ", 0, source.index("enum {"))  # The last before the reader begins.
-    wrong = compiled(f"{source[:sign]} + {source[sign + 3 :]}", tmp_path / "wrong")
+    wrong = compiled_c(f"{source[:sign]} + {source[sign + 3 :]}", tmp_path / "wrong")
     done = cli("check", "--form", form, "--run", wrong)
     assert done.exit_code == 1
     assert " at index 6: the relative error" in done.stdout
@@ -166,7 +158,7 @@ def test_generated_c_passes_and_a_wrong_sign_in_it_fails(cli, tmp_path, form):
 
 def test_generated_c_of_one_charge_passes_the_split_form(cli, tmp_path):
     source = cli("formula", "--order", "6", "--format", "c", "--main").stdout
-    program = compiled(source, tmp_path / "conserved")
+    program = compiled_c(source, tmp_path / "conserved")
     assert cli("check", "--form", "split", "--max-quantities", "1", "--run", program).exit_code == 0
 
 

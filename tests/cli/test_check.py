@@ -10,6 +10,7 @@ from fractions import Fraction
 import pytest
 
 from tests.reference.files import build_from, shipped, values
+from tests.support import compiled_c
 
 PAPER_RECURSION = r"""
 #include <math.h>
@@ -45,12 +46,7 @@ int main(void) {
 
 @pytest.fixture(scope="module")
 def sound(tmp_path_factory):
-    if not shutil.which("gcc"):
-        pytest.skip("gcc is not installed")
-    program = tmp_path_factory.mktemp("a folder") / "sound"
-    command = ["gcc", "-x", "c", "-", "-o", program, "-lm"]
-    subprocess.run(command, input=PAPER_RECURSION, text=True, check=True)
-    return shlex.quote(str(program))
+    return compiled_c(PAPER_RECURSION, tmp_path_factory.mktemp("a folder") / "sound")
 
 
 def shell(script):

@@ -1,5 +1,3 @@
-import csv
-import io
 import json
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -7,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from samexact.examples import EXAMPLES
-from tests.support import ROOT, binomial_cumulants
+from tests.support import ROOT, binomial_cumulants, rows_of
 
 LATTICE = "T,chi2,error,chi4,error\n150,0.08,0.01,0.07,0.02\n160,0.13,0.01,0.08,0.02\n"
 POISSON = "n,in,out\n2,30,70\n3,30,70\n4,30,70\n"
@@ -16,9 +14,7 @@ POISSON = "n,in,out\n2,30,70\n3,30,70\n4,30,70\n"
 @pytest.fixture
 def rows(cli):
     def run(text, *options):
-        result = cli("correct", "-", "--format", "csv", *options, stdin=text)
-        assert result.exit_code == 0, result.stderr
-        return list(csv.DictReader(io.StringIO(result.stdout)))
+        return rows_of(cli("correct", "-", "--format", "csv", *options, stdin=text))
 
     return run
 

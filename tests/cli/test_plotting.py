@@ -41,6 +41,12 @@ def test_one_choice_serves_all_panels_and_several_go_in_order(drawn, command):
     assert (figure.axes[0].get_ylim(), figure.axes[1].get_ylim()[0]) == ((-1, 2), -9)
 
 
+def test_against_finds_a_label_without_its_unit(drawn):
+    options = ["--alpha", "0.1,0.2,0.3", "--against", "T"]
+    figure, _ = drawn("correct", "-", *options, stdin="T[MeV],chi2\n150,1\n160,2\n")
+    assert figure.axes[0].get_xlabel() == "$T$ [MeV]"
+
+
 def test_a_style_sheet_overrides_the_defaults(drawn, tmp_path):
     (path := tmp_path / "paper.mplstyle").write_text("figure.figsize: 7, 3\nlines.markersize: 9\n")
     figure, _ = drawn(*RATIOS, "--style", path)

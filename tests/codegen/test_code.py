@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from decimal import Decimal
@@ -18,7 +17,7 @@ from hypothesis import strategies as st
 
 import samexact
 from samexact.codegen.writing import formula_lines
-from tests.support import all_indices, binomial_cumulants, random_cumulants
+from tests.support import all_indices, binomial_cumulants, random_cumulants, require_program
 
 WARNINGS = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 COMPILERS = {
@@ -55,8 +54,7 @@ def build(folder, language, text, *options):
     path.write_text(text)
     if language == "python":
         return [sys.executable, "-I", "-S", str(path)]  # Nothing installed can be imported.
-    if not shutil.which(compiler := COMPILERS[language][0]):
-        pytest.skip(f"{compiler} is not installed")
+    require_program(COMPILERS[language][0])
     command = [*COMPILERS[language], *options, path.name, "-o", "sam"]
     built = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert (built.returncode, built.stderr) == (0, "")

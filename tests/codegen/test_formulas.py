@@ -1,9 +1,7 @@
 """The closed formulas, as SymPy expressions and as text that is read back."""
 
 import math
-import os
 import re
-import shutil
 import subprocess
 from fractions import Fraction
 from functools import cache
@@ -17,7 +15,7 @@ from sympy.parsing.mathematica import parse_mathematica
 import samexact
 from samexact.codegen import closed_formulas, expansion, formula_symbol
 from samexact.codegen.writing import formula_lines
-from tests.support import binomial_cumulants, random_cumulants
+from tests.support import binomial_cumulants, random_cumulants, require_program
 
 ALPHA, VOLUME = Fraction(2, 7), Fraction(13, 3)
 CASES = [("conserved", 9), ("joint", 6), ("uniform", 13), ("inverse", 10)]
@@ -198,11 +196,9 @@ def test_lines_are_wrapped(form, order, notation):
     assert max(map(len, written(form, order, notation).splitlines())) <= 130
 
 
-@pytest.mark.skipif(
-    not shutil.which("pdflatex") and "CI" not in os.environ, reason="pdflatex is not installed"
-)
 @pytest.mark.parametrize(("form", "order"), CASES)
 def test_latex_compiles_and_stays_within_the_margins(form, order, tmp_path):
+    require_program("pdflatex")
     (tmp_path / "formulas.tex").write_text(written(form, order, "latex"))
     (tmp_path / "main.tex").write_text(
         r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{formulas}\end{document}"

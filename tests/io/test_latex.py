@@ -1,21 +1,19 @@
 """LaTeX output is compiled by pdflatex, and the text is read back from what TeX typeset."""
 
-import os
 import re
-import shutil
 import subprocess
 import unicodedata
 
 import pytest
 
 from samexact.io.latex import for_latex
+from tests.support import require_program
 
 
 @pytest.fixture
 def typeset(tmp_path):
     """Compile a document's body without packages, and return TeX's log with every glyph in it."""
-    if not shutil.which("pdflatex"):
-        (pytest.fail if "CI" in os.environ else pytest.skip)("pdflatex is not installed")
+    require_program("pdflatex")
 
     def run(body):
         start = r"\documentclass{article}\pagestyle{empty}\showoutput\begin{document}"

@@ -84,9 +84,3 @@ def test_what_cannot_be_drawn_leaves_nothing(cli, tmp_path, text, options, messa
     result = cli("correct", "-", "--plot", tmp_path / "plot.png", *options, stdin=text)
     assert (result.exit_code, result.stdout, list(tmp_path.iterdir())) == (2, "", [])
     assert message in result.stderr
-
-
-def test_against_finds_a_label_without_its_unit(cli, tmp_path):
-    options = ["--alpha", "0.1,0.2,0.3", "--against", "T", "--plot", tmp_path / "plot.svg"]
-    assert cli("correct", "-", *options, stdin="T[MeV],chi2\n150,1\n160,2\n").exit_code == 0
-    assert "MeV" in (tmp_path / "plot.svg").read_text(encoding="utf-8")

@@ -1,6 +1,5 @@
 import csv
 import io
-import shutil
 import subprocess
 from fractions import Fraction
 
@@ -8,6 +7,7 @@ import pytest
 
 import samexact
 from tests.reference.files import SECOND, build_from, shipped, values
+from tests.support import require_program
 
 C_READER = r"""
 #include <stdio.h>
@@ -63,8 +63,7 @@ COMPILERS = {
 
 def compiled(cli, folder, compiler, *arguments, changes=()):
     """What a program built with the export finds in it: heading, inputs and results by case."""
-    if not shutil.which(compiler):
-        pytest.skip(f"{compiler} is not installed")
+    require_program(compiler)
     export, name, source, options = COMPILERS[compiler]
     assert cli("tables", "export", *arguments, "--output", folder / export).exit_code == 0
     for old, new in changes:

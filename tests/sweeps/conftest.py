@@ -1,7 +1,12 @@
-import csv
-import io
-
 import pytest
+
+from tests.support import rows_of
+
+
+def as_csv(cli, line, text):
+    command, *options = line.split()
+    source = [] if text is None else ["-"]
+    return cli(command, *source, *options, "--format", "csv", stdin=text)
 
 
 @pytest.fixture
@@ -9,11 +14,8 @@ def run(cli):
     """Give `text` to a command line. Returns the rows of its CSV, and its standard error."""
 
     def run(line, text=None):
-        command, *options = line.split()
-        source = [] if text is None else ["-"]
-        result = cli(command, *source, *options, "--format", "csv", stdin=text)
-        assert result.exit_code == 0, result.stderr
-        return list(csv.DictReader(io.StringIO(result.stdout))), result.stderr
+        result = as_csv(cli, line, text)
+        return rows_of(result), result.stderr
 
     return run
 
@@ -23,9 +25,7 @@ def refusal(cli):
     """The message of a command line that must fail before it prints a row."""
 
     def run(line, text=None):
-        command, *options = line.split()
-        source = [] if text is None else ["-"]
-        result = cli(command, *source, *options, "--format", "csv", stdin=text)
+        result = as_csv(cli, line, text)
         assert (result.exit_code, result.stdout) == (2, "")
         return result.stderr
 

@@ -6,6 +6,7 @@ import pytest
 
 from samexact import limits
 from samexact.models.fireball import streaming
+from tests.support import rows_of
 
 HEADER = "cell,charge,acceptance,fraction,k1,k2\n"
 TWO_CELLS = HEADER + "1,1,0.25,0.5,80,64\n2,-1,0.25,0.5,16,16\n"
@@ -31,9 +32,7 @@ def by_hand(rows):
 
 
 def observed(result):
-    assert result.exit_code == 0, result.stderr
-    rows = csv.DictReader(result.stdout.splitlines())
-    return [Fraction(row["in"]) for row in rows if row["B"] == "0"]
+    return [Fraction(row["in"]) for row in rows_of(result) if row["B"] == "0"]
 
 
 @pytest.fixture

@@ -1,21 +1,16 @@
-import csv
 from fractions import Fraction
 
 import pytest
 from mpmath import mp
 
 from tests.models.hadron_gas.toy import PROTON, list_text, write_list
+from tests.support import rows_of
 
 
 @pytest.fixture
 def hrg(cli, tmp_path):
     path = write_list(tmp_path)
     return lambda options: cli("model", "hrg", "--particles", path, *options.split())
-
-
-def rows(result):
-    assert result.exit_code == 0, result.stderr
-    return list(csv.DictReader(result.stdout.splitlines()))
 
 
 def test_every_printed_digit_against_the_closed_form(cli):
@@ -29,24 +24,26 @@ def test_every_printed_digit_against_the_closed_form(cli):
 
 def test_the_pipe_into_correct(cli, hrg):
     made = hrg("--T 150 --muB 0:200:100 --q-over-b 0.4 --charges B,Q,S --observe net_p")
-    assert list(rows(made)[0]) == ["T", "muB", "muQ", "muS", "B", "Q", "S", "net_p", "chi"]
+    assert list(rows_of(made)[0]) == ["T", "muB", "muQ", "muS", "B", "Q", "S", "net_p", "chi"]
     options = "--conserved B,Q,S --by T,muB,muQ,muS --alpha 0.2 --format csv --ratio B2/B1Q1"
-    ratios = rows(cli("correct", "-", *options.split(), stdin=made.stdout))
+    ratios = rows_of(cli("correct", "-", *options.split(), stdin=made.stdout))
     assert [x["muB"] for x in ratios] == ["0", "100", "200"]
     for ratio in ratios:  # Ratios of the conserved charges' second cumulants are not changed.
-        here = [x for x in rows(made) if x["muB"] == ratio["muB"] and x["S"] == x["net_p"] == "0"]
+        here = [
+            x for x in rows_of(made) if x["muB"] == ratio["muB"] and x["S"] == x["net_p"] == "0"
+        ]
         chi = {x["B"] + x["Q"]: Fraction(x["chi"]) for x in here}
         assert Fraction(ratio["exact"]) == chi["20"] / chi["11"]
 
 
 def test_workers_write_what_one_process_writes(hrg):
     options = "--T 140,150 --muB 0,250 --q-over-b 0.4 --observe p --observe pbar --order 2"
-    assert rows(hrg(f"{options} --jobs 2")) == rows(hrg(options))
+    assert rows_of(hrg(f"{options} --jobs 2")) == rows_of(hrg(options))
 
 
 def test_the_default_list_is_announced(cli):
     result = cli("model", "hrg", "--T", "155", "--order", "2", "--digits", "4")
-    assert len(rows(result)) == 2
+    assert len(rows_of(result)) == 2
     assert "has no decays; --particles takes a list" in result.stderr
 
 

@@ -1,20 +1,16 @@
 """Layouts in which the field publishes, through the command line. At α = 0.2, κ₂ = 0.16 χ₂."""
 
-import csv
 import zipfile
 from pathlib import Path
 
 import pytest
 
+from tests.support import rows_of
+
 pytestmark = pytest.mark.filterwarnings("always::samexact.SamexactWarning")
 
 INPUTS = Path(__file__).parent / "inputs"
 UNIFORM = ["--alpha", "0.2", "--missing-zero"]
-
-
-def rows_of(result):
-    assert result.exit_code == 0, result.stderr
-    return list(csv.DictReader(result.stdout.splitlines()))
 
 
 @pytest.mark.parametrize(
