@@ -72,7 +72,7 @@ def command(
     """
     from samexact.models.hadron_gas.gas import HadronGas
     from samexact.models.hadron_gas.quantities import LABELS
-    from samexact.models.hadron_gas.table import write_states
+    from samexact.models.hadron_gas.scan import write_states
 
     settings |= {name: _values(name, settings[name]) for name in LABELS}
     gas = HadronGas(particles, decays, no_decays=no_decays, statistics=statistics, b=b)

@@ -2,17 +2,31 @@
 
 A counted particle that is itself unstable counts as it is produced, and then decays like any
 other, so the φ of `phi=333` and its kaons are both seen.
+
+Under quantum statistics, the k-th term of a species decays as k particles do. With g(t) the
+generating function of one particle's outcomes,
+
+    gᵏ = Σ_j k (k − 1) ⋯ (k − j + 1) · (g − 1)ʲ/j!,
+
+and a derivative of order N needs j ≤ N only. The derivatives of (g − 1)ʲ/j! are partial Bell
+polynomials in the moments of g, so one table serves every k, T and μ.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
+from math import lcm, prod
+from operator import mul
 
 from samexact import limits
+from samexact.algebra.bell import bell_table
+from samexact.algebra.layers import layers_for
 from samexact.errors import InputError, located
-from samexact.indices import add_indices
+from samexact.indices import Index, add_indices, indices_up_to
 from samexact.models.hadron_gas.quantities import Observable
 from samexact.models.hadron_gas.species import ParticleList
-from samexact.numbers import Rational
+from samexact.numbers import Number, Rational
+from samexact.numbers.domain import Domain
 
 # Each possible value of the observables, with its probability.
 Outcomes = tuple[tuple[tuple[int, ...], Rational], ...]
@@ -22,7 +36,7 @@ _MOST_STEPS = 30_000_000
 
 
 def mean_yields(particle_list: ParticleList, pdg: int) -> dict[int, Rational]:
-    """The mean number of the particle `pdg` that one of each species gives, by PDG number."""
+    """Return, by PDG number, how many particles `pdg` one of each species gives on average."""
     _require_countable(particle_list, pdg)
     yields = {species.pdg: Rational(species.pdg == pdg) for species in particle_list.species}
     for parent, channels in particle_list.decays.items():
@@ -33,7 +47,7 @@ def mean_yields(particle_list: ParticleList, pdg: int) -> dict[int, Rational]:
 def final_outcomes(
     particle_list: ParticleList, observables: Sequence[Observable]
 ) -> dict[int, Outcomes]:
-    """The joint distribution of the observables that one of each species gives, by PDG number."""
+    """Return, by PDG number, the joint distribution of what one of each species adds."""
     for observable in observables:
         with located(observable.name):
             _require_countable(particle_list, observable.pdg, net=observable.net)
@@ -67,15 +81,63 @@ def _convolve(left: Outcomes, right: Outcomes) -> Outcomes:
 
 
 def _words(outcomes: Outcomes) -> int:
-    """The size of a distribution, in which a long probability counts several times."""
+    """Measure a distribution for the limit on work. A long probability counts several times."""
     return sum(1 + probability.denominator.bit_length() // 2048 for _, probability in outcomes)
 
 
 def _require_countable(particle_list: ParticleList, pdg: int, *, net: bool = False) -> None:
-    listed = {species.pdg for species in particle_list.species}
+    listed = particle_list.pdg_numbers
     if pdg not in listed:
         raise InputError(f"the particle list has no species with the PDG number {pdg}")
     if net and -pdg not in listed:
         raise InputError(f"{pdg} is its own antiparticle, so it has no net number")
     if particle_list.missing_decays:
         raise InputError(particle_list.missing_decays)
+
+
+def monomial(values: tuple[int, ...], index: Index) -> int:
+    return prod(map(pow, values, index))
+
+
+def observed_indices(size: int, order: int) -> list[Index]:
+    """The indices of the observables alone, from order 0."""
+    return list(indices_up_to(size, order, lowest=0))
+
+
+def largest_counts(outcomes: Outcomes) -> tuple[int, ...]:
+    """For each observable, the largest absolute value that one particle can give."""
+    return tuple(max(map(abs, column)) for column in zip(*(x for x, _ in outcomes), strict=True))
+
+
+def moment_table(
+    outcomes: Outcomes, order: int, last_row: int, domain: Domain
+) -> list[list[Number]]:
+    """Tabulate the derivatives of (g − 1)ʲ/j! at the `observed_indices`, with a row for each j."""
+    size, zero, one = len(outcomes[0][0]), domain.zero, domain.one
+    indices = observed_indices(size, order)
+    rows = [[one] + [zero] * (len(indices) - 1)]
+    if last_row >= 1:
+        rows.append([zero, *map(domain.convert, _moments(outcomes, order)[1:])])
+    if last_row >= 2:
+        layers, moments = layers_for(size, domain), dict(zip(indices, rows[1], strict=True))
+        by_order = [layers.of_order(moments, total) for total in range(1, order + 1)]
+        sums = bell_table([by_order], order, layers.zero, layers.one).sums
+        for j in range(2, last_row + 1):
+            found: dict[Index, Number] = {}
+            for total in range(j, order + 1):
+                found |= layers.unpack(sums[j,][total], total)
+            rows.append([found.get(n, zero) for n in indices])
+    return rows
+
+
+def _moments(outcomes: Outcomes, order: int) -> list[Rational]:
+    """Return the exact moments. Integers over a common denominator spare a gcd for each term."""
+    denominator = lcm(*(probability.denominator for _, probability in outcomes))
+    weights = [(probability * denominator).numerator for _, probability in outcomes]
+    columns = zip(*(_monomials(counts, order) for counts, _ in outcomes), strict=True)
+    return [Rational(sum(map(mul, weights, column)), denominator) for column in columns]
+
+
+@lru_cache(maxsize=512)
+def _monomials(counts: tuple[int, ...], order: int) -> tuple[int, ...]:
+    return tuple(monomial(counts, index) for index in observed_indices(len(counts), order))

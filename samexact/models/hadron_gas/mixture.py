@@ -1,7 +1,7 @@
 """The derivatives of the pressure of an ideal gas of many species, in balls.
 
 The k-th term of a species has the weight w_k of thermal.py, carries the charges kq, and decays
-as k particles do. With M_k the moments of those decays from moments.py,
+as k particles do. With M_k the moments of those decays from decays.py,
 
     χ_{a,b} = Σ_species qᵃ Σ_k w_k k^|a| M_k[b],
 
@@ -21,8 +21,8 @@ import flint
 from flint import arb, arb_mat, fmpz_mat
 
 from samexact.indices import Index, indices_up_to
-from samexact.models.hadron_gas.decays import Outcomes
-from samexact.models.hadron_gas.moments import (
+from samexact.models.hadron_gas.decays import (
+    Outcomes,
     largest_counts,
     moment_table,
     monomial,
@@ -87,7 +87,7 @@ class Mixture:
         self.species = [species for group in self.groups for species in group.members]
 
     def derivatives(self, weigher: Weigher) -> dict[Index, arb]:
-        """Of p/T⁴, from order 0."""
+        """Return the derivatives of p/T⁴, from order 0."""
         by_charges: dict[tuple[int, ...], list[SpeciesGroup]] = defaultdict(list)
         for group in self.groups:
             by_charges[group.charges].append(group)

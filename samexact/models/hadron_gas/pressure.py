@@ -11,13 +11,11 @@ from flint import arb, arb_series
 
 from samexact.algebra.composition import compose
 from samexact.indices import Index, indices_up_to
-from samexact.models.hadron_gas.conditions import Conditions
-from samexact.models.hadron_gas.decays import Outcomes
+from samexact.models.hadron_gas.decays import Outcomes, largest_counts
 from samexact.models.hadron_gas.mixture import Mixture
-from samexact.models.hadron_gas.moments import largest_counts
 from samexact.models.hadron_gas.quantities import Quantities
 from samexact.models.hadron_gas.species import Species
-from samexact.models.hadron_gas.thermal import Isotherm, Weigher
+from samexact.models.hadron_gas.thermal import Conditions, Isotherm, Weigher
 from samexact.models.hadron_gas.zeros import Cancellations, Image, is_odd, straddles_zero
 from samexact.models.units import HBAR_C
 from samexact.numbers import Rational

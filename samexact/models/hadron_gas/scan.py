@@ -1,14 +1,21 @@
 """A grid of temperatures and chemical potentials, judged as a whole before any point is run."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from fractions import Fraction
 from functools import lru_cache, partial
-from itertools import product
+from itertools import chain, product
 from math import comb, prod
+from typing import TextIO
 
 from samexact import limits
 from samexact.cost import enforce_seconds
+from samexact.cumulants import Cumulants
 from samexact.models.hadron_gas.evaluation import GasEvaluator, GasPoint, GasRequest, GasState
-from samexact.numbers import Rational
+from samexact.models.hadron_gas.quantities import LABELS
+from samexact.models.input_table import write_input
+from samexact.numbers import Number, Rational
+from samexact.numbers.conversion import exact_value
+from samexact.numbers.rounding import decimal_text, shortest_text
 from samexact.parallel import ordered_map
 
 
@@ -66,3 +73,23 @@ def _evaluator_for(request: GasRequest) -> GasEvaluator:
 
 def _state_at(request: GasRequest, point: GasPoint) -> GasState:
     return _evaluator_for(request).state(point)
+
+
+def write_states(
+    stream: TextIO, names: Sequence[str], states: Iterator[GasState], digits: int
+) -> None:
+    """Write CSV for `correct`, a point at a time. If the first fails, nothing is written."""
+    first = next(states)
+
+    def problems() -> Iterator[tuple[list[str], list[Cumulants]]]:
+        for state in chain([first], states):
+            yield [_label(getattr(state, name), digits) for name in LABELS], [state.chi]
+            stream.flush()
+
+    write_input(stream, [*LABELS, *names], ["chi"], problems(), digits)
+
+
+def _label(value: Number, digits: int) -> str:
+    """An exact number in full, and one that was solved for to its proved digits."""
+    number = exact_value(value)
+    return shortest_text(number) if isinstance(value, Fraction) else decimal_text(number, digits)

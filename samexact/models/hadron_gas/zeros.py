@@ -10,11 +10,11 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from flint import arb
 
 from samexact.indices import Index
-from samexact.models.hadron_gas.conditions import Conditions
+from samexact.models.hadron_gas.decays import moment_table, monomial, observed_indices
 from samexact.models.hadron_gas.mixture import DecayMatrices, Mixture
-from samexact.models.hadron_gas.moments import moment_table, monomial, observed_indices
 from samexact.models.hadron_gas.quantities import Quantities
 from samexact.models.hadron_gas.species import BOLTZMANN, Channel, ParticleList, Species
+from samexact.models.hadron_gas.thermal import Conditions
 from samexact.numbers import Rational
 from samexact.numbers.rationals import RATIONALS
 
@@ -48,7 +48,7 @@ class Cancellations:
         return [n for n in indices if all(self._cancel(n, members) for members in classes)]
 
     def _cancel(self, index: Index, members: Iterable[Species]) -> bool:
-        """Whether the coefficient of each falling power of k (moments.py) adds up to zero."""
+        """Whether the coefficient of each falling power of k (decays.py) adds up to zero."""
         a, b = self._mixture.quantities.split(index)
         by_row: dict[int, Rational] = defaultdict(Rational)
         for species in members:
@@ -73,7 +73,7 @@ Image = tuple[int, int] | None
 
 def conjugation(particle_list: ParticleList, quantities: Quantities) -> tuple[Image, ...]:
     """The image of each quantity, or None where that is not one of the quantities."""
-    listed = {species.pdg for species in particle_list.species}
+    listed = particle_list.pdg_numbers
     images: list[Image] = [(n, -1) for n in range(len(quantities.charges))]
     plain = {x.pdg: n for n, x in enumerate(quantities.observables, len(images)) if not x.net}
     symmetric = _decays_are_symmetric(particle_list.decays, listed)
@@ -102,7 +102,7 @@ def is_odd(index: Index, images: Sequence[Image]) -> bool:
 
 
 def _decays_are_symmetric(decays: Mapping[int, Sequence[Channel]], listed: set[int]) -> bool:
-    """Antiparticles decay as mirror images, but a file may favour one side for a neutral meson."""
+    """Tell whether each meson that is its own antiparticle decays alike to both sides."""
 
     def written(channels: Sequence[Channel], sign: int) -> list[tuple[Rational, list[int]]]:
         return sorted(

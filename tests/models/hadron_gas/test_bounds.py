@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 from scipy.special import kn
 
 from samexact.models.hadron_gas.bessel import Trapezoid, bessel_k2
-from samexact.models.hadron_gas.conditions import Conditions
 from samexact.models.hadron_gas.species import BOSE, FERMI, Species
-from samexact.models.hadron_gas.thermal import Isotherm, Weigher
+from samexact.models.hadron_gas.thermal import Conditions, Isotherm, Weigher
 from samexact.numbers import Rational
 
 

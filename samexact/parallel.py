@@ -1,34 +1,49 @@
-"""Dask's side of `ordered_map`: the client, the batches, and what can go wrong with them."""
+"""Apply one function to many items, here or on Dask, with the results in the items' order."""
 
-import logging
 import pickle
 import signal
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from samexact import __version__, limits
 from samexact.errors import InputError, SamexactError, excerpt, warn
+from samexact.extras import require_extra
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 # Dask spends a millisecond on each task. A batch must take far longer, yet keep the load even.
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 256
 _CONNECT_SECONDS = 5
 
 
-def on_cluster(
-    function: Callable[[Any], Any], items: Iterator[Any], jobs: int, scheduler: str | None
-) -> Iterator[Any]:
+def ordered_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+) -> Generator[Result, None, None]:
+    """Map over `jobs` processes or the cluster at `scheduler`, drawing items as they are needed."""
+    jobs = limits.whole_number("`jobs`", 1 if jobs is None else jobs, 1, limits.JOBS)
+    if scheduler is None and jobs == 1:
+        yield from map(function, items)
+        return
+    if scheduler is not None and jobs > 1:
+        raise InputError("give `jobs` or `scheduler`, not both")
+    require_extra("dask", "distributed", "`jobs`" if scheduler is None else "`scheduler`")
     with _client(jobs, scheduler) as client:
-        yield from _in_batches(client, function, items)
+        yield from _in_batches(client, function, iter(items))
 
 
 @contextmanager
 def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
+    import logging
+
     import dask
 
     # Before our settings, whose end would also remove the defaults that this import adds.
