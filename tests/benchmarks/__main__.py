@@ -17,8 +17,8 @@ def run_module(name, *arguments):
     print(f"\n{name.capitalize()}\n", flush=True)
     if None in arguments:
         print("Left out, since its option is not given; see --help.")
-    else:
-        subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}", *arguments], check=True)
+    elif subprocess.call([sys.executable, "-m", f"tests.benchmarks.{name}", *arguments]):
+        raise SystemExit(f"Missed: {name} failed or fell short of an aim; see above")
 
 
 def parts_for(given):
@@ -49,9 +49,15 @@ def main():
     if unknown := set(given.parts) - set(parts):
         parser.error(f"unknown part: {', '.join(sorted(unknown))}")
     warnings.simplefilter("ignore", SamexactWarning)
+    status = 0
     for name in given.parts or parts:
-        parts[name]()
+        try:
+            parts[name]()
+        except SystemExit as miss:  # The other parts are still worth running.
+            print(miss, file=sys.stderr, flush=True)
+            status = 1
+    return status
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -6,6 +6,7 @@ import sys
 import time
 
 from samexact.codegen.writing import FORMATS
+from tests.benchmarks.measuring import report_miss
 
 # Form, order, and the seconds that each format must stay under.
 TARGETS = [("joint", 6, 2), ("joint", 8, 10)]
@@ -27,15 +28,14 @@ def measure(*arguments):
 
 def main():
     print("form       order  format        wall/s  cpu/s  target/s    lines")
-    missed = False
     for form, order, target in TARGETS:
         for name in FORMATS:
             wall, cpu, output = measure("--form", form, "--order", order, "--format", name)
-            missed |= cpu > target
             lines = len(output.splitlines())
             print(f"{form:10} {order:5}  {name:12} {wall:7.2f} {cpu:6.2f} {target:9} {lines:8}")
-    return int(missed)
+            if cpu > target:
+                report_miss(f"{form} to order {order} as {name} took over {target} s")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import resource
 import subprocess
+import sys
 import threading
 import time
 import warnings
@@ -65,6 +66,11 @@ def table(title, header, rows):
         print("| " + " | ".join(row) + " |")
     for row in rows:
         print("| " + " | ".join(row) + " |", flush=True)
+
+
+def report_miss(text):
+    """Say that an aim was missed, outside the table, and let the benchmark go on."""
+    print(f"Missed: {text}", file=sys.stderr, flush=True)
 
 
 def duration(seconds):

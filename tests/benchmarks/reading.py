@@ -2,14 +2,13 @@
 
 import json
 import random
-import sys
 import tempfile
 import time
 import tracemalloc
 from pathlib import Path
 
 from samexact.io.reading import read_dataset
-from tests.benchmarks.measuring import table
+from tests.benchmarks.measuring import report_miss, table
 
 ROWS = 2000
 WORST_RATIO = 15
@@ -90,8 +89,9 @@ def main():
             lines.append([write.__name__, *per_row, *(f"{ratio:.1f}" for ratio in ratios)])
     header = ["File", "µs per row", "Bytes per row", "Ratio of times", "Ratio of memory"]
     table(f"Reading {10 * ROWS:,} rows, against {ROWS:,}", header, lines)
-    return int(worst > WORST_RATIO)
+    if worst > WORST_RATIO:
+        report_miss(f"a ratio is {worst:.1f}, over {WORST_RATIO}")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

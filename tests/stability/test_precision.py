@@ -13,11 +13,19 @@ from samexact.numbers.domain import Domain
 from tests.support import binomial_cumulants
 
 
+class RoundedPowers(numpy.ndarray):
+    """An array whose powers are rounded correctly. NumPy's own vary with the processor."""
+
+    def __pow__(self, exponent):
+        power = Fraction(float(self[0])) ** exponent
+        return numpy.array([float(power)], self.dtype).view(RoundedPowers)
+
+
 class Hardware(Domain):
     """Arrays of one element, since NumPy 1 widens a single times an integer to a double."""
 
     def convert(self, number):
-        return numpy.array([float(Fraction(str(number)))], self.one.dtype)
+        return numpy.array([float(Fraction(str(number)))], self.one.dtype).view(RoundedPowers)
 
 
 def poisson(inside, outside, order):
