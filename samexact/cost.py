@@ -1,7 +1,7 @@
-"""The one model of cost: a count of products, times what a domain takes for one of that length.
+"""The model of cost: a count of products, times what a domain takes for one of that length.
 
-A public function judges its work with it before it starts. The prices were fitted on the machine
-of docs/performance.md, and are good to a factor of a few.
+A public function judges its work with it before it starts. Each computation counts its own
+products, and their prices are `PRICES` in numbers/domain.py. They are good to a factor of a few.
 """
 
 from collections.abc import Iterable, Mapping

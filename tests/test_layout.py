@@ -71,12 +71,10 @@ def test_public_modules_hold_names_only(path):
 
 
 def test_the_series_method_shares_neither_set_up_nor_arithmetic():
-    files = [
-        PACKAGE / f"core/methods/{name}.py" for name in ("series", "series_width", "truncated")
-    ]
+    files = [PACKAGE / f"core/methods/{name}.py" for name in ("series", "truncated")]
     allowed = ("errors.", "indices.", "numbers.", "core.methods.truncated.", "core.forms.")
     used = {name for path in files for name in imports(path) if not name.startswith(allowed)}
-    assert used == {"core.problem.Problem", "core.methods.series_width.width_terms"}
+    assert used == {"core.problem.Problem"}
     set_up = {"subsystems", "coefficients", "covariance", "splitter", "means", "given_means"}
     read = {
         x.attr for path in files for x in ast.walk(syntax(path)) if isinstance(x, ast.Attribute)

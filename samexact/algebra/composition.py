@@ -25,11 +25,8 @@ def compose(
     sums = bell_table(weights, order, layers.zero, layers.one).sums
     counts = list(indices_up_to(len(inner), order))
     factors = [layers.constant(outer[m]) for m in counts]
-    derivatives: dict[Index, Number] = {}
-    for size in range(1, order + 1):
-        layer = dot(factors, [sums[m][size] for m in counts if sum(m) <= size], layers.zero)
-        derivatives |= layers.unpack(layer, size)
-    return derivatives
+    by_order = ([sums[m][size] for m in counts if sum(m) <= size] for size in range(1, order + 1))
+    return layers.unpack_all((dot(factors, each, layers.zero) for each in by_order), lowest=1)
 
 
 def decompose(outer: Values, composed: Values, order: int, domain: Domain) -> dict[Index, Number]:

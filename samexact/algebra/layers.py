@@ -5,7 +5,7 @@ over |n| = k, and so holds every derivative of order k. Layers obey Leibniz's ru
 Bruno's formula in the single variable s, and their products need no truncation.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from samexact.indices import Index, add_indices, indices_of_order, multinomial, unit_index
@@ -33,6 +33,11 @@ class Layers:
     def unpack(self, layer: Layer, order: int) -> dict[Index, Number]:
         """Every derivative of `order`."""
         return {(order,): layer}
+
+    def unpack_all(self, layers: Iterable[Layer], lowest: int) -> dict[Index, Number]:
+        """Unpack the layers of the orders `lowest`, `lowest` + 1, and so on."""
+        by_order = enumerate(layers, start=lowest)
+        return {n: x for order, layer in by_order for n, x in self.unpack(layer, order).items()}
 
     def of_order(self, derivatives: Mapping[Index, Number], order: int) -> Layer:
         """The layer of one order, from a mapping that holds all its derivatives, and others."""

@@ -41,7 +41,7 @@ def read_call(
     alpha: Any = None,
     volume: Any = None,
 ) -> Call:
-    """`given` holds one mapping for each column of `form`."""
+    """Check a call's arguments and build its problem. `given` has a mapping for each column."""
     columns = list(map(read_cumulants, given, form.arguments))
     inputs, labels, places = arrange(form, given, columns, conserved, names)
     if form.is_uniform:
@@ -65,7 +65,7 @@ def read_call(
 
 
 def require_volume(form: Form, finite_size: int, volume: Any) -> None:
-    """The volume of a uniform system may be left out, unless there are finite-size terms."""
+    """Refuse finite-size terms without a volume. Otherwise the volume may be left out."""
     if finite_size and volume is None and not form.is_inverse:
         raise InputError("finite-size terms depend on the volume, so it must be given")
 
@@ -73,7 +73,7 @@ def require_volume(form: Form, finite_size: int, volume: Any) -> None:
 def arrange(
     form: Form, given: Sequence[Any], columns: Sequence[Values], conserved: Any, names: Any
 ) -> tuple[dict[str, Values], Names, tuple[int, ...]]:
-    """The inputs by column, the names if any are known, and the positions of the charges.
+    """Return the inputs by column, the names if any are known, and the positions of the charges.
 
     `columns` are the mappings `given`, with indices as keys. Their values are not looked at.
     """
@@ -108,7 +108,10 @@ def arrange(
 
 def _conserved_places(form: Form, conserved: Any, names: Names, size: int) -> tuple[int, ...]:
     if type(conserved) is not int and (isinstance(conserved, str) or is_sequence(conserved)):
-        wanted = [conserved] if isinstance(conserved, str) else list(conserved)
+        wanted = list(conserved)
+        if isinstance(conserved, str):  # "B,Q" is two names, unless a quantity is called that.
+            is_name = conserved.lower() in map(str.lower, names or ())
+            wanted = [conserved] if is_name else [name.strip() for name in conserved.split(",")]
         if not wanted:
             raise InputError("`conserved` must name one quantity at least")
         if names is None:

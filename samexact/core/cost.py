@@ -14,7 +14,7 @@ from samexact.cost import seconds_for
 from samexact.numbers import Rational
 from samexact.numbers.conversion import exact_value, is_sympy
 from samexact.numbers.domain import Domain
-from samexact.numbers.integers import INTEGERS
+from samexact.numbers.rationals import INTEGERS
 
 # Floats and balls: Python's overhead and one product, but no gcd.
 _ROUNDED = Domain(1)

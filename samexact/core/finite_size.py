@@ -4,15 +4,17 @@ The constraint is an integral over λ through the saddle. Laplace's method expan
 derivatives H_k = ∂ᵏG/∂λᵏ there, each of which is of the order of V.
 """
 
-from math import factorial, prod
+from math import factorial, perm, prod
 
 from samexact.algebra.bell import bell_table, binomials, dot
+from samexact.algebra.exponential import log_derivatives
 from samexact.algebra.layers import Layer, Layers
 from samexact.algebra.matrices import determinant
 from samexact.core.problem import Problem
 from samexact.core.saddle import plain_saddle
 from samexact.indices import Index, add_indices, indices_of_order
 from samexact.numbers import Number
+from samexact.numbers.domain import Arithmetic
 
 
 def finite_size_terms(problem: Problem) -> dict[Index, Number]:
@@ -27,11 +29,7 @@ def finite_size_terms(problem: Problem) -> dict[Index, Number]:
     total = determinant([[h(add_indices(a, b)) for b in units] for a in units]).log() / -2
     if problem.finite_size > 1:
         total += _higher_terms([h((k,)) for k in range(2, 2 * problem.finite_size + 1)])
-    return {
-        n: value
-        for k in range(1, order + 1)
-        for n, value in saddle.layers.unpack(total.by_order[k], k).items()
-    }
+    return saddle.layers.unpack_all(total.by_order[1:], lowest=1)
 
 
 def _higher_terms(h: list["_Function"]) -> "_Function":
@@ -47,17 +45,17 @@ def _higher_terms(h: list["_Function"]) -> "_Function":
     powers = [one]
     for _ in range(3 * terms):
         powers.append(powers[-1] * width)
-    series, logarithm = [one], [one * 0]
+    series = []  # j! a_j, the derivatives with respect to 1/V.
     for j in range(1, terms + 1):
         blocks = range(1, 2 * j + 1)
         moments = [powers[j + b] * prod(range(1, 2 * (j + b), 2)) for b in blocks]
-        series.append(dot(moments, [bell[b,][2 * j] for b in blocks], one * 0) / factorial(2 * j))
-        lower = dot([term * i for i, term in enumerate(logarithm)], series[::-1], one * 0)
-        logarithm.append(series[j] + lower / -j)
-    return sum(logarithm[1:], logarithm[0])
+        term = dot(moments, [bell[b,][2 * j] for b in blocks], one * 0)
+        series.append(term / perm(2 * j, j))
+    logarithm = enumerate(log_derivatives(series, one * 0), start=1)
+    return sum((term / factorial(j) for j, term in logarithm), one * 0)
 
 
-class _Function:
+class _Function(Arithmetic):
     """A function of t, known by its layers up to some order."""
 
     def __init__(self, layers: Layers, by_order: list[Layer]) -> None:
@@ -67,9 +65,6 @@ class _Function:
         pairs = zip(self.by_order, other.by_order, strict=True)
         return _Function(self.layers, [a + b for a, b in pairs])
 
-    def __neg__(self) -> "_Function":
-        return self * -1
-
     def __mul__(self, other: "_Function | int") -> "_Function":
         if isinstance(other, int):
             return _Function(self.layers, [layer * other for layer in self.by_order])
@@ -77,8 +72,6 @@ class _Function:
         return _Function(
             self.layers, [self._leibniz(self.by_order, other.by_order, k) for k in orders]
         )
-
-    __rmul__ = __mul__
 
     def __truediv__(self, divisor: int) -> "_Function":
         factor = self.layers.constant(self.layers.domain.one / divisor)
@@ -89,14 +82,17 @@ class _Function:
         return dot(weighted, right[order::-1], self.layers.zero)
 
     def reciprocal(self) -> "_Function":
-        (value,) = self.layers.unpack(self.by_order[0], 0).values()
-        result = [self.layers.constant(1 / value)]
+        result = [self._reciprocal_at_zero()]
         for order in range(1, len(self.by_order)):
             result.append(-result[0] * self._leibniz(result, self.by_order, order))
         return _Function(self.layers, result)
 
     def log(self) -> "_Function":
-        """ln F(t) − ln F(0), from (ln F)′ = F′/F."""
-        slope, reciprocal = self.by_order[1:], self.reciprocal().by_order
-        rest = [self._leibniz(slope, reciprocal, k) for k in range(len(slope))]
-        return _Function(self.layers, [self.layers.zero, *rest])
+        """Find ln F(t) − ln F(0)."""
+        zero, scale = self.layers.zero, self._reciprocal_at_zero()
+        rest = log_derivatives([layer * scale for layer in self.by_order[1:]], zero)
+        return _Function(self.layers, [zero, *rest])
+
+    def _reciprocal_at_zero(self) -> Layer:
+        (value,) = self.layers.unpack(self.by_order[0], 0).values()
+        return self.layers.constant(1 / value)

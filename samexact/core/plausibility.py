@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations, combinations_with_replacement
 
-from samexact.algebra.positivity import is_semidefinite
+from samexact.algebra.matrices import is_semidefinite
 from samexact.core.problem import Inputs, Problem
 from samexact.cumulants import Values
 from samexact.indices import Index, add_indices, unit_index

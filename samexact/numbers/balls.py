@@ -10,7 +10,7 @@ from flint import arb
 from samexact.errors import LimitError, SingularError
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import Enclosure, exact_value, is_sympy, to_flint
-from samexact.numbers.domain import AnyKey, Domain
+from samexact.numbers.domain import PRICES, AnyKey, Domain
 from samexact.numbers.rounding import rounded
 
 Interval = tuple[Rational, Rational]
@@ -38,7 +38,7 @@ def to_ball(value: Rational) -> arb:
 class _Balls(Domain):
     """They work at FLINT's precision, so use them inside `flint_settings`."""
 
-    overhead_seconds = 4e-7
+    price = PRICES["balls"]
 
     def convert(self, number: Number) -> Number:
         if is_sympy(number):

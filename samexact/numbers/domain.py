@@ -8,6 +8,15 @@ from samexact.numbers import Number
 
 AnyKey = TypeVar("AnyKey")
 
+# What one product and one sum cost, fitted on the machine of docs/performance.md: the seconds of
+# Python's overhead, the seconds for each bit, and a number of products of long integers.
+PRICES = {
+    "integers": (5e-8, 0, 1),  # Most of their products are formed inside FLINT's polynomials.
+    "rationals": (1e-6, 3e-9, 8),  # Most of it goes into the gcd.
+    "balls": (4e-7, 0, 1),
+    "other": (1e-6, 0, 1),
+}
+
 
 class Domain:
     """One kind of number. As it stands, this class suits any exact ring, given its 1.
@@ -18,8 +27,7 @@ class Domain:
 
     # "fmpz" or "fmpq" if FLINT has polynomials over these numbers.
     flint_name: str | None = None
-    # What Python spends on one product and sum, however short the numbers are.
-    overhead_seconds = 1e-6
+    price = PRICES["other"]
 
     def __init__(self, one: Number) -> None:
         self.one = one
@@ -41,14 +49,11 @@ class Domain:
         return bool(number == 0)
 
     def seconds(self, bits: float) -> float:
-        """The time of one product and one sum of numbers of that length."""
-        return self.overhead_seconds + product_seconds(bits)
-
-
-def product_seconds(bits: float) -> float:
-    """The time that GMP takes: by Toom's method for short numbers, by the FFT for long ones."""
-    words = min(bits, 1e30) / 64
-    return float(min(6e-10 * words**1.7, 2e-8 * words**1.2))
+        """Estimate the time of one product and one sum of numbers of that length."""
+        (overhead, per_bit, products), words = self.price, min(bits, 1e30) / 64
+        # GMP multiplies short numbers by Toom's method, and long ones by the FFT.
+        product: float = min(6e-10 * words**1.7, 2e-8 * words**1.2)
+        return overhead + per_bit * 64 * words + products * product
 
 
 class Arithmetic(ABC):

@@ -1,15 +1,17 @@
-"""GMP's rationals, which users see as `Fraction`."""
+"""GMP's rationals, which users see as `Fraction`, and its integers, which need no gcd."""
 
 from collections.abc import Mapping
 from fractions import Fraction
 
+from gmpy2 import mpz
+
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import exact_value, to_fraction
-from samexact.numbers.domain import AnyKey, Domain, product_seconds
+from samexact.numbers.domain import PRICES, AnyKey, Domain
 
 
 class _Rationals(Domain):
-    flint_name = "fmpq"
+    flint_name, price = "fmpq", PRICES["rationals"]
 
     def convert(self, number: Number) -> Rational:
         return exact_value(number)
@@ -21,12 +23,12 @@ class _Rationals(Domain):
     def export(self, number: Rational) -> Fraction:
         return to_fraction(number)
 
-    def seconds(self, bits: float) -> float:
-        """Most of it goes into the gcd that keeps a fraction in lowest terms."""
-        return self.overhead_seconds + 3e-9 * min(bits, 1e30) + 8 * product_seconds(bits)
-
     def __reduce__(self) -> str:
         return "RATIONALS"  # Pickled by name, so that `is RATIONALS` holds on a worker too.
 
 
-RATIONALS = _Rationals(Rational(1))
+class _Integers(Domain):
+    flint_name, price = "fmpz", PRICES["integers"]
+
+
+RATIONALS, INTEGERS = _Rationals(Rational(1)), _Integers(mpz(1))

@@ -11,8 +11,13 @@ from samexact.errors import InputError
 from samexact.numbers import Rational
 from samexact.numbers.balls import BALLS, flint_settings, to_ball
 from samexact.numbers.conversion import Enclosure
-from samexact.stability.approximants import WORKING_BITS
-from samexact.stability.consensus import SAFETY, Candidate, dominant_points, log_size
+from samexact.stability.approximants import (
+    SAFETY,
+    WORKING_BITS,
+    Candidate,
+    dominant_points,
+    log_size,
+)
 from samexact.stability.estimates import RoundedPoint, round_estimate
 
 _FEWEST_TERMS = 15

@@ -1,6 +1,7 @@
 """What the recursions keep in floating point, measured against the exact values."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from math import ceil, log2
 from typing import Any, NamedTuple
 
@@ -13,11 +14,42 @@ from samexact.core.problem import Problem
 from samexact.errors import InputError, SingularError, excerpt
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
-from samexact.numbers.floats import IEEE_WIDTHS, Floats
+from samexact.numbers.conversion import exact_value
+from samexact.numbers.domain import Domain
 
 Exact = Mapping[Index, Rational]
 
 ZERO, OVERFLOW, UNDERFLOW, SINGULAR = "zero", "overflow", "underflow", "singular"
+IEEE_WIDTHS = {"single": 32, "double": 64, "quadruple": 128}
+
+
+class Floats(Domain):
+    """MPFR's floats, which stand in for a program in floating point. No result comes from them.
+
+    The precision is an IEEE format by name, with its range, or a number of bits with no range.
+    """
+
+    def __init__(self, precision: str | int) -> None:
+        super().__init__(gmpy2.mpfr(1))
+        self._context: Any = (
+            gmpy2.ieee(IEEE_WIDTHS[precision])
+            if isinstance(precision, str)
+            else gmpy2.context(precision=precision)
+        )
+        self.bits = int(self._context.precision)
+
+    @contextmanager
+    def rounding(self) -> Iterator[Any]:
+        """Convert and compute inside this block. It yields the flags `overflow` and `underflow`."""
+        with self._context.copy():
+            yield gmpy2.get_context()
+
+    def convert(self, number: Number) -> Number:
+        return gmpy2.mpfr(exact_value(number))
+
+    def export(self, number: Number) -> Rational | None:
+        """The exact value, or None for an infinity or a NaN."""
+        return Rational(number) if number.is_finite() else None
 
 
 def _plain_partitions(problem: Problem) -> dict[Index, Number]:

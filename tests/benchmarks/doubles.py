@@ -6,7 +6,7 @@ from samexact import physics
 from samexact.core.calls import read_call
 from samexact.core.forms import SPLIT
 from samexact.core.methods import bell_sums, printed
-from samexact.numbers.floats import Floats
+from samexact.stability.precision import Floats
 from tests.benchmarks.measuring import table
 
 ORDER = 300

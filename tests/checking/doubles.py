@@ -6,8 +6,8 @@ from math import prod
 from samexact.core.calls import read_call
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import bell_sums, printed, solve
-from samexact.numbers.floats import Floats
 from samexact.partitions import colored_partitions
+from samexact.stability.precision import Floats
 
 
 def _in_doubles(method):

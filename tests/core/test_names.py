@@ -74,3 +74,10 @@ CHARGE_LAST = Cumulants(random_cumulants(4, 2, 3), names=("p", "B"))
 def test_a_slip_is_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_conserved_takes_names_with_commas():
+    chi = Cumulants(random_cumulants(4, 3, 3), names=["p", "B", "Q"])
+    listed = samexact.correct_uniform(chi, "1/3", conserved=["B", "Q"])
+    assert samexact.correct_uniform(chi, "1/3", conserved="B, Q") == listed
+    assert samexact.correct_uniform({2: 4}, "1/2", names=["B,Q"], conserved="B,Q") == {2: 1}

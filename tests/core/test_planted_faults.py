@@ -65,8 +65,8 @@ def test_confirmation_catches(plant, order, fault):
     [
         (type(forms.UNIFORM), "subsystems", "(1 - alpha)", "(alpha - 1)"),
         (finite_size, "_higher_terms", "range(1, 2 * (j + b), 2)", "range(1, 2 * j + b, 2)"),
-        (finite_size, "_higher_terms", "lower / -j", "lower / j"),
-        (finite_size._Function, "log", "self.by_order[1:]", "[-x for x in self.by_order[1:]]"),
+        (finite_size, "_higher_terms", "term / factorial(j)", "term"),
+        (finite_size._Function, "log", "layer * scale", "-layer * scale"),
     ],
     ids=["uniform weights", "Gaussian moments", "logarithm", "first term"],
 )

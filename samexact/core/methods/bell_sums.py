@@ -13,8 +13,7 @@ from samexact.core.problem import Coefficients, Problem
 from samexact.core.saddle import Saddle, linear_map, plain_saddle
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
-from samexact.numbers.integers import INTEGERS
-from samexact.numbers.rationals import RATIONALS
+from samexact.numbers.rationals import INTEGERS, RATIONALS
 
 
 def solve(problem: Problem) -> dict[Index, Number]:
@@ -35,11 +34,8 @@ def _enough_degree(problem: Problem) -> int:
 
 
 def _cumulants(problem: Problem, saddle: Saddle) -> dict[Index, Number]:
-    cumulants: dict[Index, Number] = {}
-    for order in range(2, problem.order + 1):
-        layer = saddle.derivative((0,) * len(problem.conserved), order)
-        cumulants |= saddle.layers.unpack(layer, order)
-    return cumulants
+    none, orders = (0,) * len(problem.conserved), range(2, problem.order + 1)
+    return saddle.layers.unpack_all((saddle.derivative(none, k) for k in orders), lowest=2)
 
 
 def solve_in_integers(problem: Problem) -> dict[Index, Number]:

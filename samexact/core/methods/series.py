@@ -5,11 +5,12 @@ So its agreement with them is evidence.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from math import factorial, perm, prod
+from operator import add
 from typing import NamedTuple
 
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM
-from samexact.core.methods.series_width import width_terms
 from samexact.core.methods.truncated import Series, solve_linear
 from samexact.core.problem import Problem
 from samexact.indices import Index, add_indices, index_factorial, indices_up_to, unit_index
@@ -115,7 +116,7 @@ def _by_newton(problem: Problem, sides: Sequence[_Side]) -> Series:
         return peak
     _, pivots = solve_linear(hessian(order), [peak] * charges, domain, problem.singular)
     highest = 2 * problem.finite_size
-    return peak + width_terms(pivots, [derivative((k,), order) for k in range(3, highest + 1)])
+    return peak + _width_terms(pivots, [derivative((k,), order) for k in range(3, highest + 1)])
 
 
 def _taylor_coefficients(problem: Problem, side: _Side) -> Polynomial:
@@ -151,7 +152,7 @@ def _differentiate(polynomial: Polynomial, by: Index, degree: int) -> Polynomial
 
 
 def _horner(polynomial: Polynomial, point: Sequence[Series], degree: int) -> Series:
-    """The value at `point`. λ has no constant term, so its k-th power needs k degrees fewer."""
+    """Evaluate at `point`. λᵏ starts at degree k, so its coefficient is needed to `degree − k`."""
     if not point:
         return polynomial.get((), Series([])).to_degree(degree)
     by_power: dict[int, Polynomial] = {}
@@ -162,3 +163,52 @@ def _horner(polynomial: Polynomial, point: Sequence[Series], degree: int) -> Ser
         inner = _horner(by_power.get(power, {}), point[1:], degree - power)
         total = total.times(point[0], degree - power) + inner
     return total
+
+
+def _width_terms(pivots: Sequence[Series], higher: Sequence[Series]) -> Series:
+    """Find what the width of the peak adds to G_ce, from the pivots of the matrix H₂.
+
+    With one charge the only pivot is H₂ itself, and `higher` holds H₃ to H_2K.
+
+    The constraint is the integral of exp G over λ through the saddle. Let y be the distance from
+    the saddle, and H_k = ∂ᵏG/∂λᵏ there. Choose a new variable w in which G is exactly a parabola:
+
+        G − G(saddle) = H₂ w²/2,    w² = y² φ(y),    φ = 1 + Σ 2 H_k yᵏ⁻² / (k! H₂).
+
+    What is left to integrate against the Gaussian is dy/dw. By Lagrange's inversion, its
+    coefficient of w²ʲ is that of y²ʲ in φ^(−j − ½). The mean of w²ʲ is (2j − 1)!! (−1/H₂)ʲ.
+    """
+    gaussian = reduce(add, (pivot.log() for pivot in pivots)).scaled(-1, 2)
+    if not higher:
+        return gaussian
+    inverse = pivots[0].reciprocal()
+    phi = [inverse * pivots[0]]
+    phi += [(h * inverse).scaled(2, factorial(k)) for k, h in enumerate(higher, start=3)]
+    moment, corrections = phi[0], []
+    for j in range(1, len(higher) // 2 + 1):
+        moment = -moment * inverse
+        corrections.append((moment * _lagrange(phi, j)).scaled(prod(range(1, 2 * j, 2))))
+    return gaussian + _log_to_same_order(corrections)
+
+
+def _lagrange(phi: Sequence[Series], j: int) -> Series:
+    """The coefficient of y²ʲ in P = φ^(−j − ½), from φP′ = −(j + ½) φ′P."""
+    power = [phi[0]]
+    for n in range(1, 2 * j + 1):
+        terms = (
+            (phi[k] * power[n - k]).scaled((1 - 2 * j) * k - 2 * n, 2 * n) for k in range(1, n + 1)
+        )
+        power.append(reduce(add, terms))
+    return power[-1]
+
+
+def _log_to_same_order(corrections: Sequence[Series]) -> Series:
+    """ln(1 + x) = x − x²/2 + …, where x = a₁ + a₂ + … and a_j is of order V⁻ʲ."""
+    power, terms = list(corrections), []  # For xᵏ, the list starts at order V⁻ᵏ.
+    for k in range(1, len(corrections) + 1):
+        terms += [part.scaled((-1) ** (k + 1), k) for part in power]
+        power = [
+            reduce(add, (power[i] * corrections[n - i] for i in range(n + 1)))
+            for n in range(len(power) - 1)
+        ]
+    return reduce(add, terms)

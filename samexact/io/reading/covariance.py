@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from samexact.algebra.positivity import is_semidefinite
+from samexact.algebra.matrices import is_semidefinite
 from samexact.core.problem import InputKey
 from samexact.errors import (
     InputError,

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Matrix
 
-from samexact.algebra.positivity import is_semidefinite
+from samexact.algebra.matrices import is_semidefinite
 from samexact.numbers import Rational
 
 
