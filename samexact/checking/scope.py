@@ -7,8 +7,8 @@ from pathlib import Path
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.reference.case import Case, Entry
-from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMAT_1, core_form
-from samexact.reference.reading import Table, format_for, open_table, select
+from samexact.reference.forms import COLLECTIONS, CORRECTIONS, core_form, format_for
+from samexact.reference.reading import Table, open_table, select
 
 # These are the split form with one charge and so many quantities, and speak the same protocol.
 ONE_CHARGE = {"conserved": 1, "joint": 2}
@@ -30,8 +30,8 @@ class Scope:
 
     @property
     def may_be_declined(self) -> bool:
-        """In the forms of reference-1, every exit status but 0 is a failure."""
-        return self.form not in FORMAT_1.forms
+        """Whether a program may decline cases. In the forms of reference-1 that is a failure."""
+        return format_for([self.form]).version > 1
 
     def checked(self) -> "Scope":
         """The scope with plain integers. Raises `InputError` if a field is bad."""
@@ -77,7 +77,7 @@ class Scope:
         return [entry for entry in entries if entry.case.finite_size == self.finite_size]
 
     def _stored_forms(self, table: Table) -> list[str]:
-        if table.manifest.format != FORMAT_1:
+        if "split" in table.manifest.format.forms:
             return ["split" if self.form in ONE_CHARGE else self.form]
         return list(ONE_CHARGE) if self.form == "split" else [self.form]
 

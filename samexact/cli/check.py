@@ -2,7 +2,7 @@
 
 import click
 
-from samexact.checking.running import check, program_asker
+from samexact.checking.check import check, program_asker
 from samexact.checking.scope import Scope
 from samexact.cli.common import format_option, no_limits_option, output_option, set_verdict
 from samexact.cli.wording import with_flags

@@ -23,9 +23,8 @@ from samexact.io.escaping import printable
 from samexact.parallel import ordered_map
 from samexact.reference.build import solved_line, table_files, target_folder, write_table
 from samexact.reference.export import STYLES, export
-from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMS
-from samexact.reference.manifest import CUSTOM
-from samexact.reference.reading import format_for, open_table, select
+from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMS, format_for
+from samexact.reference.reading import CUSTOM, open_table, select
 from samexact.sweeps.options import InputOptions
 
 _folder_argument = click.argument("folder", metavar="[DIR]", required=False)

@@ -13,16 +13,15 @@ from samexact.io.atomic import replacing
 from samexact.reference.case import Case, Entry
 from samexact.reference.confirm import answer
 from samexact.reference.forms import COLLECTIONS, TableFormat
-from samexact.reference.manifest import MANIFEST_FILE, SCHEMA_FILE, Manifest, digest
-from samexact.reference.reading import read_file
+from samexact.reference.reading import MANIFEST_FILE, Manifest, digest, read_file
 from samexact.reference.records import as_line, encode
-from samexact.reference.schema import schema_bytes
+from samexact.reference.schema import SCHEMA_FILE, schema_bytes
 
 Files = dict[str, bytes]
 
 
 def solved_line(case: Case) -> tuple[str, bytes]:
-    """The name of a case, and its line of the table."""
+    """Solve a case, and return its name and its line of the table."""
     return case.name, as_line(encode(Entry(case, answer(case))))
 
 
@@ -41,7 +40,7 @@ def table_files(
     of_files = {name: digest(data) for name, data in files.items()}
     manifest = Manifest(table_format, collection, of_files, hashes)
     files[MANIFEST_FILE] = manifest.as_bytes()
-    for name, data in files.items():  # We could not read it back.
+    for name, data in files.items():  # A larger file would be refused when it is read.
         limits.enforce(f"the size of {name}", len(data), limits.FILE_BYTES)
     return files
 
@@ -91,7 +90,7 @@ def _first_change(old: Files, new: Files) -> str:
 
 
 def _swap_in(target: Path, files: Files) -> None:
-    """The files depend on each other, so they take their place together, as one folder."""
+    """Replace the whole folder at once, since its files depend on each other."""
     target.parent.mkdir(parents=True, exist_ok=True)
     draft, retired = (
         target.with_name(f".samexact-{os.urandom(6).hex()}.{role}") for role in ("part", "old")

@@ -11,16 +11,22 @@ from samexact.cumulants import Values
 from samexact.errors import SamexactError, located
 from samexact.indices import Index, index_text
 from samexact.numbers import Rational
+from samexact.numbers.conversion import exact_value
+from samexact.numbers.rounding import decimal_exponent, rounded
 from samexact.reference.case import Answer, Case
-from samexact.reference.digits import SCALE_DIGITS
-from samexact.reference.flags import find_flags
-from samexact.reference.forms import CORRECTIONS, FORMAT_1, INTERMEDIATES, MODELS
-from samexact.reference.independent.rational import second_method, wrong_slope, wrong_value
-from samexact.reference.independent.scales import wrong_scale
+from samexact.reference.flags import find_flags, find_scales, scales_of_model
+from samexact.reference.forms import CORRECTIONS, INTERMEDIATES, MODELS
+from samexact.reference.independent.rational import (
+    second_method,
+    wrong_scale,
+    wrong_slope,
+    wrong_value,
+)
 from samexact.reference.intermediates import DERIVATIONS, enforce_steps
 from samexact.reference.library.corrections import corrected, posed, slopes_of_correction
-from samexact.reference.scales import find_scales, scales_of_model
+from samexact.reference.schema import DECIMAL_DIGITS, MIDPOINT_DIGITS, SCALE_DIGITS
 
+_PROVED_DIGITS = 60
 _MOST_LISTED = 4000  # Order 7 for one quantity, in a few hundredths of a second.
 
 
@@ -29,7 +35,7 @@ class DisagreementError(SamexactError):
 
 
 def answer(case: Case) -> Answer:
-    """Everything that a table says about `case`.
+    """Compute and confirm everything that a table says about `case`.
 
     >>> from samexact.reference.reading import open_table, select
     >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
@@ -41,17 +47,17 @@ def answer(case: Case) -> Answer:
             return _of_intermediate(case)
         if case.form in MODELS:
             return _of_model(case)
-        return _of_first_format(case) if case.format == FORMAT_1 else _with_confirmed_scales(case)
+        return (_with_confirmed_scales if case.format.confirms_scales else _with_plain_scales)(case)
 
 
 def confirmed_results(case: Case) -> Values:
-    """The results alone, of one of the `CORRECTIONS`."""
+    """Compute and confirm only the results of one of the `CORRECTIONS`."""
     with located(case.name):
         return _confirmed_results(case)
 
 
 def confirm_by_listing(case: Case, results: Values) -> None:
-    """The low orders a third time, by the literal sum over partitions."""
+    """Confirm the low orders a third time, by the literal sum over partitions."""
     # Listing adds nothing to finite-size terms, and the inverse would list once for each order.
     if case.form not in CORRECTIONS or case.finite_size or case.core_form is UNIFORM_INVERSE:
         return
@@ -69,7 +75,7 @@ def _confirmed_results(case: Case) -> Values:
     return results
 
 
-def _of_first_format(case: Case) -> Answer:
+def _with_plain_scales(case: Case) -> Answer:
     problem = posed(case)
     estimate(problem).with_method("series").with_jacobian().enforce()
     results = _confirmed_results(case)
@@ -82,7 +88,7 @@ def _with_confirmed_scales(case: Case) -> Answer:
         first, results = "partitions", _in_sequence(case, corrected(case))
         slopes = slopes_of_correction(case, results)
     else:
-        from samexact.reference.library.steps import STEP_METHODS, slopes_of_step, stepped
+        from samexact.reference.library.physics import STEP_METHODS, slopes_of_step, stepped
 
         first, results = STEP_METHODS[case.form], _in_sequence(case, stepped(case))
         slopes = slopes_of_step(case)
@@ -95,15 +101,46 @@ def _with_confirmed_scales(case: Case) -> Answer:
 
 
 def _of_model(case: Case) -> Answer:
-    from samexact.reference.enclosures import SECOND_ROUTES, midpoints, radius_of, wrong_midpoint
-    from samexact.reference.library.models import MODEL_METHODS
+    from samexact.reference.independent.models import SECOND_ROUTES, wrong_midpoint
+    from samexact.reference.library.physics import MODEL_METHODS
 
-    methods, results = (MODEL_METHODS[case.form], SECOND_ROUTES[case.form][0]), midpoints(case)
+    methods, results = (MODEL_METHODS[case.form], SECOND_ROUTES[case.form][0]), _midpoints(case)
     scales = scales_of_model(case, results)
-    _refuse(methods, wrong_midpoint(case, results, scales))
-    radii = {index: radius_of(midpoint) for index, midpoint in results.items()}
+    _refuse(methods, wrong_midpoint(case, results, scales, MIDPOINT_DIGITS))
+    radii = {index: _radius_of(midpoint) for index, midpoint in results.items()}
     flags = () if all(results.values()) else ("exact-zeros",)
     return Answer(results, scales, flags, methods, radii)
+
+
+def _midpoints(case: Case) -> Values:
+    """Round the results of one of the `MODELS` correctly to 50 digits. A zero stays exactly zero.
+
+    A ball only proves that rounding, so its width leaves no trace in the table.
+    """
+    from samexact.reference.library.physics import enclosed
+
+    balls, found = enclosed(case, _PROVED_DIGITS), {}
+    radii = balls.radii
+    for index in case.result_indices():
+        center, radius = exact_value(balls[index]), exact_value(radii[index])
+        found[index] = rounded(center, MIDPOINT_DIGITS)
+        for end in (center - radius, center + radius):
+            # The shorter decimal will be rounded from the midpoint, so it must be settled too.
+            for digits in (MIDPOINT_DIGITS, DECIMAL_DIGITS):
+                if rounded(end, digits) != rounded(found[index], digits):
+                    raise SamexactError(f"the last digit at index {index_text(index)} is in doubt")
+    return found
+
+
+def _radius_of(midpoint: Rational) -> Rational:
+    """Return half a unit in the last place.
+
+    >>> _radius_of(Rational(12)) == Rational("5e-49"), _radius_of(Rational(0)) == 0
+    (True, True)
+    """
+    if not midpoint:
+        return Rational(0)
+    return 5 * Rational(10) ** (decimal_exponent(abs(midpoint)) - MIDPOINT_DIGITS)
 
 
 def _of_intermediate(case: Case) -> Answer:

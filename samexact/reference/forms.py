@@ -1,6 +1,6 @@
 """The forms that a case can have, and the versions of the format that hold them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE, Form
@@ -69,16 +69,38 @@ CORRECTIONS = _FIRST_CORRECTIONS | _SECOND_CORRECTIONS
 FORMS = CORRECTIONS | INTERMEDIATES | STEPS | MODELS
 
 
+_FIRST_KEYS = (
+    *("name", "probes", "flags", "confirmed_by", "order"),
+    *("input_index", "result_index", "inputs", "results"),
+)
+_LATER_KEYS = (
+    *("name", "probes", "flags", "confirmed_by", "order", "charges", "finite_size"),
+    *("input_index", "result_index", "parameters", "settings", "lists", "inputs", "results"),
+)
+
+
 class TableFormat(NamedTuple):
-    """One version of the format, with the collection that was published in it."""
+    """What one version of the format allows, and the collection that was published in it.
+
+    `keys` are those of a case's line, in their sequence. `manifest_hash` is the SHA-256 hash of
+    the published manifest, which through the hashes in it fixes every byte of the collection.
+    """
 
     version: int
     collection: str
     forms: tuple[str, ...]
+    keys: tuple[str, ...] = _LATER_KEYS
+    confirms_scales: bool = True
+    manifest_hash: str = ""
 
     @property
     def folder(self) -> str:
         return f"v{self.version}"
+
+    @property
+    def has_parameters(self) -> bool:
+        """Whether a case can hold alpha, its number of charges, finite-size terms and the like."""
+        return "parameters" in self.keys
 
     @property
     def name_pattern(self) -> str:
@@ -91,10 +113,38 @@ class TableFormat(NamedTuple):
         return {form: f"{form}.jsonl" for form in self.forms}
 
 
-# Published cases never change. More of them would make a collection with the next number.
-FORMAT_1 = TableFormat(1, "reference-1", (*_FIRST_CORRECTIONS, *INTERMEDIATES))
-FORMAT_2 = TableFormat(2, "reference-2", (*_SECOND_CORRECTIONS, *STEPS, *MODELS))
+# Published cases never change. More of them make a collection with the next number.
+FORMAT_1 = TableFormat(
+    1,
+    "reference-1",
+    (*_FIRST_CORRECTIONS, *INTERMEDIATES),
+    keys=_FIRST_KEYS,
+    confirms_scales=False,
+    manifest_hash="001f731cd67676a3255ec49cfc2674a5275147362bcb89ae03b79c7708cf849e",
+)
+FORMAT_2 = TableFormat(
+    2,
+    "reference-2",
+    (*_SECOND_CORRECTIONS, *STEPS, *MODELS),
+    manifest_hash="310663bd1017cc4ceb184ee985126be57dcb6fa65d32829f271d840e5422dcb2",
+)
 COLLECTIONS = {each.collection: each for each in (FORMAT_1, FORMAT_2)}
+
+
+def format_for(
+    forms: Sequence[str], patterns: Sequence[str] = (), finite_size: int = 0
+) -> TableFormat:
+    """Find the oldest format that is new enough for these forms, and for those in `patterns`.
+
+    >>> format_for(["general"]).version, format_for([], ["uniform/*"]).version
+    (1, 2)
+    """
+    named = {*forms, *(pattern.partition("/")[0] for pattern in patterns if "/" in pattern)}
+    formats = [each for each in COLLECTIONS.values() if each.has_parameters or not finite_size]
+    return max(
+        (next((each for each in formats if form in each.forms), formats[0]) for form in named),
+        default=formats[0],
+    )
 
 
 def core_form(name: str) -> Form:

@@ -1,24 +1,94 @@
-"""Finding a table's folder, and reading the cases that its manifest vouches for."""
+"""Finding a table's folder, and reading its manifest and the cases that this vouches for."""
 
 import re
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
+from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
 from samexact import limits
 from samexact.errors import InputError, excerpt, located
 from samexact.reference.case import Entry
-from samexact.reference.decoding import decode
-from samexact.reference.fields import parse_json
-from samexact.reference.forms import COLLECTIONS, FORMAT_1, FORMAT_2, TableFormat
-from samexact.reference.manifest import (
-    MANIFEST_FILE,
-    Manifest,
-    digest,
-    parse_manifest,
-    refuse_newer,
+from samexact.reference.forms import COLLECTIONS, TableFormat, format_for
+from samexact.reference.records import decode, parse_json
+from samexact.reference.schema import (
+    FORMAT_NAME,
+    SCHEMA_FILE,
+    as_document,
+    manifest_schema,
+    require_keys,
+    validate,
 )
+
+MANIFEST_FILE = "manifest.json"
+CUSTOM = "custom"  # The collection of every table that a user builds.
+
+
+class Manifest(NamedTuple):
+    """The SHA-256 hashes of the files, and of each case's line without its end, by name."""
+
+    format: TableFormat
+    collection: str
+    files: dict[str, str]
+    cases: dict[str, str]
+
+    def names(self, form: str) -> list[str]:
+        """The names of the cases of `form`, in the sequence of their file."""
+        return [name for name in self.cases if name.startswith(f"{form}/")]
+
+    def forms(self) -> list[str]:
+        """The forms that have cases."""
+        return [form for form, file in self.format.case_files.items() if file in self.files]
+
+    def as_bytes(self) -> bytes:
+        """The content of the manifest's file."""
+        return as_document(
+            {
+                "format": FORMAT_NAME,
+                "version": str(self.format.version),
+                "collection": self.collection,
+                "files": self.files,
+                "cases": self.cases,
+            }
+        )
+
+
+def digest(data: bytes) -> str:
+    """The SHA-256 hash of `data`, in hexadecimal."""
+    return sha256(data).hexdigest()
+
+
+def parse_manifest(data: bytes) -> Manifest:
+    """Read a manifest's file. Raises `InputError` if it is damaged or of a newer version.
+
+    >>> parse_manifest((open_table().folder / MANIFEST_FILE).read_bytes()).collection
+    'reference-1'
+    """
+    members = parse_json(data)
+    if not isinstance(members, dict) or members.get("format") != FORMAT_NAME:
+        raise InputError(f"this is not a manifest of ours: its format must be {FORMAT_NAME!r}")
+    # The version comes first, since a newer manifest may differ in everything else.
+    _refuse_newer(version := str(members.get("version")))
+    by_version = {str(each.version): each for each in COLLECTIONS.values()}
+    validate(version, {"enum": list(by_version)}, "the version")
+    validate(members, manifest_schema(by_version[version]), "manifest")
+    manifest = Manifest(by_version[version], *(members[key] for key in Manifest._fields[1:]))
+    if not manifest.cases:
+        raise InputError("the manifest lists no cases")
+    case_files = manifest.format.case_files
+    needed = [SCHEMA_FILE, *(file for form, file in case_files.items() if manifest.names(form))]
+    require_keys(manifest.files, needed, "the list of files")
+    return manifest
+
+
+def _refuse_newer(version: str) -> None:
+    newest = max(each.version for each in COLLECTIONS.values())
+    if re.fullmatch("[0-9]{1,12}", version) and int(version) > newest:
+        raise InputError(
+            f"the table has format version {version}, which is newer than the version {newest} "
+            "that this samexact reads; upgrade samexact"
+        )
 
 
 class Table(NamedTuple):
@@ -37,7 +107,7 @@ class Table(NamedTuple):
 
 
 def shipped_folder() -> Path:
-    """A wheel has the tables inside the package, and a clone has them beside it."""
+    """Find the tables: inside the package in a wheel, and beside it in a clone."""
     package = Path(__file__).parent.parent
     inside = package / "reference_tables"
     return inside if inside.is_dir() else package.parent / "reference_tables"
@@ -46,29 +116,28 @@ def shipped_folder() -> Path:
 def open_table(
     path: str | Path | None = None,
     collection: str | None = None,
-    prefer: TableFormat = FORMAT_1,
+    prefer: TableFormat | None = None,
 ) -> Table:
-    """The table in the folder `path`, or in one of its versions. Default: the shipped tables.
+    """Open the table in the folder `path`, or in one of its versions. Default: the shipped tables.
 
     `collection` demands the version in which that was published. Without it, `prefer` chooses if
     there are several. Only the manifest is read. Raises `InputError` if there is none, or it is
     damaged or too new.
 
-    >>> open_table().manifest.collection, open_table(prefer=FORMAT_2).manifest.collection
+    >>> open_table().manifest.collection, open_table(None, "reference-2").manifest.collection
     ('reference-1', 'reference-2')
     """
     folder = shipped_folder() if path is None else Path(path)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder; a table is one, made by `tables build`")
-    wanted = COLLECTIONS[collection] if collection else prefer
+    wanted = COLLECTIONS[collection] if collection else prefer or format_for([])
     versions = [folder / each.folder for each in (wanted, *COLLECTIONS.values())]
     if present := [version for version in versions if version.is_dir()]:
         folder = present[0]
     elif not (folder / MANIFEST_FILE).exists():
         with located(str(folder)):
             for other in folder.glob(f"v*/{MANIFEST_FILE}"):
-                if version := re.fullmatch("v([0-9]{1,9})", other.parent.name):
-                    refuse_newer(int(version[1]))
+                _refuse_newer(other.parent.name[1:])
         raise InputError(f"{folder} holds no table: it has no {wanted.folder}/{MANIFEST_FILE}")
     data = read_file(folder / MANIFEST_FILE)
     with located(str(folder / MANIFEST_FILE)):
@@ -79,19 +148,6 @@ def open_table(
             f"{wanted.version}; leave out `collection`"
         )
     return Table(folder, manifest)
-
-
-def format_for(
-    forms: Sequence[str], patterns: Sequence[str] = (), finite_size: int = 0
-) -> TableFormat:
-    """The first format, unless finite-size terms or a form, even one in a pattern, need the second.
-
-    >>> format_for(["general"]).version, format_for([], ["uniform/*"]).version
-    (1, 2)
-    """
-    named = {*forms, *(pattern.partition("/")[0] for pattern in patterns if "/" in pattern)}
-    later_forms = set(FORMAT_2.forms) - set(FORMAT_1.forms)
-    return FORMAT_2 if finite_size or named & later_forms else FORMAT_1
 
 
 def read_file(path: Path) -> bytes:
@@ -156,15 +212,15 @@ def select(table: Table, forms: Sequence[str] = (), patterns: Sequence[str] = ()
     """
     present = [form for form in table.manifest.forms() if form in forms or not forms]
     if not present:
-        is_too_old = table.manifest.format.version < format_for(forms).version
+        needed = format_for(forms)
         raise InputError(
             f"{table.folder} has no case of the form {' or '.join(forms)}, "
             f"only of {', '.join(table.manifest.forms())}"
-            + "; `tables build` makes such a table with `collection='reference-2'`"
-            * is_too_old
+            + f"; `tables build` makes such a table with `collection='{needed.collection}'`"
+            * (table.manifest.format.version < needed.version)
         )
     entries = [entry for form in present for entry in _read_entries(table, form)]
-    later = table.manifest.format != FORMAT_1
+    later = table.manifest.format != format_for([])
     option = f" with `collection='{table.manifest.format.collection}'`" * later
     for pattern in patterns:
         if not any(_matches(entry, pattern) for entry in entries):

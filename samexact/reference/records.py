@@ -1,29 +1,34 @@
-"""A case as one line of JSON. decoding.py reads it, and schema.py describes it."""
+"""A case as one line of JSON: writing it, and reading it back."""
 
 import json
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
-from samexact.indices import Index, index_text, output_rank
+from samexact import limits
+from samexact.cumulants import Values
+from samexact.errors import InputError, located
+from samexact.indices import Index, enforce_index_limits, index_text, output_rank
+from samexact.io.json_objects import without_repeats
 from samexact.numbers import Rational
+from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text, exact_text
-from samexact.reference.case import Answer, Entry
-from samexact.reference.digits import DECIMAL_DIGITS, MIDPOINT_DIGITS, SCALE_DIGITS
-from samexact.reference.fields import Members
-from samexact.reference.forms import FORMAT_1, TableFormat
-
-_KEYS = (
-    *("name", "probes", "flags", "confirmed_by", "order", "charges", "finite_size"),
-    *("input_index", "result_index", "parameters", "settings", "lists", "inputs", "results"),
+from samexact.reference.case import Answer, Case, Entry
+from samexact.reference.forms import CORRECTIONS, FORMS, INTERMEDIATES, MODELS, TableFormat
+from samexact.reference.schema import (
+    DECIMAL_DIGITS,
+    MIDPOINT_DIGITS,
+    SCALE_DIGITS,
+    case_schema,
+    require_keys,
+    validate,
 )
-_SINCE_FORMAT_2 = ("charges", "finite_size", "parameters", "settings", "lists")
 
-
-def keys_of_case(table_format: TableFormat) -> list[str]:
-    """The keys of a line, in their sequence."""
-    return [key for key in _KEYS if table_format != FORMAT_1 or key not in _SINCE_FORMAT_2]
+Members = dict[str, Any]  # A JSON object.
 
 
 def encode(entry: Entry) -> Members:
-    """The JSON object of a case and its answer. Every number becomes a string.
+    """Make the JSON object of a case and its answer. Every number becomes a string.
 
     >>> from samexact.reference.reading import open_table, select
     >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
@@ -50,7 +55,7 @@ def encode(entry: Entry) -> Members:
         },
         "results": {index_text(n): _result(answer, n) for n in case.result_indices()},
     }
-    return {key: members[key] for key in keys_of_case(case.format)}
+    return {key: members[key] for key in case.format.keys}
 
 
 def _exact(value: Rational) -> Members:
@@ -74,5 +79,144 @@ def _enclosure(midpoint: Rational, radius: Rational) -> Members:
 
 
 def as_line(record: Members) -> bytes:
-    """The record as one line of a table's file, in ASCII and without the line end."""
+    """Write the record as one line of a table's file, in ASCII and without the line end."""
     return json.dumps(record, separators=(",", ":")).encode()
+
+
+def parse_json(data: bytes) -> Any:
+    """Read the JSON value in `data`. A repeated key is an error."""
+    try:
+        return json.loads(data.decode("utf-8-sig"), object_pairs_hook=without_repeats)
+    except InputError:
+        raise
+    except UnicodeDecodeError:
+        raise InputError("this is not UTF-8 text") from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is truncated, or is not JSON ({error.msg}: character {error.pos + 1})"
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError("this JSON is nested too deeply, or has a very long number") from None
+
+
+def decode(record: Any, table_format: TableFormat) -> Entry:
+    """Read a record, which must fit the schema and its form. Its values are not checked here.
+
+    >>> from samexact.reference.reading import open_table, select
+    >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
+    >>> decode(encode(entry), entry.case.format) == entry
+    True
+    """
+    validate(record, case_schema(table_format), "case")
+    with located(record["name"]):
+        case = _outline(record, table_format)
+        if case.form in CORRECTIONS and table_format.has_parameters:
+            _require_a_problem(case)
+        case = replace(case, inputs=_inputs(case, record["inputs"]))
+        return Entry(case, _answer(case, record))
+
+
+def _outline(record: Members, table_format: TableFormat) -> Case:
+    """Read all of a case but its inputs."""
+    form = record["name"].partition("/")[0]
+    order = limits.whole_number("the order", int(record["order"]), 2 if form in ("f", "g") else 1)
+    input_index, result_index = tuple(record["input_index"]), tuple(record["result_index"])
+    if not FORMS[form].fits(input_index, result_index):
+        raise InputError(f"input_index and result_index do not fit the form {form}")
+    implied_charges = len(input_index) - len(result_index) if form == "general" else 1
+    parameters = {}
+    for name, number in record.get("parameters", {}).items():
+        with located(f"the parameter {name}"):
+            parameters[name] = parse_number(number["exact"])
+    if not 0 <= parameters.get("alpha", 0) <= 1 or parameters.get("volume", 1) <= 0:
+        raise InputError("alpha must lie in [0, 1], and the volume must be positive")
+    return Case(
+        record["name"],
+        record["probes"],
+        order,
+        input_index,
+        result_index,
+        {},
+        int(record.get("charges", implied_charges)),
+        table_format,
+        int(record.get("finite_size", 0)),
+        parameters,
+        record.get("settings", {}),
+        record.get("lists", {}),
+    )
+
+
+def _require_a_problem(case: Case) -> None:
+    """Refuse a correction whose charges, finite-size terms or parameters do not suit its form."""
+    charges, terms, totals = (
+        case.charges,
+        case.finite_size,
+        len(case.input_index) - case.observables,
+    )
+    if not charges or (charges != totals if totals else charges > case.observables):
+        raise InputError(f"charges is {charges}, which does not fit input_index")
+    if terms and (case.core_form.is_inverse or (terms > 1 and charges > 1)):
+        raise InputError(f"finite_size is {terms}, and this problem has no such terms")
+    acceptance = ("alpha", "volume") if case.core_form.is_uniform else ()
+    require_keys(case.parameters, acceptance, "parameters")
+
+
+def _inputs(case: Case, by_column: Members) -> dict[str, Values]:
+    size = 1 if case.form == "partitions" else max(len(case.input_index), case.observables)
+    enforce_index_limits(size, case.input_order)
+    columns, inputs = _columns(case, len(by_column)), {}
+    require_keys(by_column, columns, "inputs")
+    for column in columns:
+        what, length = f"the input {column}", case.index_length(column)
+        values = inputs[column] = _numbers(by_column[column], what, "exact")
+        stray = [n for n in values if len(n) != length or not 0 < sum(n) <= case.input_order]
+        _require_indices(what, values, case.required_inputs(column), stray)
+    return inputs
+
+
+def _columns(case: Case, count: int) -> Sequence[str]:
+    if (fixed := FORMS[case.form].columns) is not None:
+        return fixed
+    if case.form == "bell":
+        return [f"x{color}" for color in range(1, case.observables)]
+    return [f"cell{number}" for number in range(1, count + 1)]
+
+
+def _answer(case: Case, record: Members) -> Answer:
+    numbers, is_enclosed, expected = record["results"], case.form in MODELS, case.result_indices()
+    results = _numbers(numbers, "the result", "midpoint" if is_enclosed else "exact")
+    _require_indices("the result", results, expected, sorted(results.keys() - set(expected)))
+    if not results:
+        raise InputError("there are no results")
+    scales = {} if case.form in INTERMEDIATES else _numbers(numbers, "the result", "scale")
+    for index, size in scales.items():
+        if size <= 0:
+            raise InputError(f"the scale at index {index_text(index)} is not positive")
+    return Answer(
+        {index: results[index] for index in expected},
+        scales,
+        tuple(record["flags"]),
+        tuple(record["confirmed_by"]),
+        _numbers(numbers, "the result", "radius") if is_enclosed else {},
+    )
+
+
+def _numbers(by_index: Members, what: str, key: str) -> Values:
+    """Read the value under `key` in each number."""
+    values = {}
+    for text, number in by_index.items():
+        with located(f"{what} at index {text}"):
+            if key not in number:
+                raise InputError(f"the number lacks the key {key!r}")
+            values[tuple(map(int, text.split(",")))] = parse_number(number[key])
+    return values
+
+
+def _require_indices(
+    what: str, values: Values, required: Iterable[Index], stray: list[Index]
+) -> None:
+    if stray:
+        raise InputError(f"{what} has the index {index_text(stray[0])}, which does not belong")
+    for index in required:
+        if index not in values:
+            raise InputError(f"{what} at index {index_text(index)} is absent")

@@ -8,20 +8,18 @@ from samexact.errors import InputError, SingularError, excerpt, located
 from samexact.reference.case import Case, Entry
 from samexact.reference.catalog import published_cases
 from samexact.reference.confirm import answer, confirm_by_listing
-from samexact.reference.decoding import decode
-from samexact.reference.fields import Members, mapping, parse_json
-from samexact.reference.forms import MODELS, STEPS
-from samexact.reference.manifest import (
+from samexact.reference.forms import COLLECTIONS, MODELS, STEPS
+from samexact.reference.reading import (
     CUSTOM,
     MANIFEST_FILE,
-    PUBLISHED_HASHES,
-    SCHEMA_FILE,
     Manifest,
+    Table,
     digest,
+    read_file,
+    read_lines,
 )
-from samexact.reference.reading import Table, read_file, read_lines
-from samexact.reference.records import encode
-from samexact.reference.schema import schema_bytes
+from samexact.reference.records import Members, decode, encode, parse_json
+from samexact.reference.schema import SCHEMA_FILE, schema_bytes
 
 Task = tuple[Case, Members]
 Mapper = Callable[[Callable[[Task], list[str]], list[Task]], Iterable[list[str]]]
@@ -59,7 +57,10 @@ def verify(table: Table, mapper: Mapper = map) -> Verdict:
 def _with_trusted_inputs(
     manifest: Manifest, stored: dict[str, Task], findings: list[str]
 ) -> dict[str, Task]:
-    """Wrong inputs with results to match would pass, so published ones come from the catalog."""
+    """Take the inputs of a published collection from the catalog.
+
+    Otherwise a wrong input would pass if its results had been made to match.
+    """
     collection, listed = manifest.collection, manifest.cases
     if collection == manifest.format.collection:
         published = {case.name: case for case in published_cases(manifest.format)}
@@ -77,12 +78,12 @@ def _with_trusted_inputs(
 
 
 def _unlike_the_published(manifest: Manifest) -> Iterator[str]:
-    """Right values in another sequence or spelling, with hashes to match, are another table."""
-    published = PUBLISHED_HASHES.get(manifest.collection)
-    if published and digest(manifest.as_bytes()) != published:
+    """Report a table that bears a published name and has other bytes, even if its values hold."""
+    published = COLLECTIONS.get(manifest.collection)
+    if published and digest(manifest.as_bytes()) != published.manifest_hash:
         yield (
             f"{MANIFEST_FILE}: this is not the published collection {manifest.collection}, whose "
-            f"manifest has the SHA-256 hash {published}"
+            f"manifest has the SHA-256 hash {published.manifest_hash}"
         )
 
 
@@ -93,7 +94,7 @@ def _read_form(table: Table, form: str, findings: list[str]) -> dict[str, Task]:
     for position, (place, line) in enumerate(lines.items()):
         try:
             with located(place):
-                record = mapping(parse_json(line), "a case")
+                record = parse_json(line)
                 case = decode(record, table.manifest.format).case
         except InputError as error:
             if len(lines) != len(names) or digest(line) == hashes[names[position]]:

@@ -7,8 +7,8 @@ from fractions import Fraction
 import pytest
 
 import samexact
+from samexact.checking.check import check
 from samexact.checking.protocol import input_text, parse_output
-from samexact.checking.running import check
 from samexact.checking.scope import Scope
 from samexact.errors import InputError
 from samexact.tables import assert_correct, check_function

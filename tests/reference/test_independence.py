@@ -13,11 +13,12 @@ from samexact.cumulants import Cumulants
 from samexact.errors import SamexactError
 from samexact.numbers import Rational
 from samexact.numbers.conversion import exact_value
-from samexact.reference import confirm, enclosures
+from samexact.reference import confirm
 from samexact.reference.catalog import published_cases
 from samexact.reference.confirm import DisagreementError, answer
 from samexact.reference.forms import FORMAT_2, MODELS
 from samexact.reference.independent import rational
+from samexact.reference.library import physics
 from tests.support import ROOT
 
 PACKAGE = ROOT / "samexact"
@@ -75,7 +76,7 @@ def test_the_first_route_imports_nothing_of_the_second():
         if re.search(r"\b(independent|series|truncated)\b", path.read_text(encoding="utf-8"))
         and imported(module := str(path.relative_to(PACKAGE).with_suffix(""))) & second
     }
-    comparers = {f"reference/{name}" for name in ("confirm", "enclosures", "intermediates")}
+    comparers = {f"reference/{name}" for name in ("confirm", "intermediates")}
     assert users - second == {"core/methods/__init__", *comparers}
 
 
@@ -156,13 +157,13 @@ def test_one_wrong_derivative_is_caught(name, monkeypatch):
         return {**slopes, last: {**slopes[last], key: slopes[last][key] * Rational(1001, 1000)}}
 
     plant(monkeypatch, "reference.confirm.slopes_of_correction", nudged)
-    plant(monkeypatch, "reference.library.steps.slopes_of_step", nudged)
+    plant(monkeypatch, "reference.library.physics.slopes_of_step", nudged)
     with pytest.raises(DisagreementError, match="disagree on a derivative at index"):
         answer(small(name))
 
 
 def test_a_wrong_sum_of_right_derivatives_is_caught(monkeypatch):
-    plant(monkeypatch, "reference.scales._as_scale", lambda scale: scale * 2)
+    plant(monkeypatch, "reference.flags._as_scale", lambda scale: scale * 2)
     with pytest.raises(DisagreementError, match="disagree on the scale at index 1,0"):
         answer(small("thin/generic-d2"))
 
@@ -178,13 +179,13 @@ def model(request):
     """A case, its balls and its answer."""
     case = small(request.param)
     assert case.form in MODELS
-    return case, enclosures.enclosed(case, 60), answer(case)
+    return case, physics.enclosed(case, 60), answer(case)
 
 
 def test_a_wrong_fiftieth_digit_is_caught(model, monkeypatch):
     case, balls, _ = model
     shifted = changed_balls(balls, shift=Rational(1, 10**49))
-    monkeypatch.setattr(enclosures, "enclosed", lambda *_: shifted)
+    monkeypatch.setattr(physics, "enclosed", lambda *_: shifted)
     with pytest.raises(DisagreementError, match=r"in-balls and .*-in-mpmath disagree"):
         answer(case)
 
@@ -192,7 +193,7 @@ def test_a_wrong_fiftieth_digit_is_caught(model, monkeypatch):
 def test_a_false_zero_is_caught(model, monkeypatch):
     case, balls, _ = model
     zeroed = Cumulants({n: 0 * x for n, x in balls.items()}, dict.fromkeys(balls, 0))
-    monkeypatch.setattr(enclosures, "enclosed", lambda *_: zeroed)
+    monkeypatch.setattr(physics, "enclosed", lambda *_: zeroed)
     with pytest.raises(DisagreementError):
         answer(case)
 
@@ -200,9 +201,9 @@ def test_a_false_zero_is_caught(model, monkeypatch):
 def test_the_width_of_a_ball_leaves_no_trace(model, monkeypatch):
     case, balls, published = model
     wider = changed_balls(balls, shift=Rational(1, 10**57), radius=Rational(1, 10**56))
-    monkeypatch.setattr(enclosures, "enclosed", lambda *_: wider)
+    monkeypatch.setattr(physics, "enclosed", lambda *_: wider)
     assert answer(case) == published
     too_wide = changed_balls(balls, radius=Rational(1, 10**49))
-    monkeypatch.setattr(enclosures, "enclosed", lambda *_: too_wide)
+    monkeypatch.setattr(physics, "enclosed", lambda *_: too_wide)
     with pytest.raises(SamexactError, match=r"the last digit at index .* is in doubt"):
         answer(case)

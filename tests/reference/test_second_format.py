@@ -4,8 +4,10 @@ import csv
 import io
 import json
 import re
+from contextlib import nullcontext
 from fractions import Fraction
 
+import jsonschema
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,10 +16,10 @@ import samexact
 import samexact.tables
 from samexact.errors import SamexactError
 from samexact.reference import build, catalog, verify
-from samexact.reference.decoding import decode
-from samexact.reference.forms import FORMAT_2
-from samexact.reference.manifest import PUBLISHED_HASHES, digest
-from samexact.reference.reading import open_table
+from samexact.reference.forms import COLLECTIONS, FORMAT_2
+from samexact.reference.reading import digest, open_table
+from samexact.reference.records import decode
+from samexact.reference.schema import case_schema, validate
 from tests.reference.files import (
     SECOND,
     THREE_CASES,
@@ -49,7 +51,8 @@ def published(few, tmp_path, monkeypatch):
     """The collection, cut down so that it verifies at once."""
     cases, files = few
     monkeypatch.setattr(verify, "published_cases", lambda _: cases)
-    monkeypatch.setitem(PUBLISHED_HASHES, "reference-2", digest(files["manifest.json"]))
+    smaller = FORMAT_2._replace(manifest_hash=digest(files["manifest.json"]))
+    monkeypatch.setitem(COLLECTIONS, "reference-2", smaller)
     build.write_table(tmp_path / "v2", files)
     return tmp_path / "v2"
 
@@ -184,10 +187,10 @@ def test_what_cannot_be_built_is_refused(cli, tmp_path, text, options, message):
         (("parameters", "alpha"), ..., "lacks the key 'alpha'"),
         (("parameters", "alpha", "exact"), "3/2", "alpha must lie in [0, 1]"),
         (("parameters", "volume", "exact"), "0", "the volume must be positive"),
-        (("settings",), {"=A1": "x"}, "a key of settings"),
-        (("lists",), {"species": [1]}, "a row of species must be a JSON object"),
+        (("settings",), {"=A1": "x"}, "a key of case[settings]"),
+        (("lists",), {"species": [1]}, "an entry of case[lists][species] must be a JSON object"),
         (("lists",), ..., "lacks the key 'lists'"),
-        (("results", "2"), {"midpoint": "1", "radius": "0"}, "lacks the key 'exact'"),
+        (("results", "2"), {"midpoint": "1", "radius": "0"}, "lacks the key 'decimal'"),
     ],
 )
 def test_malformed_cases(cli, table, path, wrong, message):
@@ -205,6 +208,9 @@ def test_any_json_anywhere_is_refused_or_read(data, name):
         parent, key = node, data.draw(st.sampled_from(sorted(node)))
         node = parent[key]
     parent[key] = data.draw(JSON)
+    fits = jsonschema.Draft202012Validator(case_schema(FORMAT_2)).is_valid(record)
+    with nullcontext() if fits else pytest.raises(SamexactError):
+        validate(record, case_schema(FORMAT_2), "case")
     try:
         _, answer = decode(json.loads(json.dumps(record)), FORMAT_2)
     except SamexactError:

@@ -8,10 +8,9 @@ from hypothesis import strategies as st
 
 from samexact.errors import SamexactError
 from samexact.reference import build, catalog, verify
-from samexact.reference.decoding import decode
-from samexact.reference.forms import FORMAT_1
-from samexact.reference.manifest import PUBLISHED_HASHES, digest
-from samexact.reference.reading import open_table
+from samexact.reference.forms import COLLECTIONS, FORMAT_1
+from samexact.reference.reading import digest, open_table
+from samexact.reference.records import decode
 from tests.reference.files import THREE_CASES, build_from, edit_manifest, records, rewrite
 
 SOME_PUBLISHED = ("conserved/poisson-small", "conserved/poisson-half", "conserved/poisson-large")
@@ -32,7 +31,8 @@ def published(few_cases, tmp_path, monkeypatch):
     """The reference collection, cut down to three cases so that it verifies at once."""
     monkeypatch.setattr(verify, "published_cases", lambda _: few_cases)
     files = build.table_files(map(build.solved_line, few_cases), FORMAT_1, "reference-1")
-    monkeypatch.setitem(PUBLISHED_HASHES, "reference-1", digest(files["manifest.json"]))
+    smaller = FORMAT_1._replace(manifest_hash=digest(files["manifest.json"]))
+    monkeypatch.setitem(COLLECTIONS, "reference-1", smaller)
     build.write_table(tmp_path / "v1", files)
     return tmp_path / "v1"
 
@@ -124,7 +124,7 @@ def test_right_values_in_other_bytes_are_not_the_published_collection(cli, publi
 
 
 def test_the_shipped_tables_are_the_published_ones():
-    assert digest(open_table().manifest.as_bytes()) == PUBLISHED_HASHES["reference-1"]
+    assert digest(open_table().manifest.as_bytes()) == FORMAT_1.manifest_hash
 
 
 def test_a_published_case_cannot_be_dropped_or_added(cli, published):
@@ -186,15 +186,15 @@ def test_a_newer_version_is_a_clear_error(cli, table, version):
     ("path", "wrong", "message"),
     [
         (("format",), "other", "not a manifest"),
-        (("version",), None, "the version must be a string"),
+        (("version",), None, "the version is 'None'"),
         (("version",), "0", "the version is '0'"),
         (("collection",), ..., "lacks the key 'collection'"),
-        (("files",), [], "files must be a JSON object"),
-        (("files", "../secret.jsonl"), "0" * 64, "unknown key '../secret.jsonl'"),
+        (("files",), [], "[files] must be a JSON object"),
+        (("files", "../secret.jsonl"), "0" * 64, "[files] is '../secret.jsonl'"),
         (("files", "conserved.jsonl"), ..., "lacks the key 'conserved.jsonl'"),
-        (("files", "schema.json"), 7, "the hash of 'schema.json'"),
+        (("files", "schema.json"), 7, "[schema.json] must be a string"),
         (("cases",), {}, "no cases"),
-        (("cases", "../../x"), "0" * 64, "the name of a case"),
+        (("cases", "../../x"), "0" * 64, "a key of manifest[cases]"),
         (("cases", "conserved/more"), "0" * 64, "lacks conserved/more"),
     ],
 )
@@ -206,22 +206,22 @@ def test_malformed_manifests(cli, table, path, wrong, message):
 @pytest.mark.parametrize(
     ("path", "wrong", "message"),
     [
-        (("name",), 'conserved/"; system("id"); /*', "the name is"),
-        (("order",), 4, "the order must be a string"),
+        (("name",), 'conserved/"; system("id"); /*', "case[name] is"),
+        (("order",), 4, "[order] must be a string"),
         (("order",), "0", "at least 1"),
         (("order",), "999999999", "above the limit"),
         (("order",), "5", "the input in at index 5 is absent"),
         (("order",), "3", "the index 4, which does not belong"),
         (("input_index",), ["a", "b"], "do not fit the form"),
-        (("flags",), "none", "flags must be a list"),
-        (("flags",), ["=1+2"], "an entry of flags"),
+        (("flags",), "none", "[flags] must be a list"),
+        (("flags",), ["=1+2"], "an entry of case[flags]"),
         (("inputs", "out"), ..., "lacks the key 'out'"),
         (("inputs", "in", "3"), ..., "the input in at index 3 is absent"),
-        (("inputs", "in", "-1"), {}, "'-1' for an index"),
+        (("inputs", "in", "-1"), {}, "a key of case[inputs][in] is '-1'"),
         (("inputs", "in", "2", "exact"), "1/0", "divides by zero"),
-        (("inputs", "in", "2", "exact"), 0.5, "exact must be a string"),
+        (("inputs", "in", "2", "exact"), 0.5, "[exact] must be a string"),
         (("results", "4"), ..., "the result at index 4 is absent"),
-        (("results", "4", "exact"), "nan", "exact is 'nan'"),
+        (("results", "4", "exact"), "nan", "[exact] is 'nan'"),
         (("results", "4", "scale"), ..., "lacks the key 'scale'"),
         (("results", "4", "scale"), "0", "not positive"),
         (("results", "4", "scale"), "1e+999999999", "the size of the exponent"),

@@ -20,7 +20,7 @@ from samexact.reference.catalog.inputs import (
     whole_systems,
     with_selection,
 )
-from samexact.reference.forms import FORMAT_2, FORMS
+from samexact.reference.forms import FORMS
 from samexact.reference.library.corrections import corrected
 
 _WIDTHS = ACCEPTANCES | {"medium": Rational(3, 8)}
@@ -80,9 +80,8 @@ def _case(
         tuple(names[:-charges] if form == "general" else names),
         dict(zip(FORMS[form].columns or (), columns, strict=True)),
         charges,
-        FORMAT_2,
-        terms,
-        {} if alpha is None else {"alpha": Rational(alpha), "volume": Rational(volume)},
+        finite_size=terms,
+        parameters={} if alpha is None else {"alpha": Rational(alpha), "volume": Rational(volume)},
     )
 
 

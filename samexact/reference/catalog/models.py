@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from samexact.numbers import Rational
 from samexact.reference.case import Case
-from samexact.reference.forms import FORMAT_2
 
 # The defaults of `model lhc` as they were at publication.
 _LHC = {"dvdy": "4000", "b": "1", "eta_max": "4.8", "w": "0.0321856", "q": "0.33", "sigma": "0.3"}
@@ -46,7 +45,7 @@ def model_cases() -> Iterator[Case]:
 
 def _case(name: str, probes: str, names: Sequence[str], order: int, **given: int | str) -> Case:
     parameters = {key: Rational(value) for key, value in given.items()}
-    return Case(name, probes, order, (), tuple(names), {}, 0, FORMAT_2, 0, parameters)
+    return Case(name, probes, order, (), tuple(names), {}, 0, parameters=parameters)
 
 
 def _ideal_gas() -> Iterator[Case]:

@@ -8,7 +8,6 @@ from samexact.models.distributions import binomial, negative_binomial, poisson
 from samexact.numbers import Rational
 from samexact.reference.case import Case
 from samexact.reference.catalog.inputs import QUARTER, Generic, exact, scaled
-from samexact.reference.forms import FORMAT_2
 
 _GENERIC = "Every input differs from every other."
 _PROBABILITIES = (Rational(3, 8), Rational(13, 16), Rational(5, 32))
@@ -29,7 +28,7 @@ def _case(
     **parameters: Rational | int,
 ) -> Case:
     order = max(map(sum, next(iter(inputs.values()))))
-    case = Case(name, probes, order, tuple(names), tuple(names), inputs, 0, FORMAT_2)
+    case = Case(name, probes, order, tuple(names), tuple(names), inputs, 0)
     return replace(case, parameters={key: Rational(x) for key, x in parameters.items()})
 
 

@@ -7,7 +7,7 @@ from operator import add
 
 from samexact.core.methods.truncated import Series
 from samexact.indices import Index, indices_of_order
-from samexact.numbers import Number
+from samexact.numbers import Number, Rational
 
 
 def from_derivatives(derivatives: Mapping[Index, Number], order: int) -> Series:
@@ -79,3 +79,11 @@ def lambert_series(w: Number, order: int) -> Series:
         missing = logarithm - delta - substituted(logarithm, [multiple(delta, 1 / w)])
         delta = delta + multiple(missing, w / (1 + w))
     return delta
+
+
+def one_particle(
+    charge: Number, seen: Number, p: Number, q: Number, with_total: bool
+) -> list[tuple[Number, list[Rational]]]:
+    """List the chance and the (B, p, total B) of a particle: missed, accepted, or observed too."""
+    fates = [(1 - p, [0, 0]), (p * (1 - q), [charge, 0]), (p * q, [charge, seen])]
+    return [(chance, [*counts, *[charge] * with_total]) for chance, counts in fates]

@@ -1,21 +1,78 @@
-"""Confirming rational results and their derivatives. An inverse is confirmed by going forwards."""
+"""Confirming rational results, their derivatives and their scales.
+
+An inverse is confirmed by going forwards.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from functools import reduce
 from hashlib import sha256
+from operator import add
 from typing import NamedTuple
 
 from samexact.core.methods.series import solve
+from samexact.core.methods.truncated import Series
 from samexact.core.problem import InputKey, Problem
 from samexact.cumulants import Values
 from samexact.indices import Index
-from samexact.numbers import Rational
+from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
 from samexact.numbers.rationals import RATIONALS
 from samexact.reference.case import Case, SlopesByResult
 from samexact.reference.forms import CORRECTIONS
-from samexact.reference.independent.steps import by_substitution
-from samexact.reference.independent.tangents import TANGENTS, Tangent
+from samexact.reference.independent.functions import (
+    derivatives_of,
+    distribution,
+    from_derivatives,
+    multiple,
+    one_particle,
+    substituted,
+)
+
+
+class Tangent:
+    """value + ε·slope, with ε² = 0."""
+
+    __slots__ = ("slope", "value")
+
+    def __init__(self, value: Rational, slope: Rational) -> None:
+        self.value, self.slope = value, slope
+
+    def __add__(self, other: Number) -> "Tangent":
+        if type(other) is Tangent:
+            return Tangent(self.value + other.value, self.slope + other.slope)
+        return Tangent(self.value + other, self.slope)
+
+    def __mul__(self, other: Number) -> "Tangent":
+        if type(other) is Tangent:
+            slope = self.value * other.slope + self.slope * other.value
+            return Tangent(self.value * other.value, slope)
+        return Tangent(self.value * other, self.slope * other)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Tangent":
+        return Tangent(-self.value, -self.slope)
+
+    def __sub__(self, other: Number) -> "Tangent":
+        return self.__add__(-other)
+
+    def __truediv__(self, divisor: int) -> "Tangent":
+        return Tangent(self.value / divisor, self.slope / divisor)
+
+    def __rtruediv__(self, numerator: int) -> "Tangent":
+        return Tangent(numerator / self.value, -numerator * self.slope / self.value**2)
+
+
+class _Tangents(Domain):
+    def is_zero(self, number: Tangent) -> bool:
+        """Of the value alone, since that is what makes a division impossible."""
+        return not number.value
+
+
+TANGENTS = _Tangents(Tangent(Rational(1), Rational(0)))
 
 
 class _Undone(NamedTuple):
@@ -91,3 +148,52 @@ def _forwards(case: Case, domain: Domain) -> Values:
     alpha, volume = (case.parameters.get(name, domain.one) for name in ("alpha", "volume"))
     layout = (case.input_index, case.conserved, case.order, case.finite_size)
     return solve(Problem(case.core_form, case.inputs, *layout, alpha, volume, domain))
+
+
+def by_substitution(case: Case, zero: Number) -> Values:
+    """The results of a case of the form thin, fold or cells, in the numbers of its inputs."""
+    given = {name: from_derivatives(values, case.order) for name, values in case.inputs.items()}
+    if case.form == "thin":
+        whole = substituted(given["kappa"], [_kept(case, n) for n in range(case.observables)])
+    elif case.form == "fold":
+        whole = substituted(given["participants"], [given["kappa"]])
+    else:
+        whole = reduce(add, (_cell(case, n, given[f"cell{n}"]) for n in range(1, len(given) + 1)))
+    return derivatives_of(whole, case.observables, zero)
+
+
+def _kept(case: Case, place: int) -> Series:
+    """ln(1 − q + q eᵗ), the cumulant generating function of one particle."""
+    q, counted = case.parameters[f"q{place + 1}"], [n == place for n in range(case.observables)]
+    return distribution([(q, counted), (1 - q, [0] * len(counted))], case.order).log()
+
+
+def _cell(case: Case, number: int, cumulants: Series) -> Series:
+    part = case.settings["part"]
+    if f"volume{number}" in case.parameters:
+        volume, alpha = (case.parameters[f"{name}{number}"] for name in ("volume", "alpha"))
+        return multiple(cumulants, volume * (alpha if part == "in" else 1 - alpha))
+    b, p, q = (case.parameters[f"{name}{number}"] for name in ("charge", "acceptance", "fraction"))
+    seen = {"net": b, "particles": max(b, 0), "antiparticles": max(-b, 0)}[case.settings["observe"]]
+    particle = one_particle(b, seen, 1 - p if part == "out" else p, q, part == "correlated")
+    return substituted(cumulants, [distribution(particle, case.order).log()])
+
+
+def wrong_scale(case: Case, slopes: SlopesByResult, scales: Values, digits: int) -> Index | None:
+    """The lowest index whose scale does not follow from the confirmed `slopes`, if there is one."""
+    variables = case.variables()
+    for index, scale in scales.items():
+        size = sum(abs(x * slopes[index].get(key, 0)) for key, x in variables.items())
+        if not size:
+            lower = [abs(x) for (_, n), x in variables.items() if 0 < sum(n) <= sum(index)]
+            size = max(lower, default=0)
+        if to_digits(Rational(size or 1), digits) != scale:
+            return index
+    return None
+
+
+def to_digits(value: Rational, digits: int) -> Rational:
+    """`value`, rounded to that many significant digits."""
+    context = Context(digits, ROUND_HALF_EVEN, Emin=-(10**9), Emax=10**9, traps=[])
+    quotient = context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator)))
+    return Rational(*Fraction(quotient).as_integer_ratio())
