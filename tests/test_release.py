@@ -1,24 +1,48 @@
-"""What a program written against the release relies on. data/release.json records it.
+"""What a program written against a release relies on, and what its users stored.
 
-The record is never renewed. Names, parameters, flags and choices may be added, and none may go.
+data/release.json was recorded by running 19a43ad, which offers all that 65718e3 did. It is never
+renewed from later code. Names, parameters, flags and keys may be added, and none may go.
 """
 
+import base64
 import hashlib
 import inspect
 import json
 import pickle
+import shlex
+from fractions import Fraction
 from importlib import import_module
 
 import click
 import mpmath
 import pytest
 
-from samexact import Cumulants
+from samexact import Cumulants, analysis, physics, read
 from samexact.cli import program
 from tests.support import ROOT
 
 RELEASE = json.loads((ROOT / "tests/data/release.json").read_text(encoding="utf-8"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
+SCOPE = {"analysis": analysis, "physics": physics, "read": read}
+SCOPE |= {"Fraction": Fraction, "json": json, "mpmath": mpmath}
+
+
+@pytest.fixture
+def among_files(tmp_path, monkeypatch):
+    """Work in a folder with the files that the recorded commands and calls read."""
+    for name, text in RELEASE["files"].items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def output_of(cli, among_files):
+    def run(line):
+        done = cli(*shlex.split(line))
+        assert done.exit_code == 0, done.stderr
+        return done.stdout
+
+    return run
 
 
 def parameters(function):
@@ -54,8 +78,13 @@ def test_parameters(name):
     released, today = RELEASE["parameters"][name], parameters(public_object(name))
     by_position = [each for each in released if each[1] in POSITIONAL]
     assert today[: len(by_position)] == by_position
-    assert [each for each in released if each not in today] == []
-    assert [each for each in today if each not in released and each[2] is None] == []
+    # A keyword may become positional too. What `**options` took is among the recorded calls.
+    old, new = (
+        {name: default for name, kind, default in each if not kind.startswith("VAR")}
+        for each in (released, today)
+    )
+    assert old.items() <= new.items()
+    assert [name for name in new.keys() - old.keys() if new[name] is None] == []
 
 
 @pytest.mark.parametrize("name", RELEASE["attributes"])
@@ -75,30 +104,46 @@ def test_flags(words):
     today = {flag: option for option in command_at(words).params for flag in option.opts}
     for flag, released in RELEASE["flags"][words].items():
         option = today[flag]
-        assert (option.is_flag, option.multiple) == (released["is_flag"], released["repeats"]), flag
+        assert option.is_flag == released["is_flag"], flag
+        assert option.multiple or not released["repeats"], flag
         if isinstance(option.type, click.Choice):
             assert set(released["choices"]) <= set(option.type.choices), flag
 
 
 @pytest.mark.parametrize("line", RELEASE["outputs"])
-def test_output_columns_and_values(cli, line):
-    done = cli(*line.split())
-    assert done.exit_code == 0, done.stderr
-    rows = done.stdout.splitlines()
+def test_output_columns_and_values(output_of, line):
     released = RELEASE["outputs"][line]
-    assert rows[: len(released)] == released
+    assert output_of(line).splitlines()[: len(released)] == released
 
 
-def test_results_in_json(cli):
-    done = cli(*RELEASE["json"]["command"].split())
-    today = json.loads(done.stdout)
-    assert {key: today[key] for key in RELEASE["json"]["results"]} == RELEASE["json"]["results"]
+@pytest.mark.parametrize("line", RELEASE["columns"])
+def test_columns_of_results_that_are_not_exact(output_of, line):
+    assert output_of(line).splitlines()[0] == RELEASE["columns"][line]
 
 
-def test_reference_1_has_the_same_bytes():
-    files = sorted((ROOT / "reference_tables/v1").iterdir())
+@pytest.mark.parametrize("line", RELEASE["json"])
+def test_results_in_json(output_of, line):
+    released, today = RELEASE["json"][line], json.loads(output_of(line))
+    assert {key: today[key] for key in released} == released
+
+
+@pytest.mark.parametrize("call", RELEASE["calls"])
+def test_calls_give_what_they_gave(among_files, call):
+    assert repr(eval(call, dict(SCOPE))) == RELEASE["calls"][call]
+
+
+@pytest.mark.parametrize("made_by", RELEASE["pickles"])
+def test_stored_pickles_open(made_by):
+    stored = RELEASE["pickles"][made_by]
+    result = pickle.loads(base64.b64decode(stored["base64"]))
+    assert repr(eval(stored["read"], SCOPE | {"x": result})) == stored["gives"]
+
+
+@pytest.mark.parametrize("folder", RELEASE["tables"])
+def test_reference_tables_have_the_same_bytes(folder):
+    files = (ROOT / "reference_tables" / folder).iterdir()
     hashes = {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in files}
-    assert hashes == RELEASE["reference-1"]
+    assert hashes == RELEASE["tables"][folder]
 
 
 @pytest.mark.parametrize(
@@ -109,7 +154,7 @@ def test_reference_1_has_the_same_bytes():
         ("independence", "BinomialAcceptance"),
     ],
 )
-def test_classes_that_pickles_name(module, name):
+def test_classes_that_pickles_of_65718e3_name(module, name):
     assert pickle.loads(f"csamexact.physics.{module}\n{name}\n.".encode()).__name__ == name
 
 
