@@ -1,9 +1,10 @@
 """What a user's file holds, once it has been read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from samexact.core.forms import Form, form_with_columns
+from samexact.errors import InputError, abridged, excerpt
 from samexact.indices import Index
 from samexact.numbers import Rational
 
@@ -58,6 +59,7 @@ class Dataset:
 
     `value_columns` is ("in", "out"), ("chi",) or ("kappa",); for measurements it is ("ce",) or
     ("ce", "out"). `warnings` say what may be a mistake in the file, and `notes` how it was read.
+    `recorded` has the settings that a JSON file of our results lists, with numbers as text.
     """
 
     source: str
@@ -68,6 +70,7 @@ class Dataset:
     has_errors: bool = False
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    recorded: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def form(self) -> Form:
@@ -77,6 +80,39 @@ class Dataset:
     def alpha_position(self) -> int | None:
         """Which label is the acceptance, if any. Its text may carry an error, as in 0.20(2)."""
         return next((n for n, name in enumerate(self.label_names) if is_alpha(name)), None)
+
+
+def find_label(names: Sequence[str], wanted: str, kind: str = "label") -> int:
+    """Find a name as typed, or else the only one that differs from it in letter case or unit.
+
+    So t finds T[MeV], T[MeV] finds T, and alpha finds α. `kind` is the word for messages.
+    """
+    exact, folded = wanted.strip(), _folded(wanted)
+    for matches in (
+        lambda name: name == wanted,
+        lambda name: name.strip() == exact,
+        lambda name: _folded(name) == folded,
+        lambda name: exact in _without_unit(name, "[("),
+        lambda name: folded in map(_folded, _without_unit(name, "[(")),
+        lambda name: _folded(_without_unit(name)[0]) == _folded(_without_unit(wanted)[0]),
+    ):
+        found = [place for place, name in enumerate(names) if name and matches(name)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(f"more than one {kind} is called {excerpt(wanted)}")
+    known = abridged([excerpt(name) for name in names if name], 8)
+    only = f", only {known}" if known else "; the input has none"
+    raise InputError(f"there is no {kind} {excerpt(wanted)}{only}")
+
+
+def _folded(name: str) -> str:
+    return "alpha" if is_alpha(name) else name.strip().casefold()
+
+
+def _without_unit(name: str, marks: str = "[(/") -> list[str]:
+    """Cut a name at each mark where a unit may begin: T(z)[MeV] gives T and T(z)."""
+    return [name[:n].strip() for n, mark in enumerate(name[:200]) if n and mark in marks] or [name]
 
 
 def is_alpha(name: str) -> bool:

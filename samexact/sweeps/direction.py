@@ -6,11 +6,11 @@ from io import BytesIO
 from samexact.core.forms import GENERAL
 from samexact.errors import InputError, located
 from samexact.io.dataset import Dataset
+from samexact.io.decoding import read_bytes
 from samexact.io.reading import DataSource, read_dataset
-from samexact.io.reading.files import read_bytes, source_name
-from samexact.io.reading.frames import DataFrameLike
+from samexact.io.reading.column_names import CUMULANT_HEADER
+from samexact.io.reading.files import DataFrameLike, source_name
 from samexact.io.reading.measurements import MEASUREMENT_HEADER
-from samexact.io.reading.names import CUMULANT_HEADER
 from samexact.sweeps.options import InputOptions
 
 

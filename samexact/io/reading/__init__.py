@@ -8,17 +8,27 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from samexact.errors import located
+from samexact.core.forms import GENERAL
+from samexact.errors import InputError, located
 from samexact.io.dataset import Dataset
+from samexact.io.reading.column_names import CUMULANT_HEADER, is_long
 from samexact.io.reading.covariance import read_covariance
-from samexact.io.reading.files import DataSource, read_table, source_name, warnings_kept
+from samexact.io.reading.files import (
+    DataFrameLike,
+    DataSource,
+    load,
+    read_table,
+    source_name,
+    warnings_kept,
+)
 from samexact.io.reading.long import read_long
 from samexact.io.reading.measurements import MEASUREMENT_HEADER, adopt_results, join_alpha_error
-from samexact.io.reading.names import CUMULANT_HEADER, is_long
-from samexact.io.reading.table import CellTable
+from samexact.io.reading.table import CellTable, NoHeaderError
 from samexact.io.reading.wide import read_wide
 
 __all__ = ["DataSource", "read_covariance", "read_dataset", "warnings_kept"]
+
+_CELL_COLUMNS = frozenset(["charge", "acceptance", "fraction"])
 
 
 def read_dataset(
@@ -26,9 +36,11 @@ def read_dataset(
     *,
     by: Sequence[str] = (),
     columns: Sequence[str] = (),
-    measured: bool = False,
+    measured: bool | None = False,
+    encoding: str | None = None,
+    name: str | None = None,
 ) -> Dataset:
-    """The problems in a file.
+    """Read the problems in a file.
 
     Text, JSON and HEPData's YAML and CSV are told apart by their content.
 
@@ -49,6 +61,10 @@ def read_dataset(
     The one quantity of C2 or of the ratio 4/2 is called n. Those of a ratio like 0,4/0,2 are called
     n1, n2, …, unless the file names them.
 
+    With `measured=None` the header decides, and `Dataset.form.is_inverse` tells how.
+
+    `encoding` is needed for a code page other than 1252. `name` stands for the source in messages.
+
     If reading fails, the warnings so far are issued as `SamexactWarning` before the error.
 
     >>> from io import StringIO
@@ -56,10 +72,70 @@ def read_dataset(
     >>> record.labels, str(record.ratios[(4,), (2,)]), str(record.ratio_errors[(4,), (2,)])
     (('0.20(2)',), '3/4', '1/20')
     """
-    name = source_name(source)
+    name = name or source_name(source)
     with located(name), warnings_kept(name) as warnings, _collector_paused():
+        reader = _Reader(load(source, encoding, warnings), name, by, columns, warnings)
+        return reader.by_header() if measured is None else reader.as_told(measured)
+
+
+class _Reader:
+    """Reads a loaded file as the input of `correct`, or as measurements for `uncorrect`."""
+
+    def __init__(
+        self,
+        content: str | DataFrameLike,
+        name: str,
+        by: Sequence[str],
+        columns: Sequence[str],
+        warnings: list[str],
+    ) -> None:
+        self._content, self._name, self._by, self._columns = content, name, by, columns
+        self._warnings, self._of_loading = warnings, tuple(warnings)
+
+    def as_told(self, measured: bool) -> Dataset:
+        """Read in one direction. If the file is meant for another command, say which."""
+        try:
+            dataset = self._read(measured)
+        except NoHeaderError as error:
+            try:
+                self._table(not measured, [])
+            except NoHeaderError:
+                raise error from None
+            except InputError:
+                pass  # The other command will report the fault below its header.
+            other = "correct" if measured else "uncorrect"
+            raise InputError(f"{error}. This looks like a file for `samexact {other}`") from None
+        if _has_no_observable(dataset) and _CELL_COLUMNS.issubset(dataset.label_names):
+            raise InputError("this is a table of cells; sum them with `samexact model fireball`")
+        return dataset
+
+    def by_header(self) -> Dataset:
+        """Read as input of `correct`, or else as measurements. Names like k2 serve both."""
+        try:
+            dataset = self._read(measured=False)
+        except InputError as forward:
+            its_warnings = list(self._warnings)
+            try:
+                return self._read(measured=True)
+            except InputError as backward:  # Report the fault of the reading that found a header.
+                if isinstance(forward, NoHeaderError) and not isinstance(backward, NoHeaderError):
+                    raise
+            self._warnings[:] = its_warnings
+            raise
+        return self._read(measured=True) if _has_no_observable(dataset) else dataset
+
+    def _table(self, measured: bool, warnings: list[str]) -> CellTable:
         rule = MEASUREMENT_HEADER if measured else CUMULANT_HEADER
-        return _dataset(read_table(source, rule, columns, warnings), name, by, measured)
+        return read_table(self._content, rule, self._columns, warnings)
+
+    def _read(self, measured: bool) -> Dataset:
+        self._warnings[:] = self._of_loading
+        return _dataset(self._table(measured, self._warnings), self._name, self._by, measured)
+
+
+def _has_no_observable(dataset: Dataset) -> bool:
+    """Whether the file has the general form with one quantity, which must be the conserved one."""
+    return dataset.form is GENERAL and len(dataset.quantities) == 1
 
 
 def _dataset(table: CellTable, source: str, by: Sequence[str], measured: bool) -> Dataset:

@@ -45,7 +45,7 @@ def assemble(
             record.ratio_errors.update((_halves(n), x) for n, x in record.errors.pop(RATIO).items())
         if not has_errors:
             record.errors.clear()
-    remarks = tuple(table.warnings), tuple(table.notes)
+    remarks = tuple(table.warnings), tuple(table.notes), table.recorded
     columns = tuple(kept[0].inputs)
     return Dataset(source, columns, quantities, label_names, kept, has_errors, *remarks)
 

@@ -1,9 +1,10 @@
-"""A file of covariances between the inputs, one pair per row."""
+"""Read a file of covariances between the inputs, with one pair in each row."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import NamedTuple, TypeVar
 
 from samexact.algebra.matrices import is_semidefinite
 from samexact.core.problem import InputKey
@@ -15,22 +16,42 @@ from samexact.errors import (
     located,
     warn,
 )
-from samexact.io.dataset import RATIO, Dataset
+from samexact.indices import index_text
+from samexact.io.dataset import RATIO, Dataset, find_label
 from samexact.io.reading.assembly import input_name
+from samexact.io.reading.column_names import long_column, measured_name, wide_name
 from samexact.io.reading.error_columns import ValueSlot
-from samexact.io.reading.files import DataSource, read_table, source_name, warnings_kept
-from samexact.io.reading.input_names import COVARIANCE_HEADER, PairColumns
-from samexact.io.reading.table import CellRow, CellTable, listing
-from samexact.io.reading.values import ValueReader
-from samexact.io.reading.written_precision import widened, written_precision
+from samexact.io.reading.files import DataSource, load, read_table, source_name, warnings_kept
+from samexact.io.reading.measurements import ratio_sides
+from samexact.io.reading.table import (
+    CellRow,
+    CellTable,
+    HeaderRule,
+    heads_remarks,
+    listing,
+    require_distinct,
+)
+from samexact.io.reading.values import ValueReader, whole_value
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 
 LabelCells = tuple[str, ...]
 PairCovariances = dict[tuple[InputKey, InputKey], Rational]
 
+_VALUE_NAMES = ("covariance", "cov")
+_NAME_PAIRS = (("first", "second"), ("i", "j"))
 
-def read_covariance(source: DataSource, dataset: Dataset) -> dict[LabelCells, PairCovariances]:
+_Key = TypeVar("_Key")
+
+_DECIMAL = re.compile(r"([0-9]*+)[.,]?([0-9]*+)(.*)")
+_DOUBLE_DIGITS = 15  # A computation in doubles spoils the rest, even if they are printed.
+# With fewer digits a number was chosen, not rounded. With more it did not come from a double.
+_ROUNDED_DIGITS = range(3, 22)
+
+
+def read_covariance(
+    source: DataSource, dataset: Dataset, encoding: str | None = None
+) -> dict[LabelCells, PairCovariances]:
     """The covariances of each record by its labels, or else those of every record under `()`.
 
     Each unordered pair appears once, and a pair that is not listed is uncorrelated. An input is
@@ -38,8 +59,8 @@ def read_covariance(source: DataSource, dataset: Dataset) -> dict[LabelCells, Pa
     """
     name = source_name(source)
     with located(name), warnings_kept(name) as gathered:
-        table = read_table(source, COVARIANCE_HEADER, (), gathered)
-        columns = PairColumns(table, dataset)
+        table = read_table(load(source, encoding, gathered), COVARIANCE_HEADER, (), gathered)
+        columns = _PairColumns(table, dataset)
         groups = _Groups(dataset, [table.names[place] for place in columns.unused])
         matrices = _matrices(table, columns, groups)
     for message in (*table.warnings, *_doubts(matrices, groups, table.column(columns.value))):
@@ -76,7 +97,7 @@ class _Groups:
 
 def _label_position(dataset: Dataset, name: str) -> int:
     with suppress(InputError):
-        return CellTable(list(dataset.label_names), []).position(name)
+        return find_label(dataset.label_names, name)
     known = listing(dataset.label_names) or "none"
     raise InputError(f"column {excerpt(name)} is not a label of the input, which has {known}")
 
@@ -90,7 +111,7 @@ def _label_value(label: str) -> object:
 
 
 def _matrices(
-    table: CellTable, columns: PairColumns, groups: _Groups
+    table: CellTable, columns: "_PairColumns", groups: _Groups
 ) -> dict[LabelCells, PairCovariances]:
     slot = ValueSlot(columns.value)
     values, errors, _ = ValueReader(table, [slot]).read(slot)
@@ -137,3 +158,155 @@ def _doubts(
     ]
     if exact:
         yield f"inputs without a variance count as exact: {abridged(exact)}"
+
+
+def _is_keyword(name: str) -> bool:
+    return name.lower() in (*_VALUE_NAMES, *(half for pair in _NAME_PAIRS for half in pair))
+
+
+def _names_values(names: Sequence[str]) -> bool:
+    return len(names) > 2 and any(name.lower() in _VALUE_NAMES for name in names)
+
+
+def _names_input(cell: str) -> bool:
+    return bool(wide_name(cell) or measured_name(cell) or re.match(r"[a-z]++[\[( ][0-9]", cell))
+
+
+COVARIANCE_HEADER = HeaderRule(
+    _is_keyword, _names_values, "expected first, second and covariance", is_entry=_names_input
+)
+
+
+class _PairColumns:
+    """Either `first` and `second`, or for each quantity n the two index columns n1 and n2.
+
+    `value` is the position of the covariance, and `unused` those of the labels.
+    """
+
+    def __init__(self, table: CellTable, dataset: Dataset) -> None:
+        self._table, self._dataset = table, dataset
+        self._measured = dataset.form.is_inverse
+        self._known: dict[tuple[str, ...], InputKey] = {}
+        require_distinct([name for name in table.names if name])
+        self.value = next(p for name in _VALUE_NAMES if (p := self._find(name)) is not None)
+        self._halves = self._find_halves()
+        taken = {self.value, *self._halves[0], *self._halves[1]}
+        known = {name.lower() for name in dataset.label_names}
+        taken |= {
+            n for n, x in enumerate(table.names) if heads_remarks(x) and x.lower() not in known
+        }
+        self.unused = [n for n, name in enumerate(table.names) if name and n not in taken]
+
+    def _find(self, *spellings: str) -> int | None:
+        for names in (self._table.names, [name.lower() for name in self._table.names]):
+            for spelling in (*spellings, *map(str.lower, spellings)):
+                if spelling in names:
+                    return names.index(spelling)
+        return None
+
+    def _find_halves(self) -> list[list[int]]:
+        parts = list(self._dataset.quantities)
+        if len(self._dataset.value_columns) > 1:
+            parts.insert(0, "column")
+        layouts = [[[self._find(name)] for name in pair] for pair in _NAME_PAIRS]
+        layouts.append([[self._find(f"{p}{n}", f"{p}_{n}") for p in parts] for n in (1, 2)])
+        for layout in layouts:
+            halves = [[place for place in half if place is not None] for half in layout]
+            if halves == layout:
+                return halves
+        numbered = ",".join(f"{part}{n}" for n in (1, 2) for part in parts)
+        raise InputError(
+            f"no columns name the pairs: expected first and second, or {excerpt(numbered, 80)}"
+        )
+
+    def pair(self, row: CellRow) -> tuple[InputKey, InputKey]:
+        """The two inputs of a row, in a sequence that does not depend on how it lists them."""
+        keys = []
+        for half in self._halves:
+            cells = tuple(row.cells[place] for place in half)
+            if cells not in self._known:
+                with located(self._table.place(row, half[0] if len(half) == 1 else None)):
+                    self._known[cells] = self._input(cells)
+            keys.append(self._known[cells])
+        return min(keys), max(keys)
+
+    def _input(self, cells: Sequence[str]) -> InputKey:
+        key = self._by_name(cells[0]) if len(cells) == 1 else None
+        if key := key or self._by_orders(cells):
+            return key
+        columns, quantities = self._dataset.value_columns, self._dataset.quantities
+        names = "C4 or C4/C2" if self._measured else "chi4B or k2_in"
+        example = f"{columns[0]}[{index_text((2,) + (0,) * (len(quantities) - 1))}]"
+        raise InputError(
+            f"{excerpt(' '.join(cells))} names no input of {self._dataset.source}; "
+            f"write a name like {names}, or a value column and an index like {example}"
+        )
+
+    def _by_name(self, cell: str) -> InputKey | None:
+        quantities = self._dataset.quantities
+        if self._measured and (sides := ratio_sides(cell, quantities)):
+            if not set().union(*sides) <= set(quantities):
+                return None
+            return RATIO, tuple(side.get(q, 0) for side in sides for q in quantities)
+        name = (measured_name if self._measured else wide_name)(cell)
+        if not name or name.divisor:
+            return None
+        orders = dict(name.orders)
+        if "" in orders and len(quantities) == 1:
+            return name.column, (orders[""],)
+        if not set(orders) <= set(quantities):
+            return None
+        return name.column, tuple(orders.get(quantity, 0) for quantity in quantities)
+
+    def _by_orders(self, cells: Sequence[str]) -> InputKey | None:
+        """From `in[2,0]` or from cells of their own. The only value column may go unsaid."""
+        parts, columns = list(cells), self._dataset.value_columns
+        if len(cells) == 1:
+            parts = re.findall(r"[^\s,;\[\]()]+", cells[0][:200])
+        if parts and (found := long_column(parts[0], self._measured)):
+            column, parts = found, parts[1:]
+        elif len(columns) == 1:
+            column = columns[0]
+        else:
+            return None
+        index = tuple(order for order in map(whole_value, parts) if order is not None)
+        return (
+            (column, index) if len(index) == len(parts) == len(self._dataset.quantities) else None
+        )
+
+
+class WrittenPrecision(NamedTuple):
+    """A written number x is off by at most relative·|x| + absolute."""
+
+    relative: Rational
+    absolute: Rational
+
+
+def written_precision(cells: Iterable[str]) -> WrittenPrecision:
+    """Half a unit of the last digit. The longest cell counts, since %g drops trailing zeros."""
+    digits, places = 0, set()
+    for cell in cells:
+        if "/" not in cell and (parts := _DECIMAL.match(cell.lstrip("+-−"))):
+            whole, decimals, exponent = parts.groups()
+            digits = max(digits, len((whole + decimals).lstrip("0")))
+            places.add(0 if exponent else len(decimals))
+    if digits not in _ROUNDED_DIGITS:
+        return WrittenPrecision(Rational(), Rational())
+    is_fixed_point = len(places) == 1 and 0 not in places
+    absolute = Rational(1, 2 * 10 ** places.pop()) if is_fixed_point else Rational()
+    return WrittenPrecision(Rational(5, 10 ** min(digits, _DOUBLE_DIGITS)), absolute)
+
+
+def widened(
+    matrix: Mapping[tuple[_Key, _Key], Rational], precision: WrittenPrecision
+) -> dict[tuple[_Key, _Key], Rational]:
+    """With variances that are larger by as much as rounding can have cost any eigenvalue.
+
+    If entry (i, j) is off by at most ε√(CᵢᵢCⱼⱼ) + δ, then by Gershgorin's theorem adding
+    εCᵢᵢ + δ to Cᵢᵢ once for each entry of its row makes up for it.
+    """
+    result = dict(matrix)
+    for key, entries in Counter(key for pair in matrix for key in set(pair)).items():
+        variance = matrix.get((key, key), Rational())
+        result[key, key] = variance + entries * (precision.relative * variance + precision.absolute)
+    return result

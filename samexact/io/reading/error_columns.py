@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from samexact.errors import InputError, excerpt
-from samexact.io.reading.names import ERROR_WORD, error_subject, plain_name
+from samexact.io.reading.column_names import ERROR_WORD, error_subject, plain_name
 from samexact.io.reading.splitting import looks_numeric
 from samexact.io.reading.table import EMPTY, CellTable, listing
 

@@ -1,20 +1,40 @@
-"""From a source to a table, whichever kind of file it is."""
+"""Turn a file or a DataFrame into a table of text, whatever its format."""
 
 import os
 import re
-import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import IO, Any
+from fractions import Fraction
+from io import TextIOBase
+from typing import IO, Any, Protocol, runtime_checkable
 
-from samexact import limits
 from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt
-from samexact.io.reading.decoding import decode
-from samexact.io.reading.frames import DataFrameLike, frame_table
+from samexact.io.decoding import CUT_OFF, decode, read_bytes
 from samexact.io.reading.measurements import fold_error_rows
-from samexact.io.reading.table import EMPTY, CellTable, HeaderRule, listing
+from samexact.io.reading.table import (
+    EMPTY,
+    CellRow,
+    CellTable,
+    HeaderRule,
+    NoHeaderError,
+    enforce_size,
+    listing,
+)
 from samexact.io.reading.text import text_table
+from samexact.numbers.rounding import exact_text
+
+
+@runtime_checkable
+class DataFrameLike(Protocol):
+    """What tells a DataFrame from a file or a path, without importing pandas."""
+
+    @property
+    def columns(self) -> object: ...
+
+    @property
+    def iloc(self) -> object: ...
+
 
 DataSource = str | os.PathLike[str] | IO[str] | IO[bytes] | DataFrameLike
 
@@ -49,24 +69,39 @@ def warnings_kept(source: str = "") -> Iterator[list[str]]:
         raise
 
 
+def load(source: DataSource, encoding: str | None, gathered: list[str]) -> str | DataFrameLike:
+    """Return the text of a file, or a DataFrame as it is. Warnings are added to `gathered`."""
+    if isinstance(source, DataFrameLike):
+        return source
+    # An open text file has been decoded already.
+    text = decode(read_bytes(source), None if isinstance(source, TextIOBase) else encoding)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    # A file may lack its last line end, but a pipe that does has probably been cut.
+    if source == "-" and text[text.rfind("\n") + 1 :].strip() and not re.match(_JSON_START, text):
+        last = text.count("\n") + 1
+        gathered.append(f"line {last} {CUT_OFF}")
+    return text
+
+
 def read_table(
-    source: DataSource, rule: HeaderRule, columns: Sequence[str], gathered: list[str]
+    content: str | DataFrameLike, rule: HeaderRule, columns: Sequence[str], gathered: list[str]
 ) -> CellTable:
-    """The table keeps its warnings in `gathered`."""
+    """Find the table in what `load` returned. The table keeps its warnings in `gathered`."""
     columns = [name.strip() or "_" for name in columns]
     if columns and not rule.accepts(columns):
-        raise InputError(f"none of {listing(columns)} names the values: {rule.advice}")
-    if isinstance(source, DataFrameLike):
-        table = frame_table(source, columns)
+        raise NoHeaderError(f"none of {listing(columns)} names the values: {rule.advice}")
+    if isinstance(content, str):
+        table = _table_in(content, rule, columns, gathered)
     else:
-        table = _table_in(decode(read_bytes(source)), rule, columns, gathered)
+        table = _frame_table(content, columns)
     if table.warnings is not gathered:
         gathered += table.warnings
         table.warnings = gathered
     if not rule.accepts(table.names):
         word = "key" if table.row_word == "entry" else "column"
         names = listing([name for name in table.names if not name.endswith((" +", " -"))])
-        raise InputError(f"no {word} names the values, only {names}: {rule.advice}")
+        raise NoHeaderError(f"no {word} names the values, only {names}: {rule.advice}")
     if not table.rows:
         raise InputError("there are no rows of data below the header")
     if rule.is_for_measurements:
@@ -78,54 +113,23 @@ def read_table(
 def _table_in(
     text: str, rule: HeaderRule, columns: Sequence[str], gathered: list[str]
 ) -> CellTable:
-    if not text or text.isspace():
-        raise InputError("the file is empty")
     if re.match(_JSON_START, text):
         from samexact.io.reading.json_layouts import json_table
 
         return json_table(text, rule, columns)
     if "dependent_variables" in text and re.search(_HEPDATA_YAML, text):
-        from samexact.io.reading.hepdata.document import document_table
+        from samexact.io.reading.hepdata import document_table
         from samexact.io.reading.yaml_documents import yaml_documents
 
         return document_table(yaml_documents(text), rule, columns)
     if "#: " in text and re.search(_HEPDATA_CSV, text):
-        from samexact.io.reading.hepdata.csv_blocks import blocks_table
+        from samexact.io.reading.hepdata import blocks_table
 
         if table := blocks_table(text, rule, columns):
             return table
     if "*dataend:" in text and re.search(_OLD_HEPDATA, text):
         raise InputError("this is HEPData's old format; download the table as YAML or CSV")
     return text_table(text, rule, columns, gathered)
-
-
-def read_bytes(source: str | os.PathLike[str] | IO[str] | IO[bytes]) -> bytes:
-    """All of a file, or of standard input for "-", within the limit on its size."""
-    try:
-        if source == "-":
-            if sys.stdin is None:
-                raise InputError("it is closed")
-            return _read_bounded(getattr(sys.stdin, "buffer", sys.stdin))
-        if not isinstance(source, str | os.PathLike):
-            return _read_bounded(source)
-        with open(source, "rb") as stream:
-            return _read_bounded(stream)
-    except SamexactError:
-        raise
-    except UnicodeDecodeError as error:
-        raise InputError(f"it is not in {error.encoding}; open it in binary mode") from None
-    except (OSError, ValueError) as error:  # A closed file raises ValueError.
-        raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
-
-
-def _read_bounded(stream: IO[Any]) -> bytes:
-    """In pieces, since a pipe does not tell its size and may never end."""
-    pieces, size = [], 0
-    while piece := stream.read(1 << 20):
-        pieces.append(piece.encode(errors="replace") if isinstance(piece, str) else piece)
-        size += len(pieces[-1])
-        limits.enforce("the number of bytes read so far", size, limits.FILE_BYTES)
-    return b"".join(pieces)
 
 
 def _set_aside_unnamed(table: CellTable) -> None:
@@ -148,3 +152,38 @@ def _set_aside_unnamed(table: CellTable) -> None:
                         f"{table.place(row)}: {excerpt(row.cells[place])} stands in column "
                         f"{place + 1}, which has no name; name it, or call it _ to ignore it"
                     )
+
+
+def _frame_table(frame: Any, columns: Sequence[str]) -> CellTable:
+    """The levels of the index come first, as they do in `frame.to_csv()`."""
+    count, width = frame.shape
+    enforce_size(count, width)
+    if columns and len(columns) != width:
+        raise InputError(f"it has {width} columns, but `columns` names {len(columns)}")
+    names, cells = [], []
+    for level, name in enumerate(frame.index.names):
+        texts = _texts(frame.index.get_level_values(level))
+        if name is not None or (not level and texts != list(map(str, range(count)))):
+            names.append("" if name is None else _heading(name))
+            cells.append(texts)
+    levels = [place for place, name in enumerate(names) if name]
+    names += columns or map(_heading, frame.columns)
+    cells += [_texts(frame.iloc[:, place]) for place in range(width)]
+    rows = [CellRow(n, list(row)) for n, row in enumerate(zip(*cells, strict=True), 1) if any(row)]
+    return CellTable(names, rows, row_word="row", likely_labels=levels)
+
+
+def _heading(name: object) -> str:
+    """The two levels of ("chi2", "error") become chi2_error."""
+    parts = name if isinstance(name, tuple) else (name,)
+    return "_".join(filter(None, (str(part).strip() for part in parts)))
+
+
+def _texts(column: Any) -> list[str]:
+    # Iterating over the column itself would widen a float32, and 0.1 would gain digits.
+    cells = zip(column.array, column.isna().tolist(), strict=True)
+    return ["" if is_missing else _text(cell) for cell, is_missing in cells]
+
+
+def _text(cell: Any) -> str:
+    return exact_text(cell) if type(cell) in (int, Fraction) else str(cell).strip()

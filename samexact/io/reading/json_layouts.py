@@ -8,8 +8,8 @@ from typing import Any
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.io.json_objects import without_repeats
-from samexact.io.reading.hepdata.document import document_table, is_hepdata
-from samexact.io.reading.names import CUMULANT_HEADER, long_column
+from samexact.io.reading.column_names import CUMULANT_HEADER, long_column
+from samexact.io.reading.hepdata import document_table, is_hepdata
 from samexact.io.reading.splitting import looks_numeric
 from samexact.io.reading.table import MOST_CELLS, CellRow, CellTable, HeaderRule, enforce_size
 
@@ -38,7 +38,8 @@ def json_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable
 
 
 def _adopt_settings(table: CellTable, results: dict[str, Any]) -> None:
-    """What the JSON of `correct` says beside its rows."""
+    """Take over what the JSON of our results says beside its rows."""
+    table.recorded = {key: x for key, x in results.items() if key not in ("columns", "rows")}
     quantities = results.get("quantities")
     if isinstance(quantities, list) and all(isinstance(name, str) for name in quantities):
         table.quantities = tuple(dict.fromkeys(quantities))

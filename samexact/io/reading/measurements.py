@@ -7,8 +7,8 @@ from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index
 from samexact.io.dataset import is_alpha
+from samexact.io.reading.column_names import error_subject, long_column, measured_name
 from samexact.io.reading.error_columns import attach_errors
-from samexact.io.reading.names import error_subject, long_column, measured_name
 from samexact.io.reading.table import EMPTY, CellRow, CellTable, HeaderRule
 
 _ORDERS = "[0-9]{1,4}(?:,[0-9]{1,4})*+"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from samexact import limits
 from samexact.errors import InputError, abridged, excerpt
+from samexact.io.dataset import find_label
 
 # What stands for an empty cell where blanks separate the columns, and in printed tables.
 EMPTY = frozenset(["", "-", "--", "–", "—", "−"])
@@ -21,6 +22,10 @@ class CellRow(NamedTuple):
 
     number: int
     cells: list[str]
+
+
+class NoHeaderError(InputError):
+    """The file has no header of the kind that was looked for. It may have one of another kind."""
 
 
 class HeaderRule(NamedTuple):
@@ -44,7 +49,7 @@ class CellTable:
 
     `likely_labels` are the columns that need no `by` to be labels, such as a DataFrame's index.
     `named_labels` are those that `by` names. `quantities` are the names of the quantities, if the
-    file gives them apart from its columns.
+    file gives them apart from its columns, and `recorded` is that of `Dataset`.
     """
 
     names: list[str]
@@ -55,6 +60,7 @@ class CellTable:
     likely_labels: Sequence[int] = ()
     named_labels: Sequence[int] = ()
     quantities: tuple[str, ...] = ()
+    recorded: dict[str, object] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -66,15 +72,7 @@ class CellTable:
         return where if column is None else f"{where}, column {excerpt(self.names[column])}"
 
     def position(self, name: str) -> int:
-        """The column of this name, or else the one that differs in letter case or unit only."""
-        for simplify in (str.strip, _without_case, _without_unit):
-            wanted = simplify(name)
-            found = [n for n, own in enumerate(self.names) if own and simplify(own) == wanted]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise InputError(f"more than one column is called {excerpt(name)}")
-        raise InputError(f"there is no column {excerpt(name)}, only {listing(self.names)}")
+        return find_label(self.names, name, "column")
 
 
 def enforce_size(rows: int, columns: int) -> None:
@@ -97,14 +95,6 @@ def heads_remarks(name: str) -> bool:
     )
 
 
-def _without_case(name: str) -> str:
-    return name.strip().casefold()
-
-
-def _without_unit(name: str) -> str:
-    return _without_case(re.split(r"[\[(/]", name, maxsplit=1)[0] or name)
-
-
 def listing(names: Sequence[str], most: int = 8) -> str:
-    """Users' names for a message."""
+    """Quote users' names for a message."""
     return abridged([excerpt(name) for name in names if name], most)

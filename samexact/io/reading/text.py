@@ -1,4 +1,4 @@
-"""A text file to a table: one row of cells for each line of data."""
+"""Read a text file as a table, with one row of cells for each line of data."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,26 +6,31 @@ from itertools import chain, islice
 
 from samexact import limits
 from samexact.errors import InputError, excerpt, located, relocated
-from samexact.io.reading.alignment import realign
-from samexact.io.reading.header import (
+from samexact.io.reading.blank_separated import (
+    BLANKS_ADVICE,
+    check_headings,
+    heading_with_blanks,
+    realign,
+)
+from samexact.io.reading.column_names import error_subject, long_column
+from samexact.io.reading.header_line import (
     HeaderLine,
     as_header,
     find_header,
     known_names,
     row_separator,
 )
-from samexact.io.reading.headings import BLANKS_ADVICE, check_headings, heading_with_blanks
-from samexact.io.reading.lines import TextLine, content_lines, without_remark
-from samexact.io.reading.names import error_subject, long_column
-from samexact.io.reading.plain_rows import plain_rows
 from samexact.io.reading.splitting import (
     BLANKS,
     SEPARATORS,
+    TextLine,
+    content_lines,
     fits,
     has_open_quote,
     looks_numeric,
     split,
     trimmed,
+    without_remark,
 )
 from samexact.io.reading.table import (
     MOST_CELLS,
@@ -35,6 +40,10 @@ from samexact.io.reading.table import (
     HeaderRule,
     enforce_size,
 )
+
+# Each line starts with a number, and has no quote, remark, unit or ± that would need a closer look.
+_PLAIN_LINES = r"(?: *+-?[0-9][-+0-9A-Za-z_.,;|/() \t]*+\n)++"
+_NOT_PLAIN = ("//", "+-", "+/-", " (", "\t(")
 
 
 def text_table(
@@ -240,3 +249,18 @@ def _fit(row: CellRow, line: TextLine, table: CellTable, header: TextLine) -> No
         hint = "every column needs a name"
     count = max(len(trimmed(row.cells)), min(count, width))
     raise InputError(f"line {row.number} has {count} cells for {width} columns; {hint}")
+
+
+def plain_rows(text: str, first: TextLine, separator: str, width: int) -> list[CellRow] | None:
+    """The rows from line `first` on, or None unless each is plain and has `width` cells."""
+    body = text[first.offset :].rstrip("\n")
+    if any(mark in body for mark in _NOT_PLAIN) or not re.fullmatch(_PLAIN_LINES, body + "\n"):
+        return None
+    lines = body.split("\n")
+    enforce_size(len(lines), width)
+    rows = [line.split(None if separator == BLANKS else separator, width) for line in lines]
+    if set(map(len, rows)) != {width}:
+        return None
+    if separator != BLANKS and (" " in body or ("\t" in body and separator != "\t")):
+        rows = [list(map(str.strip, cells)) for cells in rows]
+    return list(map(CellRow._make, enumerate(rows, first.number)))

@@ -7,8 +7,7 @@ from samexact.errors import InputError, excerpt
 from samexact.indices import Index
 from samexact.io.dataset import RATIO, Columns, Dataset, Record
 from samexact.io.reading.assembly import assemble
-from samexact.io.reading.error_columns import ValueSlot, attach_errors, same_thing
-from samexact.io.reading.names import (
+from samexact.io.reading.column_names import (
     WideName,
     divides_by_temperature,
     error_subject,
@@ -16,6 +15,7 @@ from samexact.io.reading.names import (
     resembles_cumulant,
     wide_name,
 )
+from samexact.io.reading.error_columns import ValueSlot, attach_errors, same_thing
 from samexact.io.reading.table import CellTable, listing, require_distinct
 from samexact.io.reading.values import ValueReader
 from samexact.numbers import Rational

@@ -11,11 +11,11 @@ from itertools import chain
 
 from samexact import limits
 from samexact.errors import InputError, SamexactError, excerpt, relocated
-from samexact.io.reading.names import long_column
-from samexact.io.reading.notation import choose_notation
+from samexact.io.reading.column_names import long_column
 from samexact.io.reading.splitting import BLANKS
 from samexact.io.reading.table import EMPTY, CellRow, CellTable
 from samexact.io.reading.text import text_table
+from samexact.io.reading.values import choose_notation
 from samexact.models.fireball.columns import CellBlock, Column, plain_decimals
 from samexact.models.fireball.layout import CELL_HEADER, CellLayout, FindLayout, keyword
 from samexact.models.fireball.streaming import CUT_OFF, TextPiece

@@ -9,7 +9,7 @@ from samexact.arguments import read_order
 from samexact.cost import enforce_cost
 from samexact.errors import InputError, MissingCumulantError, excerpt
 from samexact.indices import Index, enforce_index_limits, output_rank
-from samexact.io.reading.names import wide_name
+from samexact.io.reading.column_names import wide_name
 from samexact.io.reading.table import HeaderRule, listing, require_distinct
 from samexact.models.fireball.species_cells import OBSERVABLES, SpeciesCells
 from samexact.models.fireball.volume_cells import VolumeCells

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from samexact import limits
 from samexact.errors import InputError
-from samexact.io.reading.decoding import decode, evident_encoding
+from samexact.io.decoding import decode, encoding_of
 
 # About 2,000 rows of cells: enough to hide the cost of a piece, and still within the cache.
 CHUNK_BYTES = 1 << 18
@@ -69,8 +69,8 @@ def text_pieces(chunks: Iterable[bytes]) -> Iterator[TextPiece]:
 def _one_byte_per_ascii(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """UTF-16 and UTF-32 become UTF-8, in which a line end can be found without decoding."""
     first = next(chunks, b"")
-    encoding = evident_encoding(first)
-    if encoding in (None, "utf-8"):
+    encoding = encoding_of(first)
+    if not encoding.startswith(("utf_16", "utf_32")):
         yield from chain([first], chunks)
         return
     try:

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from samexact.errors import InputError, abridged, excerpt, located
-from samexact.io.reading.decoding import decode
-from samexact.io.reading.files import read_bytes, source_name
+from samexact.io.decoding import decode, read_bytes
+from samexact.io.reading.files import source_name
 from samexact.models.hadron_gas.species import (
     BOLTZMANN,
     BOSE,

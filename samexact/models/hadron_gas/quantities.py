@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from samexact.errors import InputError, excerpt, located
 from samexact.indices import Index
-from samexact.io.reading.names import error_subject, long_column, wide_name
+from samexact.io.reading.column_names import error_subject, long_column, wide_name
 from samexact.models.hadron_gas.particles import pdg_number
 from samexact.models.hadron_gas.species import Species
 from samexact.numbers.conversion import is_sequence

@@ -173,7 +173,7 @@ def test_columns_replaces_any_header(read, text):
         (" \n", "empty"),
         (b"PK\x03\x04", "save the sheet as CSV"),
         (b"n,in,out\n2,1\x00,3" + b"\n" * 20, "line 2 holds a zero byte"),
-        (PLAIN.encode("utf-16")[:-1], "UTF-16"),
+        (PLAIN.encode("utf-16")[:-1], "zero byte.*UTF-16"),
     ],
 )
 def test_refusals(read, content, message):

@@ -7,8 +7,15 @@ from itertools import chain
 import numpy as np
 
 from samexact.errors import InputError, located
-from samexact.io.reading.lines import content_lines, without_remark
-from samexact.io.reading.splitting import BLANKS, SEPARATORS, looks_numeric, split, trimmed
+from samexact.io.reading.splitting import (
+    BLANKS,
+    SEPARATORS,
+    content_lines,
+    looks_numeric,
+    split,
+    trimmed,
+    without_remark,
+)
 from samexact.models.fireball.streaming import CUT_OFF, text_pieces
 from samexact.models.fireball.surface.elements import Doubles, Elements
 from samexact.models.fireball.surface.formats import (

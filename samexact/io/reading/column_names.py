@@ -12,8 +12,8 @@ from samexact.io.reading.table import HeaderRule
 _LONGEST_NAME = 80
 _SPELLINGS = str.maketrans(
     {
-        **dict.fromkeys("χΧ𝜒", "chi"),
-        **dict.fromkeys("κΚϰ𝜅", "kappa"),
+        **dict.fromkeys("χΧ𝜒÷", "chi"),  # Windows' Greek χ and κ, read as cp1252, are ÷ and ê.
+        **dict.fromkeys("κΚϰ𝜅ê", "kappa"),
         **dict.fromkeys("σ𝜎", "sigma"),
         **dict.fromkeys("$\\{}"),
         **dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True)),

@@ -5,9 +5,16 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from samexact.errors import InputError, located
-from samexact.io.reading.lines import TextLine, without_remark
-from samexact.io.reading.splitting import BLANKS, fits, looks_numeric, split, trimmed
-from samexact.io.reading.table import HeaderRule
+from samexact.io.reading.splitting import (
+    BLANKS,
+    TextLine,
+    fits,
+    looks_numeric,
+    split,
+    trimmed,
+    without_remark,
+)
+from samexact.io.reading.table import HeaderRule, NoHeaderError
 
 _PROSE = frozenset(["and", "are", "for", "from", "is", "of", "the", "versus", "vs", "with"])
 _MOST_TITLES = 1000
@@ -72,7 +79,7 @@ def find_header(
                 break
     if candidates:  # Reading the rows will tell how they differ from it.
         return _best(candidates, rule)
-    raise InputError(f"no header names the columns: {rule.advice}")
+    raise NoHeaderError(f"no header names the columns: {rule.advice}")
 
 
 def _contenders(candidates: list[HeaderLine], fitting: list[HeaderLine]) -> list[HeaderLine]:

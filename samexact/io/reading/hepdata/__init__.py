@@ -1,1 +1,0 @@
-"""The tables of HEPData: hepdata-submission.readthedocs.io, "Data Files"."""
