@@ -11,6 +11,7 @@ from samexact.models.distributions import (
     skellam,
 )
 from samexact.models.fireball import sum_cells
+from samexact.models.fireball.surface import blast_wave_cells, surface_cells
 from samexact.models.hadron_gas.gas import HadronGas
 from samexact.models.ideal_gas import ideal_gas
 from samexact.models.independence import binomial_acceptance
@@ -40,6 +41,7 @@ __all__ = [
     "LHCModel",
     "binomial",
     "binomial_acceptance",
+    "blast_wave_cells",
     "canonical",
     "cumulants_to_factorial",
     "cumulants_to_moments",
@@ -63,6 +65,7 @@ __all__ = [
     "scale",
     "skellam",
     "sum_cells",
+    "surface_cells",
     "thin",
     "thin_joint",
     "tilt",

@@ -1,22 +1,13 @@
 """`samexact model surface`."""
 
-from contextlib import closing
 from typing import Any
 
 import click
 
-from samexact import limits
-from samexact.cli.common import note, parallel_options
-from samexact.cli.model.cell_options import (
-    ACCURACY,
-    LONGEST_SOURCE,
-    cell_options,
-    number_option,
-    read_particles,
-    read_particlization,
-    whole_output,
-)
+from samexact.cli.common import parallel_options
+from samexact.cli.model.cell_options import cell_options, text_option, write_rows
 from samexact.cli.model.file_progress import chunks_with_progress
+from samexact.models.fireball.surface import require_libraries
 
 
 @click.command("surface")
@@ -27,12 +18,10 @@ from samexact.cli.model.file_progress import chunks_with_progress
     type=click.Choice(["music", "music-binary", "vhlle", "is3d"], case_sensitive=False),
     help="The format of the surface.",
 )
-@number_option("--eta-max", 0.001, LONGEST_SOURCE, "Spread a boost-invariant surface over |η| < X.")
+@text_option("--eta-max", "Spread a boost-invariant surface over |η| < X.")
 @cell_options
 @parallel_options
-def command(
-    file: str, code: str, eta_max: float | None, jobs: int, scheduler: str | None, **options: Any
-) -> None:
+def command(file: str, code: str, **options: Any) -> None:
     """Turn each element of a hypersurface into a row of baryons and a row of antibaryons.
 
     Their numbers are those of a Boltzmann hadron gas, and their acceptance is that of a proton by
@@ -43,28 +32,7 @@ def command(
       samexact model fireball - --correlated |
       samexact correct - --conserved B --ratio p4/p2
     """
-    limits.whole_number("--jobs", jobs, 1, limits.JOBS)
-    particlization = read_particlization(options, read_particles(options, file))
+    require_libraries()
+    from samexact.models.fireball.surface.surface_file import surface_stream
 
-    from samexact.io.reading.files import source_name
-    from samexact.models.fireball.surface.census import Census
-    from samexact.models.fireball.surface.surface_file import read_elements
-    from samexact.parallel import ordered_map
-
-    census, warnings = Census(eta_max), list[str]()
-    with whole_output(options["output"]) as stream:
-        stream.write(particlization.header)
-        with chunks_with_progress(file) as chunks:
-            blocks = census.emitting(read_elements(chunks, code, warnings))
-            with closing(ordered_map(particlization.rows, blocks, jobs, scheduler)) as texts:
-                for text in texts:
-                    stream.write(text)
-        if census.is_one_slice and not eta_max:
-            warnings.append(
-                "all cells lie at one η. If the surface is boost-invariant, its sum is wrong as it "
-                "stands; spread it along the beam with --eta-max"
-            )
-        for message in warnings:
-            note(f"{source_name(file)}: {message}", "warning")
-        note(census.summary())
-        note(ACCURACY)
+    write_rows(surface_stream, file, code, chunks_with_progress, **options)

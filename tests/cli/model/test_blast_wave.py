@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import dblquad, quad
 from scipy.special import i0, k1, kn
 
+from samexact import physics
 from tests.surfaces import write_particles
 
 
@@ -99,3 +100,14 @@ def test_bad_options(blast_wave, options, message):
     result = blast_wave(options)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_python_gives_the_cells_and_the_notes_of_the_command(cli):
+    result = cli("model", "blast-wave", "--energy", "7.7,39", "--b", 1, "--pt", "0.5:1")
+    cells = physics.blast_wave_cells([7.7, 39], b=1, pt=(0.5, 1))
+    assert list(cells) == list(columns(result))
+    for name, column in columns(result).items():
+        np.testing.assert_allclose(cells[name], column, rtol=1e-5 if name == "acceptance" else 1e-9)
+    assert cells.notes[-1] in result.stderr
+    inside, outside = physics.sum_cells(physics.blast_wave_cells(net_baryons=100))
+    assert float(inside[1, 0] + outside[1, 0]) == pytest.approx(100, rel=1e-12)

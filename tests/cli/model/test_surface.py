@@ -4,6 +4,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from samexact import InputError, physics
 from samexact.models.fireball import streaming
 from tests.surfaces import CODES, as_bytes, columns_of, random_surface, write_particles
 
@@ -174,3 +175,13 @@ def test_bad_options(surface, options, message):
 def test_without_decays_the_fraction_is_never_guessed(cli, surface):
     assert "give --fraction" in refusal(cli("model", "surface", "-", "--code", "music", stdin=""))
     assert "has no cells" in refusal(surface(b"", "music"))
+
+
+def test_python_gives_the_cells_of_the_command(surface, tmp_path):
+    (path := tmp_path / "surface").write_bytes(as_bytes(columns_of(SURFACE, "vhlle"), "vhlle"))
+    table = physics.surface_cells(path, "vhlle", particles=tmp_path / "list.dat", b=1)
+    written = cells(surface(path.read_bytes(), "vhlle", "--b", 1))
+    np.testing.assert_allclose(np.column_stack(list(table.values())), written, rtol=1e-5)
+    assert "40 cells" in table.notes[-1]
+    with pytest.raises(InputError, match="surface: cell 1"):
+        physics.surface_cells(path, "music", fraction=0.4)

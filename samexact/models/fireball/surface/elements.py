@@ -13,6 +13,8 @@ Doubles = NDArray[np.float64]
 
 HBAR_C = to_double(units.HBAR_C)
 
+LONGEST_SOURCE = 10  # in η, on either side
+
 # Four points to half a unit of rapidity follow the acceptance, which changes over about 0.3.
 _PANEL_WIDTH = 0.5
 _PANEL_POINTS = 4

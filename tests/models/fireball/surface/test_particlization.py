@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from samexact.models.fireball.surface.baryons import baryon_gas
+from samexact.models.fireball.surface.particlization import BaryonGas
 from samexact.models.hadron_gas.particles import load_particles
 from tests.surfaces import BARYONS, write_particles
 
@@ -16,7 +16,7 @@ def particles(tmp_path):
 
 @pytest.mark.parametrize(("t", "mu"), [(150, (300, -10, 70)), (2, (930, 0, 0)), (400, (0, 50, 0))])
 def test_densities_and_proton_shares_equal_a_sum_in_mpmath(particles, t, mu):
-    gas = baryon_gas(particles, 0, count_protons=True)
+    gas = BaryonGas(particles, 0, count_protons=True)
     found = gas.ideal_densities(np.array([t], float), np.array([mu], float))
     for sign, (density, share) in zip((1, -1), found, strict=True):
         each = [
@@ -35,7 +35,7 @@ def test_densities_and_proton_shares_equal_a_sum_in_mpmath(particles, t, mu):
 
 @pytest.mark.parametrize("ideal", [1e-6, 0.02, 0.3, 40])
 def test_cumulants_are_the_derivatives_of_lambert_s_function(particles, ideal):
-    (found,) = baryon_gas(particles, 2, count_protons=False).cumulants(np.array([ideal]), 20)
+    (found,) = BaryonGas(particles, 2, count_protons=False).cumulants(np.array([ideal]), 20)
     with mpmath.workdps(30):
         series = mpmath.taylor(lambda t: mpmath.lambertw(2 * ideal * mpmath.exp(t)) / 2, 0, 20)
     expected = [float(x) * factorial(k) for k, x in enumerate(series)][1:]
@@ -44,5 +44,5 @@ def test_cumulants_are_the_derivatives_of_lambert_s_function(particles, ideal):
 
 
 def test_without_excluded_volume_the_gas_is_poissonian(particles):
-    gas = baryon_gas(particles, 0, count_protons=False)
+    gas = BaryonGas(particles, 0, count_protons=False)
     assert gas.cumulants(np.array([0.25]), 6).tolist() == [[0.25] * 6]
