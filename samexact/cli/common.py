@@ -73,6 +73,11 @@ output_option = click.option(
 )
 
 
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="The encoding of the file, such as cp1251."
+)
+
+
 def format_option(
     formats: Iterable[str], by_ending: Mapping[str, str]
 ) -> Callable[[Function], Function]:

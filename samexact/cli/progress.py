@@ -1,10 +1,14 @@
 """A progress bar on the terminal, for work that turns out to be long."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import chain, islice
 from threading import Timer
 from typing import Any, TypeVar
+
+from samexact.errors import located
 
 Done = TypeVar("Done")
 
@@ -53,3 +57,18 @@ def progress(items: Iterable[Done], total: int, *, show: bool = True) -> Iterato
         yield counted()
     finally:
         stop()
+
+
+@contextmanager
+def chunks_with_progress(path: str) -> Iterator[Iterator[bytes]]:
+    """Yield the bytes of a file in chunks. An error in the block gets the file's name."""
+    from samexact.io.reading.files import source_name
+    from samexact.io.streaming import CHUNK_BYTES, file_chunks
+
+    with located(source_name(path)):
+        chunks = file_chunks(path)
+        # No bar until something arrives, since the command before us in a pipe has its own.
+        first = list(islice(chunks, 1))
+        size = os.path.getsize(path) if path != "-" else 0
+        with progress(chain(first, chunks), -(-size // CHUNK_BYTES)) as counted:
+            yield counted

@@ -2,9 +2,9 @@
 
 import pytest
 
+from samexact.io import streaming
 from samexact.io.plots import draw_results
 from samexact.io.sheet import Block, Sheet
-from samexact.models.fireball import streaming
 
 CELL = "1,1,0.25,0.5,80,64\n"
 CELL_NAMES = "cell,charge,acceptance,fraction,k1,k2\n"

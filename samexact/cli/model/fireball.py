@@ -1,14 +1,19 @@
 """`samexact model fireball`."""
 
-from contextlib import closing
 from functools import partial
 
 import click
 
 from samexact import limits
-from samexact.cli.common import comma_list, no_limits_option, note, output_option, parallel_options
-from samexact.cli.model.file_progress import chunks_with_progress
-from samexact.cli.progress import progress
+from samexact.cli.common import (
+    comma_list,
+    encoding_option,
+    no_limits_option,
+    note,
+    output_option,
+    parallel_options,
+)
+from samexact.cli.progress import chunks_with_progress, progress
 from samexact.io.atomic import refuse_overwriting, text_output
 
 
@@ -26,6 +31,7 @@ from samexact.io.atomic import refuse_overwriting, text_output
 @click.option(
     "--columns", metavar="NAMES", help="Names for the columns of a file without a header."
 )
+@encoding_option
 @click.option("--order", type=int, metavar="N", help="Default: the highest order present.")
 @click.option("--digits", type=int, metavar="D", help="Significant digits.  [default: exact]")
 @output_option
@@ -37,6 +43,7 @@ def command(
     observe: str,
     by: str | None,
     columns: str | None,
+    encoding: str | None,
     order: int | None,
     digits: int | None,
     output: str | None,
@@ -58,12 +65,10 @@ def command(
       samexact correct - --conserved B --ratio p4/p2
     """
     from samexact.io.reading.files import source_name
-    from samexact.models.fireball.cell_file import open_cells
-    from samexact.models.fireball.layout import find_layout
-    from samexact.models.fireball.streaming import text_pieces
-    from samexact.models.fireball.totals import CellTotals
+    from samexact.io.streaming import open_table, text_pieces
+    from samexact.models.fireball.layout import CELL_HEADER, find_layout
+    from samexact.models.fireball.summing import sum_cell_file
     from samexact.models.input_table import write_input
-    from samexact.parallel import ordered_map
 
     limits.whole_number("--jobs", jobs, 1, limits.JOBS)
     if digits is not None:
@@ -72,19 +77,13 @@ def command(
     find = partial(find_layout, order=order, correlated=correlated, observe=observe)
     with text_output(output) as stream:
         with chunks_with_progress(cells) as chunks:
-            reader, pieces = open_cells(
-                text_pieces(chunks), find, comma_list(by), comma_list(columns)
-            )
-            layout, totals = reader.layout, CellTotals(reader.layout)
-            with closing(ordered_map(reader.add_up, pieces, jobs, scheduler)) as parts:
-                for part in parts:
-                    totals.merge(part)
-        for message in totals.warnings.values():
+            start = open_table(text_pieces(chunks, encoding), CELL_HEADER, comma_list(columns))
+            names, totals = sum_cell_file(start, find, comma_list(by), jobs, scheduler)
+        for message in totals.doubts.warnings.values():
             note(f"{source_name(cells)}: {message}", "warning")
-        problems = totals.problems()
+        layout, problems = totals.layout, totals.problems()
         printed = len(problems) * layout.count * (digits or 0)
         limits.enforce("the number of digits to print", printed, limits.PRINTED)
         with progress(problems.items(), len(problems)) as items:
             inputs = [(labels, totals.cumulants(labels, charges)) for labels, charges in items]
-        keys = [*reader.label_names, *layout.quantities]
-        write_input(stream, keys, layout.results, inputs, digits)
+        write_input(stream, [*names, *layout.quantities], layout.results, inputs, digits)

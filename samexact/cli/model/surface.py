@@ -6,7 +6,7 @@ import click
 
 from samexact.cli.common import parallel_options
 from samexact.cli.model.cell_options import cell_options, text_option, write_rows
-from samexact.cli.model.file_progress import chunks_with_progress
+from samexact.cli.progress import chunks_with_progress
 from samexact.models.fireball.surface import require_libraries
 
 

@@ -10,9 +10,9 @@ from samexact.cost import enforce_cost
 from samexact.errors import InputError, MissingCumulantError, excerpt
 from samexact.indices import Index, enforce_index_limits, output_rank
 from samexact.io.reading.column_names import wide_name
+from samexact.io.reading.splitting import looks_numeric
 from samexact.io.reading.table import HeaderRule, listing, require_distinct
-from samexact.models.fireball.species_cells import OBSERVABLES, SpeciesCells
-from samexact.models.fireball.volume_cells import VolumeCells
+from samexact.models.fireball.cells import OBSERVABLES, SpeciesCells, VolumeCells
 
 CellLayout = SpeciesCells | VolumeCells
 # From the names of the columns to the layout that the caller's options give.
@@ -24,7 +24,7 @@ EXPECTED = "expected the columns charge, acceptance, fraction, k1, k2, … or vo
 
 
 def keyword(name: str) -> str:
-    """A column's name without its letter case and its unit: `Volume [fm^3]` is `volume`."""
+    """Drop the letter case and the unit of a name: `Volume [fm^3]` becomes `volume`."""
     plain = re.split(r"[\[(]", name, maxsplit=1)[0].strip(" $\\").casefold()
     return "alpha" if plain == "α" else plain
 
@@ -33,14 +33,19 @@ def _is_known(name: str) -> bool:
     return keyword(name) in (*SPECIES_COLUMNS, *VOLUME_COLUMNS) or wide_name(name) is not None
 
 
-# Two known names make a header, so that `find_layout` can say which column is missing.
-CELL_HEADER = HeaderRule(_is_known, lambda names: sum(map(_is_known, names)) > 1, EXPECTED)
+def _is_header(names: Sequence[str]) -> bool:
+    """Accept two known names, so that `find_layout` can say which column is missing."""
+    return sum(map(_is_known, names)) > 1
+
+
+# It goes to other processes, so it holds no lambda.
+CELL_HEADER = HeaderRule(_is_known, _is_header, EXPECTED, is_entry=looks_numeric)
 
 
 def find_layout(
     names: Sequence[str], order: int | None, correlated: bool, observe: str
 ) -> CellLayout:
-    """The layout of a table with these column names. Columns of other names are ignored."""
+    """Find the kind of cells from the names of the columns. Other names are ignored."""
     if not isinstance(correlated, bool):
         raise InputError(f"`correlated` must be True or False, not {excerpt(correlated)}")
     if not isinstance(observe, str) or observe not in OBSERVABLES:
@@ -101,7 +106,7 @@ def _volume_cells(names: Sequence[str], order: int | None) -> VolumeCells:
 
 
 def _cumulants(names: Sequence[str], kind: str) -> dict[int, dict[str, int]]:
-    """The orders by quantity, for the position of each column named like `k2` or `chi11BQ`."""
+    """Map the position of each column named like `k2` or `chi11BQ` to its orders by quantity."""
     parsed = enumerate(map(wide_name, names))
     return {place: dict(name.orders) for place, name in parsed if name and name.column == kind}
 

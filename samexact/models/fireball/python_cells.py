@@ -6,14 +6,17 @@ from numbers import Real
 from typing import Any
 
 from samexact.errors import InputError, SamexactError, excerpt, relocated
-from samexact.models.fireball.columns import BLOCK_ROWS, CellBlock, plain_decimals
+from samexact.io.streaming import NumberBlock, plain_decimals
 from samexact.models.fireball.layout import SPECIES_COLUMNS, CellLayout, FindLayout
 from samexact.numbers import Rational
 from samexact.numbers.conversion import is_sequence, read_rational
 
+# Long enough to hide the cost of a block, short enough to stay in the cache.
+BLOCK_ROWS = 2000
 
-def python_blocks(cells: Any, find: FindLayout) -> tuple[CellLayout, Iterator[CellBlock]]:
-    """The layout of `cells`, and their exact values block by block."""
+
+def python_blocks(cells: Any, find: FindLayout) -> tuple[CellLayout, Iterator[NumberBlock]]:
+    """Return the layout of `cells`, and their exact values block by block."""
     columns = _named_columns(cells)
     if columns is not None:
         names = [str(name) for name, _ in columns]
@@ -31,7 +34,7 @@ def python_blocks(cells: Any, find: FindLayout) -> tuple[CellLayout, Iterator[Ce
 
 
 def _named_columns(cells: Any) -> list[tuple[Any, Any]] | None:
-    """None unless the cells are stored by column."""
+    """List the names and the columns, or return None if the cells are stored by row."""
     if hasattr(cells, "items"):
         return list(cells.items())
     if fields := getattr(getattr(cells, "dtype", None), "names", None):
@@ -43,7 +46,7 @@ def _named_columns(cells: Any) -> list[tuple[Any, Any]] | None:
 
 
 def _blocks_of_columns(columns: Sequence[tuple[Any, Any]]) -> Iterator[list[list[Any]]]:
-    """A single number stands for a column in which every cell has that value."""
+    """Cut columns into blocks. A single number stands for a column of that value."""
     lengths, entries = {}, []
     for name, column in columns:
         if not is_sequence(column):
@@ -68,18 +71,14 @@ def _blocks_of_columns(columns: Sequence[tuple[Any, Any]]) -> Iterator[list[list
 
 
 def _blocks_of_rows(rows: Iterable[Any], keys: Sequence[Any]) -> Iterator[list[list[Any]]]:
-    numbered = enumerate(rows, start=1)
-    while True:
-        block: list[list[Any]] = [[] for _ in keys]
-        for number, given in islice(numbered, BLOCK_ROWS):
-            row = _as_row(given, number)
-            for key, column in zip(keys, block, strict=True):
-                if key not in row:
-                    raise InputError(f"cell {number} has no {excerpt(key)}")
-                column.append(row[key])
-        if not block[0]:
-            return
-        yield block
+    def entries(number: int, row: Mapping[Any, Any]) -> list[Any]:
+        if absent := [key for key in keys if key not in row]:
+            raise InputError(f"cell {number} has no {excerpt(absent[0])}")
+        return [row[key] for key in keys]
+
+    listed = (entries(number, _as_row(row, number)) for number, row in enumerate(rows, start=1))
+    while block := list(islice(listed, BLOCK_ROWS)):
+        yield list(map(list, zip(*block, strict=True)))
 
 
 def _as_row(row: Any, number: int) -> Mapping[Any, Any]:
@@ -93,14 +92,14 @@ def _as_row(row: Any, number: int) -> Mapping[Any, Any]:
     )
 
 
-def _exact_blocks(raw: Iterable[list[list[Any]]], names: Sequence[str]) -> Iterator[CellBlock]:
+def _exact_blocks(raw: Iterable[list[list[Any]]], names: Sequence[str]) -> Iterator[NumberBlock]:
     before = 0
     for block in raw:
 
         def place(row: int, column: int, before: int = before) -> str:
             return f"cell {before + row + 1}, column {excerpt(names[column])}"
 
-        yield CellBlock([_exact(values, n, place) for n, values in enumerate(block)], place)
+        yield NumberBlock([_exact(values, n, place) for n, values in enumerate(block)], place)
         before += len(block[0])
 
 

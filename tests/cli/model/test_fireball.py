@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from samexact import limits
-from samexact.models.fireball import streaming
+from samexact.io import streaming
 from tests.support import rows_of
 
 HEADER = "cell,charge,acceptance,fraction,k1,k2\n"
@@ -118,6 +118,51 @@ def test_a_decimal_comma_at_the_start_holds_for_the_whole_file(fireball):
     assert "is ambiguous" in result.stderr
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("late", ["1.002,5", "0,5", "1.000.000"])
+def test_a_late_decimal_comma_does_not_leave_earlier_points_as_they_were(
+    fireball, shipped, late, jobs
+):
+    def file(early):
+        rows = [early] * 60 + ["1"] * 60 + [late] + ["1"] * 60
+        return "volume\talpha\tchi2\n" + "".join(f"{volume}\t1\t1\n" for volume in rows)
+
+    result = fireball(file("1.500"), "--jobs", jobs)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "decimal points (line 2) and decimal commas (line 122)" in result.stderr
+    total = 60 * 1500 + 120 + Fraction(late.replace(".", "").replace(",", "."))
+    assert Fraction(rows_of(fireball(file("1500")))[0]["in"]) == total
+
+
+def test_a_character_across_the_end_of_the_first_piece_stays_whole(fireball):
+    for pad in range(4):
+        label = "x" * pad + "χ€" * 60
+        result = fireball(f"run,volume,alpha,chi2\n{label},1,1,1\n".encode(), "--by", "run")
+        assert rows_of(result)[0]["run"] == label
+
+
+def test_an_encoding_can_be_named(fireball):
+    text = "run,volume,alpha,chi2\nПи,1,1,1\n".encode("cp1251")
+    assert rows_of(fireball(text, "--by", "run", "--encoding", "cp1251"))[0]["run"] == "Пи"
+    assert fireball(text, "--encoding", "runes").exit_code == 2
+
+
+def test_a_code_page_may_first_show_late_in_the_file(fireball):
+    text = "run,volume,alpha,chi2\n" + "a,1,1,1\n" * 50 + "ä,2,1,1\nö,3,1,1\n"
+    rows = rows_of(fireball(text.encode("cp1252"), "--by", "run"))
+    assert {row["run"]: row["in"] for row in rows} == {"a": "50", "ä": "2", "ö": "3"}
+
+
+def test_several_windows_are_not_summed_without_a_word(fireball):
+    rows = [f"7.7,{y},{','.join(row)}\n" for y in ("0.1", "0.5") for row in ROWS]
+    text = "energy,rapidity," + HEADER + "".join(rows)
+    result = fireball(text, "--by", "energy")
+    assert "several windows are summed to one fireball; --by energy,rapidity keeps" in result.stderr
+    assert observed(result) == [2 * x for x in by_hand(ROWS)]
+    result = fireball(text, "--by", "rapidity")
+    assert (observed(result), result.stderr) == (2 * by_hand(ROWS), "")
+
+
 def test_pieces_can_go_to_other_processes(fireball, shipped):
     assert observed(fireball(MANY_CELLS, "--jobs", 2)) == by_hand(ROWS)
     assert shipped.count(2) > 5
@@ -169,7 +214,7 @@ def test_doubts_are_warnings(fireball, last, message):
     ("text", "options", "message"),
     [
         ("", [], "the file is empty"),
-        (HEADER, [], "no cells below the header"),
+        (HEADER, [], "no rows below the header"),
         ("1,2,3\n", [], "no header names the columns"),
         ("charge,acceptance,k1\n1,1,1\n", [], "no column 'fraction'"),
         (TWO_CELLS, ["--order", 3], "no column k3"),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from samexact import InputError, physics
-from samexact.models.fireball import streaming
+from samexact.io import streaming
 from tests.surfaces import CODES, as_bytes, columns_of, random_surface, write_particles
 
 SURFACE = random_surface(40, eta_max=1)

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import samexact
 from samexact import physics
 from samexact.errors import InputError, LimitError, MissingCumulantError, SamexactWarning
+from samexact.io.streaming import plain_decimals
 from samexact.models.fireball import sum_cells
-from samexact.models.fireball.columns import BLOCK_ROWS, plain_decimals
+from samexact.models.fireball.python_cells import BLOCK_ROWS
 from tests.support import all_indices, binomial_cumulants
 
 PROBABILITIES = st.fractions(0, 1, max_denominator=12)

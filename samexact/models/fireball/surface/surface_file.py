@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from samexact import parallel
 from samexact.errors import InputError, excerpt, located, warn
+from samexact.io.decoding import CUT_OFF
 from samexact.io.reading.files import source_name
 from samexact.io.reading.splitting import (
     BLANKS,
@@ -27,7 +28,7 @@ from samexact.io.reading.splitting import (
     trimmed,
     without_remark,
 )
-from samexact.models.fireball.streaming import CUT_OFF, file_chunks, text_pieces
+from samexact.io.streaming import file_chunks, text_pieces
 from samexact.models.fireball.surface.elements import (
     HBAR_C,
     LONGEST_SOURCE,
