@@ -1,6 +1,7 @@
 """Every benchmark: `python -m tests.benchmarks [OPTIONS] [PART ...]`."""
 
 import argparse
+import os
 import shlex
 import subprocess
 import sys
@@ -10,7 +11,10 @@ from functools import partial
 from samexact import SamexactWarning
 from tests.benchmarks import commands, correction
 
-MODULES = ("inverse", "fireball", "reading", "tables", "formulas", "lhc", "doubles", "singularity")
+MODULES = [
+    *("release", "sweep", "inverse", "fireball", "reading", "tables", "formulas", "lhc"),
+    *("doubles", "singularity"),
+]
 
 
 def run_module(name, *arguments):
@@ -29,8 +33,6 @@ def parts_for(given):
         "flint": correction.beside_flint,
         "listing": correction.beside_listing,
         "commands": commands.whole_commands,
-        "release": partial(run_module, "release", given.release),
-        "sweep": partial(run_module, "sweep", given.release),
         "hrg": partial(run_module, "hrg", given.particles),
         **{name: partial(run_module, name) for name in MODULES},
     }
@@ -40,7 +42,7 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
     parser.add_argument("--peer", help="for peer: a program that speaks the protocol of check")
     parser.add_argument("--library", help="for arrays: a peer as a library; see arrays.py")
-    parser.add_argument("--release", help="for release and sweep: a checkout of another version")
+    parser.add_argument("--release", help="a checkout to compare with; default: the last release")
     parser.add_argument("--particles", help="for hrg: list.dat of Thermal-FIST's PDG2020")
     names = ", ".join(parts_for(parser.parse_args([])))
     parser.add_argument("parts", nargs="*", help=f"any of {names}; default: all")
@@ -48,6 +50,8 @@ def main():
     parts = parts_for(given)
     if unknown := set(given.parts) - set(parts):
         parser.error(f"unknown part: {', '.join(sorted(unknown))}")
+    if given.release:
+        os.environ["SAMEXACT_RELEASE"] = given.release
     warnings.simplefilter("ignore", SamexactWarning)
     status = 0
     for name in given.parts or parts:

@@ -1,19 +1,17 @@
-"""A sweep of wide rows to CSV, beside a checkout of the release.
+"""A sweep of wide rows to CSV, beside the release.
 
-python -m tests.benchmarks.sweep RELEASE [ROWS]
+python -m tests.benchmarks.sweep [ROWS]
 
 Both programs must write the same bytes. ROWS defaults to 100,000, which takes a few minutes.
 """
 
-import os
 import random
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.measuring import duration, ratio, table
-from tests.support import ROOT, SAMEXACT
+from tests.benchmarks.measuring import table
+from tests.benchmarks.release import HEADER, compared, folders, run_python
 
 # A name, the orders in the file, whether they have errors, and the share of ROWS that is run.
 FILES = [
@@ -34,40 +32,27 @@ def write_rows(path, count, orders, has_errors):
     path.write_text("\n".join(lines))
 
 
-def sweep(checkout, source, output):
-    """The processor's seconds, and the most megabytes in use."""
-    options = ["--alpha", "0.3", "--missing-zero", "--output", output]
-    with subprocess.Popen(
-        [*SAMEXACT, "correct", source, *options],
-        cwd=checkout,
-        env=os.environ | {"PYTHONPATH": str(checkout)},
-        stderr=subprocess.DEVNULL,
-    ) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"samexact failed in {checkout}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-
-
-def rows(release, count, folder):
-    source, old, new = (Path(folder, name) for name in ("input.csv", "old.csv", "new.csv"))
+def rows(count, folder):
+    source, *outputs = (Path(folder, name) for name in ("input.csv", "old.csv", "new.csv"))
+    command = ["-m", "samexact", "correct", source, "--alpha", "0.3", "--missing-zero", "--output"]
     for name, orders, has_errors, share in FILES:
         write_rows(source, int(count * share), orders, has_errors)
-        before, now = sweep(release, source, old), sweep(ROOT, source, new)
-        if old.read_bytes() != new.read_bytes():
+        rounds = [
+            [run_python(x, [*command, path]) for x, path in zip(folders(), outputs, strict=True)]
+            for _ in range(2)
+        ]
+        if outputs[0].read_bytes() != outputs[1].read_bytes():
             raise SystemExit(f"the results differ for {name}")
-        costs = (f"{duration(seconds)}, {megabytes:.0f} MB" for seconds, megabytes in (before, now))
-        yield [name, f"{int(count * share):,}", *costs, ratio(before[0] / now[0])]
+        seconds, megabytes = zip(*map(min, zip(*rounds, strict=True)), strict=True)
+        row = compared(f"{name}, {int(count * share):,} rows", *seconds)
+        yield [*row, *(f"{x:.0f} MB" for x in megabytes)]
 
 
-def main(release, count="100000"):
+def main(count="100000"):
     with tempfile.TemporaryDirectory() as folder:
-        header = ["file", "rows", "release", "now", "times faster"]
-        found = rows(Path(release).resolve(), int(count), folder)
-        table("Wide rows to CSV, in processor time", header, found)
+        header = [*HEADER, "memory of the release", "memory now"]
+        table("Wide rows to CSV, in processor time", header, rows(int(count), folder))
 
 
 if __name__ == "__main__":
-    if not 2 <= len(sys.argv) <= 3:
-        raise SystemExit(__doc__)
     main(*sys.argv[1:])
