@@ -3,8 +3,8 @@
 import click
 
 from samexact.cli.common import format_option, no_limits_option, output_option
+from samexact.codegen.calls import FORMATS, formula_text
 from samexact.codegen.variants import VARIANTS
-from samexact.codegen.writing import FORMATS, formula_lines
 from samexact.io.atomic import text_output
 
 _FORMAT_BY_ENDING = {
@@ -47,4 +47,4 @@ def command(form: str, order: int, style: str, main: bool, output: str | None) -
       samexact formula --form joint --order 6 --format c --main -o sam.c
     """
     with text_output(output) as stream:
-        stream.writelines(f"{line}\n" for line in formula_lines(form, order, style, main))
+        stream.write(formula_text(form, order, style, main=main))

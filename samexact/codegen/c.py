@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from string import Template
 
-from samexact.codegen.programs import (
+from samexact.codegen.statements import (
     DECLINED,
     ONE_QUANTITY_ONLY,
     SINGULAR_AT_ENDS,
     SINGULAR_AT_HALF,
     ZERO_VARIANCE,
+    Language,
+    build_program,
     main_fields,
 )
-from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Variant
 
 _C = Language(

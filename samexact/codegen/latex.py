@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from samexact.codegen.expansion import expand
-from samexact.codegen.expression import Factor, Product, Sum
+from samexact.codegen.expansion import Factor, Product, Sum, expand
 from samexact.codegen.variants import VOLUME, WEIGHT, Name, Variant
 
 # Widths are in points at a type size of 10. An article's text is 345 wide.

@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from samexact.codegen.expansion import expand
-from samexact.codegen.expression import Factor, Product, Sum
+from samexact.codegen.expansion import Factor, Product, Sum, expand
 from samexact.codegen.variants import Name, Variant
 
 _WIDTH = 100
@@ -14,45 +13,38 @@ _PIECE = re.compile(r"(?:\([^()]{1,50}\)|(?! [+-] ).)+")
 # The inverse has long products too. They may break before their cumulants and their denominator.
 _WITHIN_PRODUCT = re.compile(r"(?<=\))(?=\*kappa)|(?=/\()")
 _HEADS = {"in": "kappaIn", "out": "kappaOut", "ce": "kappaCE"}
-_DOMAIN_OF_INVERSE = "They need 0 < alpha < 1 and, from order 3, alpha != 1/2."
 
 Speller = Callable[[Name], str]
 
 
 def text(variant: Variant, order: int) -> Iterator[str]:
-    formulas, spell = expand(variant, order), cache(str)
-    yield from (f"# {line}" for line in variant.title(order))
-    if variant.is_inverse:
-        yield f"# {_DOMAIN_OF_INVERSE}"
-    if variant.is_uniform:
-        yield from ("# V stands for V*T^3.", "", "beta = 1 - alpha")
-    for name, formula in formulas.items():
-        yield ""
-        terms = _signed_terms(formula, spell)
-        if len(line := f"{name} = {' '.join(terms)}") <= _WIDTH:
-            yield line
-        elif name.column == "chi":
-            yield from _long_fraction(name, formula, spell)
-        else:
-            yield from _wrap(f"{name} = ", terms)
+    return _assignments(variant, order, cache(str), comment="# {}", end="")
 
 
 def mathematica(variant: Variant, order: int) -> Iterator[str]:
-    formulas, spell = expand(variant, order), cache(_mathematica_name)
-    yield from (f"(* {line} *)" for line in variant.title(order))
+    return _assignments(variant, order, cache(_mathematica_name), comment="(* {} *)", end=";")
+
+
+def _assignments(
+    variant: Variant, order: int, spell: Speller, comment: str, end: str
+) -> Iterator[str]:
+    formulas = expand(variant, order)
+    yield from map(comment.format, variant.title(order))
     if variant.is_inverse:
-        yield f"(* {_DOMAIN_OF_INVERSE} *)"
+        yield comment.format("They need 0 < alpha < 1 and, from order 3, alpha != 1/2.")
     if variant.is_uniform:
-        yield from ("(* V stands for V*T^3. *)", "", "beta = 1 - alpha;")
+        yield from (comment.format("V stands for V*T^3."), "", f"beta = 1 - alpha{end}")
     for name, formula in formulas.items():
         terms = _signed_terms(formula, spell)
         yield ""
-        if len(line := f"{spell(name)} = {' '.join(terms)};") <= _WIDTH:
+        if len(line := f"{spell(name)} = {' '.join(terms)}{end}") <= _WIDTH:
             yield line
         elif name.column == "chi":
-            yield from _long_fraction(name, formula, spell, end=";")
-        else:  # Without parentheses, Mathematica would stop at the first line that is complete.
-            yield from (f"{spell(name)} = (", *_wrap("    ", terms), ");")
+            yield from _long_fraction(name, formula, spell, end)
+        elif end:  # Without parentheses, Mathematica would stop at the first line that is complete.
+            yield from (f"{spell(name)} = (", *_wrap("    ", terms), f"){end}")
+        else:
+            yield from _wrap(f"{name} = ", terms)
 
 
 def _mathematica_name(name: Name) -> str:
@@ -60,8 +52,8 @@ def _mathematica_name(name: Name) -> str:
     return f"{head}[{','.join(map(str, name.orders))}]" if name.orders else head
 
 
-def _long_fraction(name: Name, formula: Sum, spell: Speller, end: str = "") -> Iterator[str]:
-    """A χ of the inverse: the terms of its numerator below each other, then its denominator."""
+def _long_fraction(name: Name, formula: Sum, spell: Speller, end: str) -> Iterator[str]:
+    """Write a χ of the inverse: the terms of its numerator in a column, then its denominator."""
     (fraction,) = formula.terms
     ((numerator, _),) = fraction.above
     assert isinstance(numerator, Sum)
@@ -71,7 +63,7 @@ def _long_fraction(name: Name, formula: Sum, spell: Speller, end: str = "") -> I
 
 
 def _wrap(start: str, terms: list[str], break_products: bool = False) -> Iterator[str]:
-    """One line if that is enough. Else each term opens a line, and breaks before its signs."""
+    """Write one line if it fits. Else open a line for each term, and break it before its signs."""
     if len(line := start + " ".join(terms)) <= _WIDTH:
         yield line
         return

@@ -1,4 +1,4 @@
-"""The recorded recursion as assignments, one line each, in the spelling of any language."""
+"""What generated code shares in every language: the recursion as assignments, and its messages."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -14,6 +14,12 @@ from samexact.numbers.tracing import ONE, Input, Recording, Step, Traced
 
 # At these orders a program has some tens of thousands of lines, which compilers still take.
 HIGHEST_ORDER = {"conserved": 40, "joint": 16, "uniform": 40, "inverse": 40}
+
+ZERO_VARIANCE = "the total variance of the conserved charge is zero or overflows"
+SINGULAR_AT_ENDS = "at alpha = 0 or 1 the charge inside is fixed, so no chi can be recovered"
+SINGULAR_AT_HALF = "at alpha = 1/2 the odd cumulants vanish, so no chi above order 2 follows"
+ONE_QUANTITY_ONLY = "this program takes one conserved charge and no other quantity"
+DECLINED = 77  # The exit status by which a program tells `samexact check` to skip a case.
 
 _INVERSE_VARIANCE = Name("w")
 # With an indent and a left side this is well within Fortran's 132 columns.
@@ -63,6 +69,22 @@ def build_program(variant: Variant, order: int, language: Language) -> Program:
     elif variant.is_uniform:
         variance = f"volume*{variance}"
     return Program(by_order, variance, writer.temporaries)
+
+
+def main_fields(variant: Variant, order: int) -> dict[str, object]:
+    """Return the entries that the template of a whole program has in each language."""
+    line = " ".join([*("n", "m")[: variant.quantities], *variant.columns])
+    system = ', "alpha volume"' if variant.is_uniform else ""
+    return {
+        "name": variant.name,
+        "order": order,
+        "quantities": variant.quantities,
+        "columns": len(variant.columns),
+        "line": line,
+        "protocol": f'"{variant.quantities} 1 order"{system}, then one line "{line}" per cumulant',
+        "arguments": ", ".join(variant.arrays + ["alpha", "volume"] * variant.is_uniform),
+        "result": variant.result,
+    }
 
 
 def _trace(variant: Variant, order: int, recording: Recording) -> Iterator[dict[Index, Traced]]:

@@ -109,6 +109,7 @@ VARIANTS = {
         Variant("inverse", 1, UNIFORM_INVERSE, "a conserved charge in a uniform system"),
     )
 }
+VARIANTS["split"] = VARIANTS["conserved"]  # As the reference tables call it.
 
 
 def find_variant(name: str) -> Variant:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from samexact.codegen.writing import FORMATS
+from samexact.codegen.calls import FORMATS
 from tests.benchmarks.measuring import report_miss
 
 # Form, order, and the seconds that each format must stay under.

@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import samexact
-from samexact.codegen.writing import formula_lines
+from samexact.analysis import formula_text
 from tests.support import all_indices, binomial_cumulants, random_cumulants, require_program
 
 WARNINGS = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
@@ -29,7 +29,7 @@ SIZES = {"conserved": 1, "joint": 2}
 
 
 def source(form, order, language, main=False):
-    return "\n".join(formula_lines(form, order, language, main)) + "\n"
+    return formula_text(form, order, language, main=main)
 
 
 @cache

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from sympy.parsing.mathematica import parse_mathematica
 
 import samexact
-from samexact.codegen import closed_formulas, expansion, formula_symbol
-from samexact.codegen.writing import formula_lines
+from samexact.analysis import closed_formulas, formula_symbol, formula_text
+from samexact.codegen import expansion
 from tests.support import binomial_cumulants, random_cumulants, require_program
 
 ALPHA, VOLUME = Fraction(2, 7), Fraction(13, 3)
@@ -24,7 +24,7 @@ RESULT = re.compile(r"\w+_ce|chi\d+")
 
 @cache
 def written(form, order, notation):
-    return "\n".join(formula_lines(form, order, notation, main=False))
+    return formula_text(form, order, notation).rstrip()
 
 
 def point(form, order, seed):
@@ -222,6 +222,16 @@ def test_latex_compiles_and_stays_within_the_margins(form, order, tmp_path):
 def test_bad_arguments(form, order, message):
     with pytest.raises(samexact.InputError, match=message):
         closed_formulas(form, order)
+
+
+def test_split_is_what_the_tables_call_the_conserved_form():
+    a, b = formula_symbol("in", 2), formula_symbol("out", 2)
+    assert closed_formulas("split", 2)[2] == a * b / (a + b)
+
+
+def test_an_unknown_format_is_refused():
+    with pytest.raises(samexact.InputError, match="format must be one of text, latex"):
+        formula_text("joint", 2, "rust")
 
 
 def test_the_limit_on_the_order_can_be_lifted(monkeypatch):

@@ -1,9 +1,14 @@
-"""The closed formulas as SymPy expressions."""
+"""The public calls: formulas and code as text, and formulas as SymPy expressions."""
 
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from samexact.codegen.expression import Factor, Sum
+from samexact.codegen.c import c
+from samexact.codegen.expansion import Factor, Sum, expand
+from samexact.codegen.fortran import fortran
+from samexact.codegen.latex import latex
+from samexact.codegen.plain import mathematica, text
+from samexact.codegen.python import python
 from samexact.codegen.variants import ALPHA, BETA, CUMULANT_COLUMNS, Name, find_variant
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt
@@ -12,13 +17,43 @@ from samexact.indices import Key, read_index
 if TYPE_CHECKING:
     from sympy import Symbol
 
+_NOTATIONS = {"text": text, "latex": latex, "mathematica": mathematica}
+_LANGUAGES = {"python": python, "c": c, "fortran": fortran}
 
-def closed_formulas(form: str, order: int) -> Cumulants:
-    """The correction, or its inverse, as SymPy expressions.
+FORMATS = (*_NOTATIONS, *_LANGUAGES)
+
+
+def formula_text(form: str, order: int, format: str = "text", *, main: bool = False) -> str:
+    """Write the correction or its inverse as formulas or as code, as `samexact formula` does.
 
     Args:
-        form: "conserved" for one charge, "joint" for a charge and a non-conserved quantity,
-            "uniform" for one charge in a uniform system, or "inverse" for the way back from that.
+        form: As for `closed_formulas`.
+        order: The highest total order: from 1 for formulas, and from 2 for code.
+        format: "text", "latex", "mathematica", "python", "c" or "fortran".
+        main: Make the code a whole program that speaks the protocol of `samexact check`.
+
+    Returns:
+        The content of a file.
+
+    >>> formula_text("inverse", 3).splitlines()[-1]
+    'chi3 = kappa3_ce/(V*alpha*beta*(1 - 2*alpha))'
+    """
+    variant = find_variant(form)
+    if format not in FORMATS:
+        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {excerpt(format)}")
+    if format in _LANGUAGES:
+        return "\n".join(_LANGUAGES[format](variant, order, main)) + "\n"
+    if main:
+        raise InputError(f"`main` needs one of the formats {', '.join(_LANGUAGES)}")
+    return "\n".join(_NOTATIONS[format](variant, order)) + "\n"
+
+
+def closed_formulas(form: str, order: int) -> Cumulants:
+    """Return the correction, or its inverse, as SymPy expressions.
+
+    Args:
+        form: "conserved" or "split" for one charge, "joint" for a charge and a non-conserved
+            quantity, "uniform" for one charge in a uniform system, or "inverse" for its inverse.
         order: The highest total order, from 1. The limit depends on the form.
 
     Returns:
@@ -33,8 +68,6 @@ def closed_formulas(form: str, order: int) -> Cumulants:
     kappa2_ce/(V*alpha*(1 - alpha))
     """
     import sympy
-
-    from samexact.codegen.expansion import expand
 
     variant = find_variant(form)
     formulas = expand(variant, order)
@@ -51,14 +84,14 @@ def closed_formulas(form: str, order: int) -> Cumulants:
         return (symbol(base) if isinstance(base, Name) else total(base)) ** exponent
 
     def total(formula: Sum) -> Any:
-        return sympy.Add(*(sympy.Mul(c, *map(power, factors)) for c, factors in formula.terms))
+        return sympy.Add(*(sympy.Mul(n, *map(power, factors)) for n, factors in formula.terms))
 
     results = (name for name in formulas if name.column == variant.result)
     return Cumulants({name.orders: symbol(name) for name in results})
 
 
 def formula_symbol(column: str, index: Key) -> "Symbol":
-    """The symbol that stands for one input in `closed_formulas`.
+    """Return the symbol that stands for one input in `closed_formulas`.
 
     Args:
         column: "in" or "out" for a grand-canonical cumulant, "chi" for a susceptibility, or "ce"
