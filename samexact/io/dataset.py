@@ -13,6 +13,8 @@ Columns = dict[str, dict[Index, Rational]]
 # Where a ratio stands among inputs, as in a covariance, its key is this column with the two
 # indices joined: C4/C2 is ("ratio", (4, 2)), and 0,4/0,2 is ("ratio", (0, 4, 0, 2)).
 RATIO = "ratio"
+# The labels that our own models write. They need no `by`.
+MODEL_LABELS = ("T", "muB", "muQ", "muS", "density", "energy", "rapidity", "window")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,12 +39,12 @@ class Record:
     exact_squares: dict[tuple[str, Index], Rational] = field(default_factory=dict)
 
     def input_keys(self) -> list[tuple[str, Index]]:
-        """The (column, index) of every cumulant and every ratio."""
+        """List the (column, index) of every cumulant and every ratio."""
         keys = [(column, index) for column, values in self.inputs.items() for index in values]
         return keys + [(RATIO, top + bottom) for top, bottom in self.ratios]
 
     def variances(self) -> dict[tuple[str, Index], Rational]:
-        """The exact square of every error, those of ratios included, by (column, index)."""
+        """Return the exact square of every error, those of ratios included, by (column, index)."""
         squares = {
             (column, index): error**2
             for column, errors in self.errors.items()

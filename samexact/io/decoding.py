@@ -1,9 +1,10 @@
-"""Read the bytes of a file, and turn them into text whose lines end in a line feed."""
+"""Read a file's bytes, turn them into text, and guard the JSON objects parsed from it."""
 
 import codecs
 import math
 import os
 import sys
+from collections import Counter
 from contextlib import suppress
 from typing import IO, Any
 
@@ -108,3 +109,11 @@ def cleaned(text: str, lines_before: int = 0) -> str:
             "if it is in UTF-16, say so with `encoding`"
         )
     return text
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Refuse a key given twice, of which `json` would keep the last. For `object_pairs_hook`."""
+    if len(members := dict(pairs)) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {excerpt(key)} is given twice in one object")
+    return members

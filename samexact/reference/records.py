@@ -9,7 +9,7 @@ from samexact import limits
 from samexact.cumulants import Values
 from samexact.errors import InputError, located
 from samexact.indices import Index, enforce_index_limits, index_text, output_rank
-from samexact.io.json_objects import without_repeats
+from samexact.io.decoding import without_repeats
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text, exact_text

@@ -23,7 +23,7 @@ SCAN = "energy," + CELL_NAMES + f"7.7,{CELL}" * 30 + f"39,{CELL}" * 30
         ("uncorrect - --alpha 0.2", "T,n,chi\n150,2,0.1\n", "a file for `samexact correct`"),
         ("correct -", "1,2,3\n", "as in --columns n,in,out\n"),
         ("correct - --conserved B", CELL_NAMES + CELL, "with `samexact model fireball`"),
-        ("correct - --by T", "T,muB,n,in,out\n150,300,2,1,1\n", "as in --by T,muB"),
+        ("correct - --by T", "T,mu,n,in,out\n150,300,2,1,1\n", "as in --by T,mu"),
         ("uncorrect -", "*dataset:\n*data: x: y\n1; 2;\n*dataend:\n", "HEPData's old format"),
         ("correct --example lattice --conserved B", "", "leave out --conserved"),
         ("correct --example lattice --ratio 4/2,6/2", "", "repeat it for each"),

@@ -150,7 +150,7 @@ def _dataset(table: CellTable, source: str, by: Sequence[str], measured: bool) -
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Rows form no reference cycles, and the garbage collector's search for them is slow."""
+    """Pause the garbage collector, whose search for cycles is slow and finds none in rows."""
     was_running = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""The last step for a long file and for a wide one: from records to a dataset."""
+"""Make a dataset from the records of a long file or of a wide one."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from samexact.io.reading.table import CellRow, CellTable
 
 
 def input_name(key: tuple[str, Index]) -> str:
-    """For a message: "order 2 of in", or "the ratio 4/2"."""
+    """Name an input for a message, as "order 2 of in" or "the ratio 4/2"."""
     column, index = key
     if column == RATIO:
         return "the ratio " + "/".join(map(index_text, _halves(index)))
@@ -28,7 +28,7 @@ def assemble(
     records: Sequence[Record],
     first_rows: Sequence[CellRow],
 ) -> Dataset:
-    """`records` come with their ratios in a column of that name, and each with its first row."""
+    """Drop the empty records, and move the ratios from the column "ratio" to their own fields."""
     kept = [record for record in records if any(record.inputs.values())]
     if not kept:
         raise InputError("no row holds a value")

@@ -47,7 +47,7 @@ def is_aligned(headings: list[PlacedWord], line: TextLine) -> bool:
 
 
 def _below(headings: list[PlacedWord], cells: list[PlacedWord]) -> list[str] | None:
-    """One cell for each heading, empty where none stands below it; or None if they do not align."""
+    """Give each heading the cell below it, or "". Return None if the cells do not align."""
     row, place = [""] * len(headings), 0
     for cell in cells:
         while place < len(headings) and headings[place].end <= cell.start:
@@ -60,7 +60,7 @@ def _below(headings: list[PlacedWord], cells: list[PlacedWord]) -> list[str] | N
 
 
 def heading_with_blanks(header: TextLine) -> str | None:
-    """The first words with a single blank between them, if wider gaps separate the others."""
+    """Find words that a single blank joins, in a header whose other gaps are wider."""
     groups = re.split(r"\s{2,}|\t", header.text.strip())
     return next((x for x in groups if len(words(x)) > 1), None) if groups[1:] else None
 

@@ -1,4 +1,4 @@
-"""What the name of a column says about it."""
+"""Tell from the name of a column whether it holds cumulants, ratios or errors."""
 
 import re
 from collections import Counter
@@ -50,7 +50,7 @@ _SINGLE_QUANTITIES = "BQSCudscp"  # The charges, the quark flavours and protons.
 
 
 class WideName(NamedTuple):
-    """`orders` is by quantity. The one quantity of a name like `chi4` is the empty string.
+    """What a name like chi11BS means. `orders` is by quantity, which for chi4 is "".
 
     `divisor` has the orders below the line of a ratio, and `symbol` is the C or K of a measurement.
     """
@@ -62,7 +62,7 @@ class WideName(NamedTuple):
 
 
 def plain_name(name: str) -> str:
-    """In ASCII keywords, without LaTeX. A name that is too long to be a keyword is dropped."""
+    """Spell a name without Greek letters or LaTeX. One too long for a keyword gives ""."""
     if len(name) > _LONGEST_NAME:
         return ""
     if "\\" in name:
@@ -72,7 +72,7 @@ def plain_name(name: str) -> str:
 
 
 def error_subject(name: str) -> str | None:
-    """What a column is the error of: "chi4" for `chi4_err`, and "" for the column before it."""
+    """Say whose error a column holds: "chi4" for `chi4_err`, and "" for the column before it."""
     plain = plain_name(name)
     if "err" not in plain.lower() and "unc" not in plain.lower():
         return "" if plain in ("±", "+-", "+/-") else None
@@ -84,7 +84,7 @@ def error_subject(name: str) -> str | None:
 
 
 def long_column(name: str, measured: bool = False) -> str | None:
-    """The value column of the long form that `name` stands for."""
+    """Return the value column of the long form that `name` stands for, if any."""
     return (_LONG_MEASURED if measured else _LONG).get(plain_name(name).lower())
 
 
@@ -94,7 +94,7 @@ def divides_by_temperature(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def wide_name(name: str) -> WideName | None:
-    """The cumulant that a name like `Chi4`, `chi11BS`, `chi_2^B/T^2` or `k2_in` stands for."""
+    """Parse a name of the wide form, such as `Chi4`, `chi11BS`, `chi_2^B/T^2` or `k2_in`."""
     plain = plain_name(name)
     if plain.lower().startswith("chi"):
         orders = _orders(re.sub(_OVER_T, "", plain[3:]))
@@ -108,7 +108,7 @@ def wide_name(name: str) -> WideName | None:
 
 @lru_cache(maxsize=4096)
 def measured_name(name: str) -> WideName | None:
-    """The measurement that a name like `C4`, `kappa2`, `k2_out`, `C4/C2` or `Sσ` stands for."""
+    """Parse the name of a measurement, such as `C4`, `kappa2`, `k2_out`, `C4/C2` or `Sσ`."""
     plain = plain_name(name)
     product = re.sub(r"[_*^·.]", "", plain.lower()).replace("²", "2").replace("³", "3")
     if pair := _MOMENT_PRODUCTS.get(product):
@@ -127,7 +127,7 @@ def measured_name(name: str) -> WideName | None:
 
 
 def _orders(text: str) -> tuple[tuple[str, int], ...] | None:
-    """By quantity, from what follows the symbol: `4`, `_2^B`, `11BS`, `BS31` or `10_2BS`."""
+    """Read each quantity's order from what follows the symbol: `4`, `_2^B`, `11BS` or `BS31`."""
     found = re.fullmatch(rf"(?ai)_?({_ORDERS})[_^]?([a-z]*)|[_^]?([a-z]+)_?({_ORDERS})", text)
     if not found:
         return None

@@ -52,7 +52,7 @@ _ROUNDED_DIGITS = range(3, 22)
 def read_covariance(
     source: DataSource, dataset: Dataset, encoding: str | None = None
 ) -> dict[LabelCells, PairCovariances]:
-    """The covariances of each record by its labels, or else those of every record under `()`.
+    """Read the covariances of each record by its labels, or those of all records under `()`.
 
     Each unordered pair appears once, and a pair that is not listed is uncorrelated. An input is
     keyed by (column, index), and a ratio by ("ratio", top index + bottom index).
@@ -103,7 +103,7 @@ def _label_position(dataset: Dataset, name: str) -> int:
 
 
 def _label_value(label: str) -> object:
-    """So that 150 finds 150.00, and 150,5 finds 150.5. A label like 1,500 is left as it is."""
+    """Make 150 equal to 150.00, and 150,5 to 150.5. A label like 1,500 stays text."""
     if re.fullmatch(r"[-+−]?[0-9]*+(?:\.|,(?![0-9]{3}$))?[0-9]*+(?:[eEdD][-+]?[0-9]{1,2})?", label):
         with suppress(SamexactError):
             return parse_number(label.replace(",", "."))
@@ -178,7 +178,7 @@ COVARIANCE_HEADER = HeaderRule(
 
 
 class _PairColumns:
-    """Either `first` and `second`, or for each quantity n the two index columns n1 and n2.
+    """The columns that name a pair: `first` and `second`, or n1 and n2 for each quantity n.
 
     `value` is the position of the covariance, and `unused` those of the labels.
     """
@@ -220,7 +220,7 @@ class _PairColumns:
         )
 
     def pair(self, row: CellRow) -> tuple[InputKey, InputKey]:
-        """The two inputs of a row, in a sequence that does not depend on how it lists them."""
+        """Return the two inputs that a row names, sorted."""
         keys = []
         for half in self._halves:
             cells = tuple(row.cells[place] for place in half)
@@ -259,7 +259,7 @@ class _PairColumns:
         return name.column, tuple(orders.get(quantity, 0) for quantity in quantities)
 
     def _by_orders(self, cells: Sequence[str]) -> InputKey | None:
-        """From `in[2,0]` or from cells of their own. The only value column may go unsaid."""
+        """Read an input from `in[2,0]` or from cells. The only value column needs no name."""
         parts, columns = list(cells), self._dataset.value_columns
         if len(cells) == 1:
             parts = re.findall(r"[^\s,;\[\]()]+", cells[0][:200])
@@ -283,7 +283,7 @@ class WrittenPrecision(NamedTuple):
 
 
 def written_precision(cells: Iterable[str]) -> WrittenPrecision:
-    """Half a unit of the last digit. The longest cell counts, since %g drops trailing zeros."""
+    """Bound the rounding by the last digit of the longest cell, since %g drops trailing zeros."""
     digits, places = 0, set()
     for cell in cells:
         if "/" not in cell and (parts := _DECIMAL.match(cell.lstrip("+-−"))):
@@ -300,7 +300,7 @@ def written_precision(cells: Iterable[str]) -> WrittenPrecision:
 def widened(
     matrix: Mapping[tuple[_Key, _Key], Rational], precision: WrittenPrecision
 ) -> dict[tuple[_Key, _Key], Rational]:
-    """With variances that are larger by as much as rounding can have cost any eigenvalue.
+    """Raise the variances by as much as rounding can have lowered any eigenvalue.
 
     If entry (i, j) is off by at most ε√(CᵢᵢCⱼⱼ) + δ, then by Gershgorin's theorem adding
     εCᵢᵢ + δ to Cᵢᵢ once for each entry of its row makes up for it.

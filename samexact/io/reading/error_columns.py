@@ -1,4 +1,4 @@
-"""Which columns hold errors, and whose errors they are."""
+"""Find the columns that hold errors, and the value to which each belongs."""
 
 import re
 from collections import defaultdict
@@ -45,7 +45,7 @@ def attach_errors(
     find_value: Callable[[str], int | None],
     measured: bool,
 ) -> dict[int, ValueSlot]:
-    """The slot of each column in `values`. `find_value` gives the column that a name stands for."""
+    """Find the errors of each column in `values`. `find_value` gives the column of a name."""
     names = {
         place: name
         for place, heading in enumerate(table.names)

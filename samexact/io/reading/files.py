@@ -11,6 +11,7 @@ from typing import IO, Any, Protocol, runtime_checkable
 
 from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt
 from samexact.io.decoding import CUT_OFF, decode, read_bytes
+from samexact.io.escaping import for_spreadsheet
 from samexact.io.reading.measurements import fold_error_rows
 from samexact.io.reading.table import (
     EMPTY,
@@ -39,7 +40,7 @@ class DataFrameLike(Protocol):
 DataSource = str | os.PathLike[str] | IO[str] | IO[bytes] | DataFrameLike
 
 _JSON_START = r'(?:\s*+(?:#|//|```).*+)*+\s*+(?:\{\s*+["}/]|\[\s*+[]\[{/])'
-_HEPDATA_YAML = r"""(?m)^ {0,8}+["']?dependent_variables["']? *+:"""
+_HEPDATA_YAML = r"""(?m)^ {0,8}+["']?dependent_variables(?:["'] *+:| *+:(?!\S))"""
 _HEPDATA_CSV = r'\A\s*+"?#: (?:table_doi|name|description): |\n#: data_file: '
 _OLD_HEPDATA = r"(?m)^\*dataset:"
 
@@ -58,7 +59,7 @@ def source_name(source: DataSource) -> str:
 
 @contextmanager
 def warnings_kept(source: str = "") -> Iterator[list[str]]:
-    """A list for warnings. If the block fails they are issued, since they often hold the cause."""
+    """Gather warnings in a list. If the block fails, issue them, as they often hold the cause."""
     gathered: list[str] = []
     try:
         yield gathered
@@ -129,11 +130,21 @@ def _table_in(
             return table
     if "*dataend:" in text and re.search(_OLD_HEPDATA, text):
         raise InputError("this is HEPData's old format; download the table as YAML or CSV")
-    return text_table(text, rule, columns, gathered)
+    table = text_table(text, rule, columns, gathered)
+    if "'" in text:
+        for cells in (table.names, *(row.cells for row in table.rows)):
+            cells[:] = map(_without_escape, cells)
+    return table
+
+
+def _without_escape(cell: str) -> str:
+    """Drop the apostrophe with which our CSV keeps a spreadsheet from running a label."""
+    is_escaped = cell.startswith("'") and for_spreadsheet(cell[1:]) == cell
+    return cell[1:].strip() if is_escaped else cell
 
 
 def _set_aside_unnamed(table: CellTable) -> None:
-    """Only the row names of pandas and R, which come first, may go without a heading."""
+    """Ignore the columns called _, and refuse one without a heading, unless it names the rows."""
     first = table.names[0]
     table.has_row_names = first in ("", "Unnamed: 0") and all(row.cells[0] for row in table.rows)
     may_be_shifted = table.has_row_names and table.separator and not first
@@ -155,7 +166,7 @@ def _set_aside_unnamed(table: CellTable) -> None:
 
 
 def _frame_table(frame: Any, columns: Sequence[str]) -> CellTable:
-    """The levels of the index come first, as they do in `frame.to_csv()`."""
+    """Turn a DataFrame into text, with the levels of its index first as in `frame.to_csv()`."""
     count, width = frame.shape
     enforce_size(count, width)
     if columns and len(columns) != width:
@@ -174,7 +185,7 @@ def _frame_table(frame: Any, columns: Sequence[str]) -> CellTable:
 
 
 def _heading(name: object) -> str:
-    """The two levels of ("chi2", "error") become chi2_error."""
+    """Join the levels of a heading: ("chi2", "error") becomes chi2_error."""
     parts = name if isinstance(name, tuple) else (name,)
     return "_".join(filter(None, (str(part).strip() for part in parts)))
 

@@ -29,7 +29,7 @@ class HeaderLine(NamedTuple):
 
 
 def as_header(line: TextLine, rule: HeaderRule, separators: Sequence[str]) -> HeaderLine | None:
-    """The line as a header, with the separator that shows the most names that `rule` knows."""
+    """Try a line as the header, with the separator that shows the most names that `rule` knows."""
     whole = line.text
     if lead := re.match(r"(?i)\s*+(?:columns?|fields|format|header) ?:", whole):
         whole = " " * lead.end() + whole[lead.end() :]
@@ -54,18 +54,19 @@ def _is_bare_number(name: str) -> bool:
 
 
 def known_names(header: HeaderLine, rule: HeaderRule) -> list[tuple[int, str]]:
-    """The position and the name of each column that is a keyword."""
+    """List the position and the name of each column that is a keyword."""
     return [(place, name.lower()) for place, name in enumerate(header.names) if rule.knows(name)]
 
 
 def find_header(
     lines: Iterable[TextLine], rule: HeaderRule, separators: Sequence[str]
 ) -> HeaderLine:
-    """The header that the first row of numbers fits. Its separator is that of the rows."""
+    """Find the header that the first row of numbers fits, and give it the rows' separator."""
     candidates: list[HeaderLine] = []
     titles = 0
     for line in lines:
-        if header := as_header(line, rule, separators):
+        header = as_header(line, rule, separators)
+        if header and not (candidates and _is_row_under(candidates[-1], header)):
             candidates = [*candidates[-20:], header]
         elif not line.is_comment:
             fitting = [
@@ -82,8 +83,15 @@ def find_header(
     raise NoHeaderError(f"no header names the columns: {rule.advice}")
 
 
+def _is_row_under(header: HeaderLine, other: HeaderLine) -> bool:
+    """Whether `other` only looks like a header, as the row `chi2 fit,2,5` does if cut at blanks."""
+    if other.line.is_comment or header.separator in (BLANKS, other.separator):
+        return False
+    return bool(row_separator(other.line, header, ()))
+
+
 def _contenders(candidates: list[HeaderLine], fitting: list[HeaderLine]) -> list[HeaderLine]:
-    """The lines that may be the header: those that the first row fits, less early comments.
+    """Keep the candidates that the first row fits, except for comments above a proper header.
 
     A header that is not in a comment stays even if the row does not fit it, since the fault may be
     the row's. Comments above such a header only describe the file.
@@ -95,7 +103,7 @@ def _contenders(candidates: list[HeaderLine], fitting: list[HeaderLine]) -> list
 
 
 def _best(candidates: list[HeaderLine], rule: HeaderRule) -> HeaderLine:
-    """The last of the lines that have the most keywords. They must agree on them."""
+    """Choose the last of the lines with the most keywords. Refuse if their keywords differ."""
     known = [known_names(header, rule) for header in candidates]
     most = max(map(len, known))
     *others, best = [n for n, names in enumerate(known) if len(names) == most]
@@ -109,7 +117,7 @@ def _best(candidates: list[HeaderLine], rule: HeaderRule) -> HeaderLine:
 
 
 def row_separator(line: TextLine, header: HeaderLine, separators: Sequence[str]) -> str | None:
-    """The separator with which `line` is a row of numbers under `header`, if there is one.
+    """Find a separator with which `line` is a row of numbers under `header`.
 
     It need not be the header's own: numpy.savetxt writes whatever header it is given.
     """

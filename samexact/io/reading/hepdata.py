@@ -52,7 +52,7 @@ def variables_table(
     rule: HeaderRule,
     columns: Sequence[str],
 ) -> CellTable:
-    """Variables of one name, such as C2 at two energies, follow each other down one column.
+    """Lay the variables out as columns. Those of one name, like C2 at two energies, share one.
 
     The qualifiers that tell them apart become labels.
     """
@@ -88,7 +88,7 @@ def _is_label(name: str, rule: HeaderRule) -> bool:
 
 
 def _kept_errors(variable: HepVariable, rule: HeaderRule) -> list[str]:
-    """The errors of a label, such as the number of participants, do not enter any result."""
+    """List the errors that enter a result. Those of a label such as Npart do not."""
     return list(variable.errors) if rule.knows(variable.name) or is_alpha(variable.name) else []
 
 
@@ -128,7 +128,7 @@ def _common_length(variables: Sequence[HepVariable]) -> int:
 
 
 def _label_qualifiers(dependent: Sequence[HepVariable]) -> list[str]:
-    """The acceptance, and those qualifiers in which two variables of one name differ."""
+    """Choose as labels the acceptance, and the qualifiers that tell variables of one name apart."""
     first: dict[str, HepVariable] = {}
     labels: set[str] = set()
     for variable in dependent:
@@ -144,7 +144,7 @@ def _differences(one: HepVariable, other: HepVariable) -> set[str]:
 def _groups(
     dependent: Sequence[HepVariable], qualifiers: Sequence[str]
 ) -> dict[tuple[str, ...], dict[str, HepVariable]]:
-    """The variables that share a row, by the values of their qualifiers and then by name."""
+    """Group the variables that share a row, by the values of their qualifiers and then by name."""
     enforce_size(len(dependent), len(qualifiers))
     groups: dict[tuple[str, ...], dict[str, HepVariable]] = defaultdict(dict)
     for variable in dependent:
@@ -176,7 +176,7 @@ def is_hepdata(document: object) -> bool:
 def document_table(
     documents: Sequence[object], rule: HeaderRule, columns: Sequence[str]
 ) -> CellTable:
-    """The one table among `documents`, in which every number is still text."""
+    """Read the one table among YAML or JSON documents, in which every number is still text."""
     tables = list(filter(is_hepdata, documents))
     if len(tables) != 1:
         advice = "give each a file of its own" if tables else "dependent_variables is missing"
@@ -192,7 +192,7 @@ def document_table(
 
 
 def _bins(entry: Any) -> list[HepVariable]:
-    """The central values and the edges, named as in HEPData's CSV. Either may be absent."""
+    """Make variables of the bins' centres and edges, as far as given, named as in the CSV."""
     name, values = _name(_member(entry, "header")), _items(entry, "values")
     variables = [
         HepVariable(name + suffix, [_text(value, key) for value in values])
@@ -233,7 +233,7 @@ def _sides(error: Any) -> tuple[str, str]:
 
 
 def _require_keys(entry: Any, *known: str) -> None:
-    """A misspelt key would lose a number unseen. So would {value: 0,5}, whose second key is 5."""
+    """Refuse other keys, which would lose a number unseen, as the key 5 of {value: 0,5} does."""
     _member(entry, known[0])
     if unknown := [key for key in entry if key not in known]:
         raise InputError(f"expected {' or '.join(known)}, not the key {excerpt(unknown[0])}")
@@ -267,7 +267,7 @@ def _text(entry: Any, key: str) -> str:
 
 
 def blocks_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable | None:
-    """None if the file is to be read as any other text: one block, with every column renamed."""
+    """Read the CSV. Return None for one block whose columns are all renamed: it is plain text."""
     limits.enforce("the number of lines", text.count("\n"), MOST_ROWS)
     blocks = list(_blocks(text))
     header = blocks[0][1][0][1] if blocks else ""
@@ -296,7 +296,7 @@ def blocks_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTab
 
 
 def _blocks(text: str) -> Iterator[tuple[list[str], list[_NumberedLine]]]:
-    """The lines of qualifiers of each block, and those of its header and rows."""
+    """Yield for each block the lines of its qualifiers, and those of its header and rows."""
     lines = list(enumerate(text.split("\n"), 1))
     # The description may run over several lines, and the name of the data file follows it.
     start = next((n for n, line in lines if line.startswith("#: data_file:")), 0)

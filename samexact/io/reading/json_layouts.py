@@ -1,4 +1,4 @@
-"""JSON to a table. Numbers are kept as the text that the file has, never as floats."""
+"""Read JSON as a table. Numbers are kept as the text that the file has, never as floats."""
 
 import json
 import re
@@ -7,7 +7,7 @@ from typing import Any
 
 from samexact import limits
 from samexact.errors import InputError, excerpt
-from samexact.io.json_objects import without_repeats
+from samexact.io.decoding import without_repeats
 from samexact.io.reading.column_names import CUMULANT_HEADER, long_column
 from samexact.io.reading.hepdata import document_table, is_hepdata
 from samexact.io.reading.splitting import looks_numeric
@@ -21,7 +21,9 @@ def json_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable
     document = _load(text)
     if is_hepdata(document):
         return document_table([document], rule, columns)
-    names, rows = _grid(document, list(columns))
+    is_ours = isinstance(document, dict) and document.get("format") == "samexact-results"
+    has_rows = is_ours and isinstance(document.get("rows"), list)
+    names, rows = _grid(document["rows"] if has_rows else document, list(columns))
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError("the JSON does not name its columns; name them with `columns`")
     enforce_size(len(rows), len(names))
@@ -32,7 +34,7 @@ def json_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable
         cells = [_cell(value, name, number) for value, name in zip(values, names, strict=True)]
         if any(cells):
             table.rows.append(CellRow(number, cells))
-    if isinstance(document, dict) and document.get("format") == "samexact-results":
+    if is_ours:
         _adopt_settings(table, document)
     return table
 
@@ -50,7 +52,7 @@ def _adopt_settings(table: CellTable, results: dict[str, Any]) -> None:
 
 
 def _load(text: str) -> Any:
-    """The one value in `text`, or the list of them if it is JSON Lines."""
+    """Parse the one value in `text`, or the list of values if it is JSON Lines."""
     decoder = json.JSONDecoder(
         parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
     )
@@ -77,7 +79,7 @@ def _cell(value: Any, name: str, number: int) -> str:
 
 
 def _grid(document: Any, columns: list[str]) -> JsonGrid:
-    """From any layout of docs/reference/input.md. `columns` replaces the file's names."""
+    """Find the names and rows in any layout of docs/reference/input.md. `columns` renames."""
     if isinstance(document, dict):
         names, rows = _from_object(document, columns)
     elif document and all(isinstance(item, list) for item in document):
@@ -97,7 +99,7 @@ def _keys(objects: Iterable[dict[str, Any]]) -> list[str]:
 
 
 def _from_object(document: dict[str, Any], columns: list[str]) -> JsonGrid:
-    """Beside lists and objects, single values describe the file and are passed over."""
+    """Find the table in an object. Single values beside it describe the file, and are ignored."""
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
         return document["columns"], document["data"]
     lists = {key: value for key, value in document.items() if isinstance(value, list)}
@@ -126,7 +128,7 @@ def _from_object(document: dict[str, Any], columns: list[str]) -> JsonGrid:
 
 
 def _by_index(columns: dict[str, dict[str, Any]], quantities: Any) -> JsonGrid:
-    """From {"in": {"2,0": 30}}, the arguments of `samexact.correct` as JSON has them."""
+    """Read {"in": {"2,0": 30}}, which is how JSON holds the arguments of `samexact.correct`."""
     if not isinstance(quantities, list):
         raise InputError('"quantities" must be a list of names')
     keys, rows = _keys(columns.values()), []

@@ -7,7 +7,7 @@ from samexact import limits
 from samexact.core.forms import form_with_columns
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, index_text
-from samexact.io.dataset import RATIO, Dataset, Record, is_alpha
+from samexact.io.dataset import MODEL_LABELS, RATIO, Dataset, Record, is_alpha
 from samexact.io.reading.assembly import assemble, input_name
 from samexact.io.reading.column_names import error_subject, long_column
 from samexact.io.reading.error_columns import ValueSlot, attach_errors
@@ -79,7 +79,7 @@ def _fill_records(
 def _problems(
     table: CellTable, labels: Sequence[int], columns: Sequence[str]
 ) -> tuple[list[Record], list[Record], list[CellRow]]:
-    """The record of each row, the distinct records, still empty, and the first row of each."""
+    """Return the record of each row, the distinct records, still empty, and their first rows."""
     as_typed: dict[tuple[str, ...], Record] = {}
     records: dict[tuple[str, ...], Record] = {}
     owners, first_rows = [], []
@@ -156,16 +156,23 @@ class OrderColumns:
             for place in places
         }
         likely = [n for n in places if n in table.likely_labels or is_alpha(table.names[n])]
-        others = [place for place in places if place not in likely]
-        whole = [place for place in others if self._is_whole(place)]
-        self.axes = self._with_likely_labels(whole, likely)
-        self.labels = [place for place in likely if place not in self.axes]
+        of_models = [place for place in places if table.names[place] in MODEL_LABELS]
+        whole = [n for n in places if n not in likely and self._is_whole(n)]
+        # A column called energy may still hold the orders of a quantity, or remarks.
+        likely = sorted({*likely, *set(of_models).intersection(whole)})
+        self.axes = self._with_likely_labels([n for n in whole if n not in likely], likely)
         self.indices = self._indices(self.axes)
-        self.remarks = [place for place in others if place not in whole]
-        for place in self.remarks:
-            if not self._holds_remarks(place):
+        self.remarks = []
+        for place in places:
+            if place in likely or place in whole:
+                continue
+            if self._holds_remarks(place):
+                self.remarks.append(place)
+                name = excerpt(table.names[place])
+                table.notes.append(f"column {name} holds text, and is ignored")
+            elif place not in of_models:
                 raise self._no_order(place)
-            table.notes.append(f"column {excerpt(table.names[place])} holds text, and is ignored")
+        self.labels = [n for n in places if n not in self.axes and n not in self.remarks]
         if not self.axes:
             raise InputError("no column gives the order of each row; add or name one, such as n")
         limits.enforce("the number of quantities", len(self.axes), limits.QUANTITIES)
@@ -180,7 +187,7 @@ class OrderColumns:
         return [shared.setdefault(index, index) for index in zip(*columns, strict=True)]
 
     def _with_likely_labels(self, axes: list[int], likely: list[int]) -> list[int]:
-        """The axes, with as many of the last `likely` labels as turn out to be quantities."""
+        """Add to `axes` as many of the last `likely` labels as turn out to be quantities."""
         able = [n for n in likely if self._is_whole(n) and {1, 2} & set(self._orders[n].values())]
         for start in range(max(len(able) - limits.QUANTITIES - 1, 0), len(able)):
             trial = sorted([*axes, *able[start:]])
@@ -189,7 +196,7 @@ class OrderColumns:
         return axes
 
     def _holds_remarks(self, place: int) -> bool:
-        """Text is a label if each of its values has a variance, and so could be a problem."""
+        """Whether a column is free text, and no label, each of whose values has a variance."""
         if heads_remarks(self._table.names[place]):
             return True
         texts = self._orders[place].keys() - EMPTY
@@ -207,7 +214,7 @@ class OrderColumns:
         )
 
     def _require_quantities(self) -> None:
-        """Refuse to take a label that holds whole numbers, such as T = 150, for an index."""
+        """Refuse to take a label that holds whole numbers, such as mass = 150, for an index."""
         indices = set(self.indices)
         if not (suspects := _without_variance(indices)):
             return
@@ -224,7 +231,7 @@ class OrderColumns:
 
 
 def _without_variance(indices: Collection[Index]) -> list[int]:
-    """The entries of the index that have neither a mean nor a variance of their own.
+    """List the entries of the index that have neither a mean nor a variance of their own.
 
     A quantity has a row in which its order is 1 or 2 and the others are 0. A label has none,
     since that row would be of order 0.

@@ -1,4 +1,4 @@
-"""What only files of measured cumulants have: ratios, errors in rows, and results of `correct`."""
+"""Read what only files of measurements have: ratios, errors in rows, and our own results."""
 
 import re
 from collections.abc import Sequence
@@ -35,15 +35,13 @@ MEASUREMENT_HEADER = HeaderRule(
 
 
 def adopt_results(table: CellTable) -> None:
-    """`correct` writes its labels, then the orders or the ratio, then exact, decimal and error."""
+    """Recognise our own results: labels, then orders or a ratio, then exact, decimal and error."""
     if "exact" not in table.names:
         return
     exact = table.names.index("exact")
     table.likely_labels = list(range(exact))
     for place in range(exact + 1, len(table.names)):
         table.names[place] = "exact_error" if table.names[place] == "error" else ""
-    for row in table.rows:  # The apostrophe kept a spreadsheet from running the label.
-        row.cells[:exact] = [re.sub(r"^'(?=[-=+@])", "", cell) for cell in row.cells[:exact]]
 
 
 def join_alpha_error(table: CellTable) -> None:
@@ -70,6 +68,8 @@ def fold_error_rows(table: CellTable) -> None:
     """Where a column reads value, stat, sys down the rows, move the errors into the values."""
     kinds = (n for n, cell in enumerate(table.rows[0].cells) if cell.lower() == "value")
     kind = next(kinds, None)
+    if "exact" in table.names:  # In our own results, value and stat are labels.
+        return
     if kind is None or not any(re.fullmatch(_ERROR_ROW, cell) for cell in table.column(kind)):
         return
     values = [n for n, name in enumerate(table.names) if _names_value(name) or is_alpha(name)]
@@ -99,7 +99,7 @@ def fold_error_rows(table: CellTable) -> None:
 
 
 def ratio_indices(table: CellTable, place: int) -> tuple[tuple[str, ...], list[Index]]:
-    """The quantities of a column of ratios, and for each row its top and bottom index, joined."""
+    """Read a column of ratios. Return the quantities, and each row's two indices, joined."""
     sides: dict[str, list[dict[str, int]]] = {}
     for row in table.rows:
         if (cell := row.cells[place]) not in sides:
@@ -124,7 +124,7 @@ def ratio_indices(table: CellTable, place: int) -> tuple[tuple[str, ...], list[I
 
 
 def ratio_sides(text: str, quantities: Sequence[str]) -> list[dict[str, int]] | None:
-    """The orders above and below the line, by quantity, of 4/2, 0,4/0,2, B1p1/B2 or C4/C2."""
+    """Read the orders above and below the line, by quantity, in 4/2, 0,4/0,2, B1p1/B2 or C4/C2."""
     text = text[:200].replace(" ", "")
     name = measured_name(text)
     if name and name.divisor and name.symbol.upper() not in quantities:

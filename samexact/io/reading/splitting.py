@@ -29,7 +29,7 @@ _WORD = rf"""(?x) {_QUOTED}(?!\S) | \S++ (?:
 
 
 class TextLine(NamedTuple):
-    """In a comment, blanks take the place of the mark, so that columns stay aligned."""
+    """One line. In a comment, blanks replace the mark, so that the columns stay aligned."""
 
     number: int
     text: str
@@ -38,7 +38,7 @@ class TextLine(NamedTuple):
 
 
 def content_lines(text: str) -> Iterator[TextLine]:
-    """All lines but the empty rows and the rules drawn across a table."""
+    """Yield every line, except for empty rows and the rules drawn across a table."""
     number, position = 1, 0
     for found in re.finditer(r"[^\n]+", text):
         number += text.count("\n", position, found.start())
@@ -51,7 +51,7 @@ def content_lines(text: str) -> Iterator[TextLine]:
 
 
 def without_remark(line: str, separator: str, width: int = 0) -> str:
-    """Without a comment at the end of its `width` cells. The # of `run #3,1` is in a label."""
+    """Cut off a comment that follows the `width` cells. The # of `run #3,1` is part of a label."""
     if "#" not in line and "!" not in line and "//" not in line:
         return line
     masked = re.sub(r'"[^"]*+"', lambda quoted: "_" * len(quoted[0]), line)
@@ -74,7 +74,7 @@ class PlacedWord(NamedTuple):
 
 
 def split(line: str, separator: str) -> list[str]:
-    """The cells, without their quotes and the blanks around them."""
+    """Split a line into cells, without their quotes and the blanks around them."""
     if len(line) > MOST_COLUMNS:
         enforce_size(1, len(line.split(separator.strip(" ") or None, MOST_COLUMNS)))
     if separator == BLANKS:
@@ -91,7 +91,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def words(line: str) -> list[PlacedWord]:
-    """The cells of a line that blanks separate, each with its place."""
+    """Split a line at its blanks, and keep the place of each cell."""
     if " " in line or "\t" in line:
         # Beside ordinary blanks, a narrow or no-break one before three digits groups them.
         line = re.sub(r"(?<=[0-9])[\xa0\u2009\u202f](?=[0-9]{3}(?![0-9]))", "'", line)
@@ -110,7 +110,7 @@ def has_open_quote(line: str, separator: str) -> bool:
 
 
 def trimmed(cells: list[str]) -> list[str]:
-    """Without the empty cells that trailing separators leave."""
+    """Drop the empty cells that trailing separators leave."""
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1

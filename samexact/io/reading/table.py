@@ -45,7 +45,7 @@ class HeaderRule(NamedTuple):
 
 @dataclass
 class CellTable:
-    """Every row has one cell for each name. A column that is to be ignored has an empty name.
+    """Names, and rows with one cell for each. A column that is to be ignored has the name "".
 
     `likely_labels` are the columns that need no `by` to be labels, such as a DataFrame's index.
     `named_labels` are those that `by` names. `quantities` are the names of the quantities, if the

@@ -101,7 +101,7 @@ def _fill(
 
 
 def _given_header(text: str, names: list[str], separators: Sequence[str]) -> HeaderLine:
-    """A header in place of the file's own, if it has one, and of any titles."""
+    """Make a header of the names in `columns`, with the separator that the rows have."""
     header = HeaderLine(TextLine(0, ""), names, BLANKS)
     lines = [line for line in islice(content_lines(text), 10_000) if not line.is_comment]
     for line in lines:
@@ -120,7 +120,7 @@ def _given_header(text: str, names: list[str], separators: Sequence[str]) -> Hea
 def _data_lines(
     text: str, header: HeaderLine, rule: HeaderRule, separators: Sequence[str]
 ) -> Iterator[TextLine]:
-    """The lines below the header, less comments, and with quoted line ends joined up."""
+    """Yield the lines below the header, without comments. A quoted line end continues a line."""
     separator, width, resume = header.separator, len(header.names), 0
     for line in content_lines(text):
         if line.number < header.line.number and _is_row_of_numbers(line, header):
@@ -141,7 +141,7 @@ def _data_lines(
 
 
 def _refuse_other_header(other: HeaderLine | None, header: HeaderLine, rule: HeaderRule) -> None:
-    """Files that were joined end to end need not agree on the order of their columns."""
+    """Refuse a second header with other columns, as in two files that were joined end to end."""
     if other and len(other.names) == len(header.names):
         theirs, ours = known_names(other, rule), known_names(header, rule)
         labels = [name for name in header.names if not rule.knows(name)]
@@ -159,7 +159,7 @@ def _is_row_of_numbers(line: TextLine, header: HeaderLine) -> bool:
 
 
 def _whole_row(text: str, first: TextLine) -> str:
-    """Up to the first line end that is not within quotes."""
+    """Return the row that starts at `first`, up to the first line end outside quotes."""
     row = re.compile(r'(?:"[^"]*+"|[^"\n]++)*+(?!")').match(text, first.offset)
     if not row:
         raise InputError(f"line {first.number}: a quotation mark is never closed")
@@ -252,7 +252,7 @@ def _fit(row: CellRow, line: TextLine, table: CellTable, header: TextLine) -> No
 
 
 def plain_rows(text: str, first: TextLine, separator: str, width: int) -> list[CellRow] | None:
-    """The rows from line `first` on, or None unless each is plain and has `width` cells."""
+    """Split a program's output quickly. Return None unless every line is `width` plain cells."""
     body = text[first.offset :].rstrip("\n")
     if any(mark in body for mark in _NOT_PLAIN) or not re.fullmatch(_PLAIN_LINES, body + "\n"):
         return None

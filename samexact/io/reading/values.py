@@ -34,7 +34,7 @@ Sighting = tuple[CellRow, int]
 
 
 class ColumnNumbers(NamedTuple):
-    """Each is keyed by the position of the row, and leaves out the empty cells."""
+    """The numbers of one column by the position of their row, without the empty cells."""
 
     values: dict[int, Rational]
     errors: dict[int, Rational]
@@ -157,7 +157,7 @@ class ValueReader:
 
 
 def whole_value(cell: str) -> int | None:
-    """The order in a cell, also if it is written 2.0, 2,0 or 2e0. None if it is no order."""
+    """Read an order, also if it is written 2.0, 2,0 or 2e0. Return None for anything else."""
     if cell.isascii() and cell.isdigit() and len(cell) < 10:
         return int(cell)
     try:
@@ -170,7 +170,7 @@ def whole_value(cell: str) -> int | None:
 def choose_notation(
     table: CellTable, columns: Mapping[int, list[str]]
 ) -> Callable[[str], str] | None:
-    """The function that rewrites a cell with a decimal point and no grouping, if one is needed.
+    """Return a function that rewrites a cell with a decimal point and no grouping, if needed.
 
     One file has one notation. Only cells that can be read in just one way are evidence for it.
     """
@@ -239,7 +239,7 @@ def _decimal_mark(
 
 
 def _rewritten(figures: str, mark: str) -> str | None:
-    """`figures` in plain form if `mark` is the decimal mark, or None if it cannot be."""
+    """Write `figures` plainly, taking `mark` as the decimal mark. Return None if it cannot be."""
     whole, point, decimals = figures.partition(mark)
     if whole and not whole.isdigit():
         groups = rf"[1-9][0-9]{{0,2}}([^0-9{mark}])[0-9]{{3}}(?:\1[0-9]{{3}})*+"

@@ -1,4 +1,4 @@
-"""The wide form: one row per problem."""
+"""Read the wide form, which has one row for each problem."""
 
 from collections.abc import Callable, Sequence
 
@@ -56,7 +56,7 @@ def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) 
 def _by_row(
     numbers: dict[tuple[str, Index], dict[int, Rational]], columns: Sequence[str], count: int
 ) -> list[Columns]:
-    """From numbers by (value column, index) and row to numbers by row, value column and index."""
+    """Regroup numbers by (value column, index) and row as numbers by row, column and index."""
     rows: list[Columns] = [{} for _ in range(count)]
     for column in columns:
         own: list[dict[Index, Rational]] = [{} for _ in range(count)]
@@ -72,7 +72,7 @@ def _by_row(
 def _cumulants(
     table: CellTable, by: Sequence[int], read_name: Callable[[str], WideName | None]
 ) -> dict[int, WideName]:
-    """The columns of values. Beside a column chi2, one called chi2/T^2 is a label."""
+    """Find the columns of values. Beside a column chi2, one called chi2/T^2 is a label."""
     found = {
         place: name
         for place, heading in enumerate(table.names)
@@ -110,7 +110,7 @@ def _value_columns(table: CellTable, cumulants: dict[int, WideName]) -> tuple[st
 
 
 def _quantities(table: CellTable, cumulants: dict[int, WideName]) -> list[str]:
-    """In the sequence in which the header first names them."""
+    """List the quantities in the sequence in which the header first names them."""
     examples: dict[str, str] = {}
     for place, name in cumulants.items():
         for quantity, _ in name.orders + name.divisor:
@@ -125,7 +125,7 @@ def _quantities(table: CellTable, cumulants: dict[int, WideName]) -> list[str]:
 
 
 def _refuse_unnamed_pairs(table: CellTable, cumulants: dict[int, WideName]) -> None:
-    """chi11 may be of order 11, or mixed. It counts as order 11 only beside chi10 or chi9."""
+    """Refuse chi11, which may be mixed or of order 11, unless chi10 or chi9 stands beside it."""
     orders = {name.orders[0][1]: n for n, name in cumulants.items() if len(name.orders) == 1}
     for order in sorted(orders):
         if 10 < order < 100 and not {order - 1, order - 2} & orders.keys():
@@ -166,7 +166,7 @@ def _slots(
 
 
 def _name_errors_of_labels(table: CellTable, labels: Sequence[int], has_errors: bool) -> None:
-    """A bare `error` after the label T becomes T_error, since labels need distinct names."""
+    """Rename a bare `error` after the label T to T_error, since labels need distinct names."""
     strays = [place for place in labels if error_subject(table.names[place]) == ""]
     if strays and not has_errors:
         table.warnings.append(
@@ -178,7 +178,7 @@ def _name_errors_of_labels(table: CellTable, labels: Sequence[int], has_errors: 
 
 
 def _labels(table: CellTable, places: list[int]) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
-    """The names of the labels, and those of each row. Rows without any are numbered."""
+    """Return the names of the labels, and those of each row. Rows without any are numbered."""
     names = tuple(table.names[place] for place in places)
     require_distinct(names)
     labels = list(zip(*map(table.column, places), strict=True)) or [()] * len(table.rows)

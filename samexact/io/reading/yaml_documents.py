@@ -1,4 +1,4 @@
-"""YAML to lists, dicts and strings. No number becomes a float, and no tag is acted on."""
+"""Read YAML as lists, dicts and strings. No number becomes a float, and no tag is acted on."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import yaml
 
 from samexact import limits
 from samexact.errors import InputError, excerpt
-from samexact.io.json_objects import without_repeats
+from samexact.io.decoding import without_repeats
 from samexact.io.reading.table import MOST_CELLS
 
 _DEEPEST = 100

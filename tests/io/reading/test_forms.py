@@ -44,12 +44,12 @@ def test_indices_may_be_called_k1_and_k2(read):
 @pytest.mark.parametrize(
     ("rows", "label"),
     [
-        ("T,n,chi\n150,2,1\n150,3,1\n160,2,1", "T"),
+        ("V,n,chi\n150,2,1\n150,3,1\n160,2,1", "V"),
         ("n,mu,chi\n2,0,1\n3,0,1", "mu"),
         ("n,mu,chi\n2,0,1\n2,1,1\n2,2,1\n3,0,1", "mu"),
         ("run,n,chi\n1,1,1\n1,2,1\n2,1,1\n2,2,1", "run"),
         ("B,p,Nt,chi\n2,0,8,1\n1,1,8,1\n0,2,8,1", "Nt"),
-        ("n,T,chi\n2,150.5,1", "T"),
+        ("n,V,chi\n2,150.5,1", "V"),
         ("n,run,chi\n2,a,1", "run"),
         ("n,in,out,chi2\n2,1,1,0.9", "chi2"),
     ],

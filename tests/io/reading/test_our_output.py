@@ -1,0 +1,101 @@
+"""What our own commands write reads back the same."""
+
+import io
+import json
+import re
+import sys
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from samexact.io.escaping import for_spreadsheet
+from samexact.io.reading import read_dataset
+
+PIECES = [
+    *"#%!,;|\"'=+-@ _[]{}()*`:/\\1aμ",
+    *["//", "(*", "sep=", "#: name: ", " # ", "1,5", "-2", "nan", "value", "stat", "chi", "ce"],
+    *["chi2", "C2", "exact", "error", "run", "*dataset:", "#N/A", "```"],
+]
+NEEDS_QUOTES = re.compile(r'[,;"#!]|//|^%|^\(\*')
+LABELS = st.lists(st.sampled_from(PIECES), max_size=4).map("".join).map(str.strip)
+LABELS = LABELS.filter(lambda label: not re.match("' *[-+=@]", label))  # It looks escaped.
+
+
+def as_csv(rows):
+    def cell(text):
+        text = for_spreadsheet(text)
+        return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
+
+    return "".join(",".join(map(cell, row)) + "\n" for row in rows)
+
+
+def as_json(rows, **settings):
+    entries = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+    head = {"format": "samexact-results", "version": "1", **settings}
+    return json.dumps({**head, "columns": rows[0], "rows": entries, "notes": []}, indent=1)
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(
+        st.tuples(LABELS, LABELS),
+        min_size=1,
+        max_size=3,
+        unique_by=lambda pair: tuple(" ".join(label.split()) for label in pair),
+    ),
+    st.sampled_from([["n", "chi"], ["chi2", "chi4"], ["n", "exact"], ["C2", "C4"]]),
+    st.sampled_from([as_csv, as_json]),
+)
+def test_any_label_reads_back(labels, names, write):
+    text = write([["run", "=set", *names], *([*pair, "2", "5"] for pair in labels)])
+    dataset = read_dataset(io.StringIO(text), by=["run", "=set"], measured=None)
+    assert [record.labels for record in dataset.records] == labels
+    assert (dataset.label_names, dataset.warnings) == (("run", "=set"), ())
+
+
+@pytest.mark.parametrize("label", ["chi2 fit", "kappa|", "dependent_variables:"])
+def test_a_label_is_not_taken_for_a_header(read, label):
+    assert read(f"run,n,chi\n{label},2,5\n", by=["run"]).records[0].labels == (label,)
+
+
+def test_an_apostrophe_that_we_did_not_add_is_kept(read):
+    rows = [["run", "n", "exact"], ["'=x", "2", "5"], ["'-1", "2", "5"]]
+    assert [x.labels for x in read(as_json(rows), measured=True).records] == [("'=x",), ("'-1",)]
+    assert [x.labels for x in read(as_csv(rows), measured=True).records] == [("=x",), ("'-1",)]
+
+
+def test_the_settings_of_our_json_are_recorded(read):
+    recorded = {"command": "correct", "conserved": ["n"], "covariance": [["1"]], "chi": None}
+    dataset = read(as_json([["n", "exact"], ["2", "5"]], **recorded), measured=True)
+    assert recorded.items() <= dataset.recorded.items()
+    assert "rows" not in dataset.recorded
+    assert read("n,exact\n2,5\n", measured=True).recorded == {}
+
+
+@pytest.mark.parametrize(
+    ("text", "labels", "quantities"),
+    [
+        ("T,muB,muQ,muS,B,chi\n150,300,-1.5,0,2,5\n", ("T", "muB", "muQ", "muS"), ("B",)),
+        ("T,density,n,chi\n1,1,2,5\n2,1,2,6\n", ("T", "density"), ("n",)),
+        ("energy,rapidity,n,chi\n7.7,0.2:1.2,2,5\n27,0.5,2,6\n", ("energy", "rapidity"), ("n",)),
+        ("window,n,chi\nwide,2,5\nnarrow,2,6\n", ("window",), ("n",)),
+        # These two were read before the labels of models were known, and keep their meaning.
+        ("B,energy,chi\n2,0,5\n0,2,6\n", (), ("B", "energy")),
+        ("window,n,chi\nwide,2,5\n,3,6\n", (), ("n",)),
+    ],
+)
+def test_the_labels_of_our_models_need_no_by(read, text, labels, quantities):
+    dataset = read(text)
+    assert (dataset.label_names, dataset.quantities) == (labels, quantities)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_cut"),
+    [("n,chi\n2,5\n4,0.1", True), ("n,chi\n2,5\n4,0.12\n", False), ('{"chi2": 5}', False)],
+)
+def test_standard_input_that_ends_inside_a_line_gets_a_warning(read, monkeypatch, text, is_cut):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    expected = ("line 3 has no line end, so the file may be cut off",) * is_cut
+    assert read_dataset("-", measured=None).warnings == expected
+    assert read(text).warnings == ()
