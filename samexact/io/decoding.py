@@ -12,7 +12,6 @@ from samexact import limits
 from samexact.errors import InputError, SamexactError, excerpt
 
 CUT_OFF = "has no line end, so the file may be cut off"
-NAME_THE_ENCODING = "name its encoding, as in `encoding='cp1251'`"
 
 # Latin-1 gives every byte a meaning, so the numbers of any other code page are still read.
 _NARROW = ["cp1252", "latin_1"]
@@ -63,7 +62,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     try:
         return cleaned(content.decode(encoding))
     except UnicodeError as error:
-        raise InputError(f"the file is not in {encoding}: {error}; {NAME_THE_ENCODING}") from None
+        raise InputError(f"the file is not in `encoding={encoding}`: {error}") from None
 
 
 def encoding_of(start: bytes, encoding: str | None = None, *, is_whole: bool = False) -> str:

@@ -7,6 +7,7 @@ each of those returns a `CellTable`. `long` and `wide` then give its columns the
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from samexact.core.forms import GENERAL
 from samexact.errors import InputError, located
@@ -74,23 +75,21 @@ def read_dataset(
     """
     name = name or source_name(source)
     with located(name), warnings_kept(name) as warnings, _collector_paused():
-        reader = _Reader(load(source, encoding, warnings), name, by, columns, warnings)
+        content = load(source, encoding, warnings)
+        reader = _Reader(content, name, by, columns, warnings, tuple(warnings))
         return reader.by_header() if measured is None else reader.as_told(measured)
 
 
+@dataclass
 class _Reader:
     """Reads a loaded file as the input of `correct`, or as measurements for `uncorrect`."""
 
-    def __init__(
-        self,
-        content: str | DataFrameLike,
-        name: str,
-        by: Sequence[str],
-        columns: Sequence[str],
-        warnings: list[str],
-    ) -> None:
-        self._content, self._name, self._by, self._columns = content, name, by, columns
-        self._warnings, self._of_loading = warnings, tuple(warnings)
+    content: str | DataFrameLike
+    name: str
+    by: Sequence[str]
+    columns: Sequence[str]
+    warnings: list[str]
+    warnings_of_loading: tuple[str, ...]
 
     def as_told(self, measured: bool) -> Dataset:
         """Read in one direction. If the file is meant for another command, say which."""
@@ -114,38 +113,35 @@ class _Reader:
         try:
             dataset = self._read(measured=False)
         except InputError as forward:
-            its_warnings = list(self._warnings)
+            its_warnings = list(self.warnings)
             try:
                 return self._read(measured=True)
             except InputError as backward:  # Report the fault of the reading that found a header.
                 if isinstance(forward, NoHeaderError) and not isinstance(backward, NoHeaderError):
                     raise
-            self._warnings[:] = its_warnings
+            self.warnings[:] = its_warnings
             raise
         return self._read(measured=True) if _has_no_observable(dataset) else dataset
 
     def _table(self, measured: bool, warnings: list[str]) -> CellTable:
         rule = MEASUREMENT_HEADER if measured else CUMULANT_HEADER
-        return read_table(self._content, rule, self._columns, warnings)
+        return read_table(self.content, rule, self.columns, warnings)
 
     def _read(self, measured: bool) -> Dataset:
-        self._warnings[:] = self._of_loading
-        return _dataset(self._table(measured, self._warnings), self._name, self._by, measured)
+        self.warnings[:] = self.warnings_of_loading
+        table = self._table(measured, self.warnings)
+        if measured:
+            adopt_results(table)
+            join_alpha_error(table)
+        table.source = self.name
+        table.named_labels = list(dict.fromkeys(map(table.position, self.by)))
+        others = [x for place, x in enumerate(table.names) if place not in table.named_labels]
+        return (read_long if is_long(others, measured) else read_wide)(table, measured)
 
 
 def _has_no_observable(dataset: Dataset) -> bool:
     """Whether the file has the general form with one quantity, which must be the conserved one."""
     return dataset.form is GENERAL and len(dataset.quantities) == 1
-
-
-def _dataset(table: CellTable, source: str, by: Sequence[str], measured: bool) -> Dataset:
-    if measured:
-        adopt_results(table)
-        join_alpha_error(table)
-    table.named_labels = labels = list(dict.fromkeys(map(table.position, by)))
-    others = [heading for place, heading in enumerate(table.names) if place not in labels]
-    read = read_long if is_long(others, measured) else read_wide
-    return read(table, labels, source, measured)
 
 
 @contextmanager

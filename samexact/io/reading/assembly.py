@@ -22,7 +22,6 @@ def _halves(joined: Index) -> tuple[Index, Index]:
 
 def assemble(
     table: CellTable,
-    source: str,
     quantities: tuple[str, ...],
     label_names: tuple[str, ...],
     records: Sequence[Record],
@@ -47,7 +46,7 @@ def assemble(
             record.errors.clear()
     remarks = tuple(table.warnings), tuple(table.notes), table.recorded
     columns = tuple(kept[0].inputs)
-    return Dataset(source, columns, quantities, label_names, kept, has_errors, *remarks)
+    return Dataset(table.source, columns, quantities, label_names, kept, has_errors, *remarks)
 
 
 def _warn_of_exact_inputs(table: CellTable, records: Sequence[Record]) -> None:

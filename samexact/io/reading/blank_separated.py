@@ -41,11 +41,6 @@ def realign(table: CellTable, header: TextLine, lines: list[TextLine]) -> None:
             old.cells[:] = new
 
 
-def is_aligned(headings: list[PlacedWord], line: TextLine) -> bool:
-    """Whether each cell of the line stands below a heading of its own."""
-    return _below(headings, words(line.text)) is not None
-
-
 def _below(headings: list[PlacedWord], cells: list[PlacedWord]) -> list[str] | None:
     """Give each heading the cell below it, or "". Return None if the cells do not align."""
     row, place = [""] * len(headings), 0
@@ -87,7 +82,7 @@ def check_headings(table: CellTable, header: TextLine, row: TextLine, rule: Head
         )
     labels = [n for n in neighbours if not any(map(rule.knows, table.names[n : n + 2]))]
     stands_out = 0 < 2 * len(neighbours) < len(headings) - 1
-    if labels and stands_out and is_wide and not is_aligned(headings, row):
+    if labels and stands_out and is_wide and _below(headings, words(row.text)) is None:
         table.warnings.append(
             f"line {header.number}: {_quoted(headings[labels[0] : labels[0] + 2])} was taken for "
             f"two columns; if it is one, {BLANKS_ADVICE}"

@@ -2,20 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple, TypeVar
+from itertools import chain
 
 from samexact.algebra.matrices import is_semidefinite
 from samexact.core.problem import InputKey
-from samexact.errors import (
-    InputError,
-    SamexactError,
-    abridged,
-    excerpt,
-    located,
-    warn,
-)
+from samexact.errors import InputError, SamexactError, abridged, excerpt, located, warn
 from samexact.indices import index_text
 from samexact.io.dataset import RATIO, Dataset, find_label
 from samexact.io.reading.assembly import input_name
@@ -28,7 +21,6 @@ from samexact.io.reading.table import (
     CellTable,
     HeaderRule,
     heads_remarks,
-    listing,
     require_distinct,
 )
 from samexact.io.reading.values import ValueReader, whole_value
@@ -40,8 +32,6 @@ PairCovariances = dict[tuple[InputKey, InputKey], Rational]
 
 _VALUE_NAMES = ("covariance", "cov")
 _NAME_PAIRS = (("first", "second"), ("i", "j"))
-
-_Key = TypeVar("_Key")
 
 _DECIMAL = re.compile(r"([0-9]*+)[.,]?([0-9]*+)(.*)")
 _DOUBLE_DIGITS = 15  # A computation in doubles spoils the rest, even if they are printed.
@@ -74,7 +64,8 @@ class _Groups:
     """The problems of a dataset, grouped by those of its labels that the covariances have."""
 
     def __init__(self, dataset: Dataset, label_names: Sequence[str]) -> None:
-        positions = [_label_position(dataset, name) for name in label_names]
+        with located("a further column is not a label of the input"):
+            positions = [find_label(dataset.label_names, name) for name in label_names]
         self.members: dict[LabelCells, list[LabelCells]] = defaultdict(list)
         self.inputs: dict[LabelCells, set[InputKey]] = defaultdict(set)
         for record in dataset.records:
@@ -93,13 +84,6 @@ class _Groups:
             count = "more than one" if alike else "no"
             raise InputError(f"{count} problem has the labels {excerpt(', '.join(labels))}")
         return alike[0]
-
-
-def _label_position(dataset: Dataset, name: str) -> int:
-    with suppress(InputError):
-        return find_label(dataset.label_names, name)
-    known = listing(dataset.label_names) or "none"
-    raise InputError(f"column {excerpt(name)} is not a label of the input, which has {known}")
 
 
 def _label_value(label: str) -> object:
@@ -141,9 +125,9 @@ def _doubts(
 
     verdicts = {group: is_semidefinite(matrix) for group, matrix in matrices.items()}
     if False in verdicts.values():  # Rounding can give a singular matrix a negative eigenvalue.
-        precision = written_precision(cells)
+        precision = _written_precision(cells)
         for group in [group for group in verdicts if verdicts[group] is False]:
-            verdicts[group] = is_semidefinite(widened(matrices[group], precision))
+            verdicts[group] = is_semidefinite(_widened(matrices[group], *precision))
     if failed := [where(group) for group in verdicts if verdicts[group] is False]:
         yield f"the covariance matrix is not positive semidefinite{abridged(failed)}"
     if None in verdicts.values():
@@ -160,20 +144,15 @@ def _doubts(
         yield f"inputs without a variance count as exact: {abridged(exact)}"
 
 
-def _is_keyword(name: str) -> bool:
-    return name.lower() in (*_VALUE_NAMES, *(half for pair in _NAME_PAIRS for half in pair))
-
-
-def _names_values(names: Sequence[str]) -> bool:
-    return len(names) > 2 and any(name.lower() in _VALUE_NAMES for name in names)
-
-
 def _names_input(cell: str) -> bool:
     return bool(wide_name(cell) or measured_name(cell) or re.match(r"[a-z]++[\[( ][0-9]", cell))
 
 
 COVARIANCE_HEADER = HeaderRule(
-    _is_keyword, _names_values, "expected first, second and covariance", is_entry=_names_input
+    lambda name: name.lower() in (*_VALUE_NAMES, *chain(*_NAME_PAIRS)),
+    lambda names: len(names) > 2 and any(name.lower() in _VALUE_NAMES for name in names),
+    "expected first, second and covariance",
+    is_entry=_names_input,
 )
 
 
@@ -275,15 +254,11 @@ class _PairColumns:
         )
 
 
-class WrittenPrecision(NamedTuple):
-    """A written number x is off by at most relative·|x| + absolute."""
+def _written_precision(cells: Iterable[str]) -> tuple[Rational, Rational]:
+    """Return ε and δ such that rounding has moved a written number x by at most ε|x| + δ.
 
-    relative: Rational
-    absolute: Rational
-
-
-def written_precision(cells: Iterable[str]) -> WrittenPrecision:
-    """Bound the rounding by the last digit of the longest cell, since %g drops trailing zeros."""
+    The last digit of the longest cell counts, since %g drops trailing zeros.
+    """
     digits, places = 0, set()
     for cell in cells:
         if "/" not in cell and (parts := _DECIMAL.match(cell.lstrip("+-−"))):
@@ -291,15 +266,13 @@ def written_precision(cells: Iterable[str]) -> WrittenPrecision:
             digits = max(digits, len((whole + decimals).lstrip("0")))
             places.add(0 if exponent else len(decimals))
     if digits not in _ROUNDED_DIGITS:
-        return WrittenPrecision(Rational(), Rational())
+        return Rational(), Rational()
     is_fixed_point = len(places) == 1 and 0 not in places
     absolute = Rational(1, 2 * 10 ** places.pop()) if is_fixed_point else Rational()
-    return WrittenPrecision(Rational(5, 10 ** min(digits, _DOUBLE_DIGITS)), absolute)
+    return Rational(5, 10 ** min(digits, _DOUBLE_DIGITS)), absolute
 
 
-def widened(
-    matrix: Mapping[tuple[_Key, _Key], Rational], precision: WrittenPrecision
-) -> dict[tuple[_Key, _Key], Rational]:
+def _widened(matrix: PairCovariances, relative: Rational, absolute: Rational) -> PairCovariances:
     """Raise the variances by as much as rounding can have lowered any eigenvalue.
 
     If entry (i, j) is off by at most ε√(CᵢᵢCⱼⱼ) + δ, then by Gershgorin's theorem adding
@@ -308,5 +281,5 @@ def widened(
     result = dict(matrix)
     for key, entries in Counter(key for pair in matrix for key in set(pair)).items():
         variance = matrix.get((key, key), Rational())
-        result[key, key] = variance + entries * (precision.relative * variance + precision.absolute)
+        result[key, key] = variance + entries * (relative * variance + absolute)
     return result

@@ -2,14 +2,13 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from io import TextIOBase
 from typing import IO, Any, Protocol, runtime_checkable
 
-from samexact.errors import InputError, SamexactError, SamexactWarning, excerpt
+from samexact.errors import InputError, SamexactError, excerpt, warn
 from samexact.io.decoding import CUT_OFF, decode, read_bytes
 from samexact.io.escaping import for_spreadsheet
 from samexact.io.reading.measurements import fold_error_rows
@@ -65,8 +64,7 @@ def warnings_kept(source: str = "") -> Iterator[list[str]]:
         yield gathered
     except SamexactError:
         for message in gathered:
-            text = f"{source}: {message}" if source else message
-            warnings.warn(text, SamexactWarning, stacklevel=4)
+            warn(f"{source}: {message}" if source else message)
         raise
 
 

@@ -10,7 +10,7 @@ from samexact.indices import Index, index_text
 from samexact.io.dataset import MODEL_LABELS, RATIO, Dataset, Record, is_alpha
 from samexact.io.reading.assembly import assemble, input_name
 from samexact.io.reading.column_names import error_subject, long_column
-from samexact.io.reading.error_columns import ValueSlot, attach_errors
+from samexact.io.reading.error_columns import ValueSlot, attach_errors, same_thing
 from samexact.io.reading.measurements import ratio_indices
 from samexact.io.reading.table import (
     EMPTY,
@@ -23,8 +23,8 @@ from samexact.io.reading.table import (
 from samexact.io.reading.values import ValueReader, whole_value
 
 
-def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) -> Dataset:
-    slots = _value_slots(table, by, measured)
+def read_long(table: CellTable, measured: bool) -> Dataset:
+    by, slots = table.named_labels, _value_slots(table, measured)
     taken = {*by, *(place for slot in slots.values() for place in slot.places)}
     others = [place for place, name in enumerate(table.names) if name and place not in taken]
     require_distinct([table.names[n] for n in (*others, *by) if not heads_remarks(table.names[n])])
@@ -44,7 +44,7 @@ def read_long(table: CellTable, by: Sequence[int], source: str, measured: bool) 
     _fill_records(table, slots, owners, indices, remarks)
     label_names = tuple(table.names[place] for place in labels)
     require_distinct([*label_names, *(quantities if ratio is None else ())])
-    return assemble(table, source, quantities, label_names, records, first_rows)
+    return assemble(table, quantities, label_names, records, first_rows)
 
 
 def _fill_records(
@@ -96,15 +96,14 @@ def _problems(
     return owners, list(records.values()), first_rows
 
 
-def _value_slots(table: CellTable, by: Sequence[int], measured: bool) -> dict[str, ValueSlot]:
+def _value_slots(table: CellTable, measured: bool) -> dict[str, ValueSlot]:
     places: dict[str, int] = {}
     is_result = measured and "exact" in table.names  # Its labels may have any name.
-    labels = {*by, *(table.likely_labels if is_result else ())}
+    labels = {*table.named_labels, *(table.likely_labels if is_result else ())}
     for place, name in enumerate(table.names):
         column = None if place in labels else long_column(name, measured)
         if column and places.setdefault(column, place) != place:
-            both = listing([table.names[places[column]], name])
-            raise InputError(f"two columns hold the same thing: {both}")
+            raise same_thing(table, places[column], place)
     rule = "be ce, with or without out" if measured else "be both in and out, or chi, or kappa"
     try:
         form = form_with_columns(places)

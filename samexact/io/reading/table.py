@@ -55,6 +55,7 @@ class CellTable:
     names: list[str]
     rows: list[CellRow]
     separator: str = ""
+    source: str = ""
     row_word: str = "line"
     has_row_names: bool = False
     likely_labels: Sequence[int] = ()

@@ -21,14 +21,15 @@ from samexact.io.reading.values import ValueReader
 from samexact.numbers import Rational
 
 
-def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) -> Dataset:
-    cumulants = _cumulants(table, by, measured_name if measured else wide_name)
+def read_wide(table: CellTable, measured: bool) -> Dataset:
+    by = table.named_labels
+    cumulants = _cumulants(table, measured_name if measured else wide_name)
     if not cumulants:
         raise InputError("no column is left for the values once `by` has taken its labels")
     columns = (_measured_columns if measured else _value_columns)(table, cumulants)
     quantities = _quantities(table, cumulants)
     _refuse_unnamed_pairs(table, cumulants)
-    slots = _slots(table, by, cumulants, quantities, measured)
+    slots = _slots(table, cumulants, quantities, measured)
     taken = {place for slot in slots.values() for place in slot.places}
     places = [place for place, name in enumerate(table.names) if name and place not in taken]
     _name_errors_of_labels(table, [n for n in places if n not in by], len(taken) > len(slots))
@@ -50,7 +51,7 @@ def read_wide(table: CellTable, by: Sequence[int], source: str, measured: bool) 
         for n, square in column.exact_squares.items():
             records[n].exact_squares[key] = square
     names = tuple(quantity or "n" for quantity in quantities)
-    return assemble(table, source, names, label_names, records, table.rows)
+    return assemble(table, names, label_names, records, table.rows)
 
 
 def _by_row(
@@ -70,13 +71,13 @@ def _by_row(
 
 
 def _cumulants(
-    table: CellTable, by: Sequence[int], read_name: Callable[[str], WideName | None]
+    table: CellTable, read_name: Callable[[str], WideName | None]
 ) -> dict[int, WideName]:
     """Find the columns of values. Beside a column chi2, one called chi2/T^2 is a label."""
     found = {
         place: name
         for place, heading in enumerate(table.names)
-        if place not in by and (name := read_name(heading))
+        if place not in table.named_labels and (name := read_name(heading))
     }
     divided = {place for place in found if divides_by_temperature(table.names[place])}
     plain = {name for place, name in found.items() if place not in divided}
@@ -136,11 +137,7 @@ def _refuse_unnamed_pairs(table: CellTable, cumulants: dict[int, WideName]) -> N
 
 
 def _slots(
-    table: CellTable,
-    by: Sequence[int],
-    cumulants: dict[int, WideName],
-    quantities: list[str],
-    measured: bool,
+    table: CellTable, cumulants: dict[int, WideName], quantities: list[str], measured: bool
 ) -> dict[tuple[str, Index], ValueSlot]:
     def key(name: WideName) -> tuple[str, Index]:
         sides = [dict(orders) for orders in (name.orders, name.divisor) if orders]
@@ -161,7 +158,7 @@ def _slots(
     for place, name in cumulants.items():
         if (first := places.setdefault(key(name), place)) != place:
             raise same_thing(table, first, place)
-    slots = attach_errors(table, cumulants, by, find_value, measured)
+    slots = attach_errors(table, cumulants, table.named_labels, find_value, measured)
     return {own: slots[place] for own, place in places.items()}
 
 

@@ -64,7 +64,7 @@ def test_labels_choose_problems_by_value(covariances):
         ("i,j,cov\n2,2,", "must be one number"),
         ("i,j,cov\n2,2,1(1)", "must be one number"),
         ("T,i,j,cov\n160,2,2,1", "line 2: no problem has the labels '160'"),
-        ("mu,i,j,cov\n0,2,2,1", "'mu' is not a label of the input, which has 'T', 'Nt'"),
+        ("mu,i,j,cov\n0,2,2,1", "not a label of the input: .*'mu', only 'T', 'Nt'"),
         ("a,b,cov\n2,2,1", "expected first and second, or 'B1,B2'"),
         ("i,j,cov,covariance\n2,2,1,1", "not a label"),
         ("4 1\n1 9", "no header"),

@@ -150,7 +150,7 @@ def test_other_warnings(read, text, message):
         (",in,out\n2,1,3", "no column gives the order"),
         ("n,in,out,chi\n2,1,3,4", "must be both in and out, or chi, or kappa"),
         ("n,chi,in_error\n2,1,3", "must be both in and out, or chi, or kappa"),
-        ("n,chi,χ\n2,1,3", "two columns hold the same thing"),
+        ("n,chi,χ\n2,1,3", "columns 2 and 3 hold the same thing"),
         ("n,n,chi\n2,0,3", "more than one column is called 'n'"),
         ("n,error,chi\n2,1,3", "not the error of a value column"),
         ("n,chi,chi_error\n2,1,-3", "column 'chi_error': '-3' is negative"),
