@@ -1,12 +1,10 @@
 """The cumulants of a model, as a file for `samexact correct`."""
 
-import csv
-import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from samexact.cumulants import Cumulants
-from samexact.io.escaping import for_spreadsheet
+from samexact.io.escaping import csv_line
 from samexact.numbers import Rational
 from samexact.numbers.conversion import exact_value
 from samexact.numbers.rounding import decimal_text, shortest_text
@@ -21,19 +19,12 @@ def write_input(
     *,
     errors: bool = False,
 ) -> None:
-    """Long-form CSV, from each problem's labels and its cumulants for each of `columns`.
+    """Write long-form CSV, from each problem's labels and its cumulants for each of `columns`.
 
     `keys` are the names of the labels and then of the quantities. Without `digits` the values are
     exact. `errors` adds bounds on their distance to the true values.
     """
-    plain = csv.writer(stream, lineterminator="\n")
-    quoting = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_ALL)
-
-    def write(cells: Sequence[str]) -> None:
-        # Unquoted, a label such as #1 would turn its row into a comment.
-        (quoting if re.match(r"[#%!/(]", cells[0]) else plain).writerow(cells)
-
-    write([*map(for_spreadsheet, keys), *columns, *(f"{c}_error" for c in columns if errors)])
+    stream.write(csv_line([*keys, *columns, *(f"{c}_error" for c in columns if errors)]))
     for labels, parts in problems:
         radii = [part.radii for part in parts if errors]
         for key in parts[0]:
@@ -44,9 +35,9 @@ def write_input(
                 for text, value, radius in zip(texts, values, radii, strict=False)
             )
             index = key if isinstance(key, tuple) else (key,)
-            write([*map(for_spreadsheet, labels), *map(str, index), *texts, *bounds])
+            stream.write(csv_line(labels, [*map(str, index), *texts, *bounds]))
 
 
 def _upper_bound(distance: Rational) -> str:
-    """Three digits, widened by more than rounding can take away."""
+    """Round a bound to three digits, after widening it so that it stays a bound."""
     return decimal_text(distance * Rational(101, 100), 3)

@@ -1,6 +1,5 @@
 """The reconstructed LHC example (σ assumed) as Fig. 2, or as that figure's numbers."""
 
-import csv
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from statistics import median
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple, TextIO
 
 from samexact.errors import InputError
 from samexact.io.appearance import LARGEST_POSITION
+from samexact.io.escaping import csv_line
 from samexact.models.lhc.parameters import CAVEAT, RATIOS, SPECIES, LHCModel
 from samexact.models.lhc.sampler import Estimate
 from samexact.numbers import Rational
@@ -38,16 +38,15 @@ def write_numbers(
     stream: TextIO, windows: Sequence[WindowResults], digits: int, *, sampled: bool
 ) -> None:
     """What the figure shows, one row per window and species. An undefined ratio is left empty."""
-    writer = csv.writer(stream, lineterminator="\n")
     estimates = [f"mc_{name}{suffix}" for name in _NUMBERS for suffix in ("", "_error") if sampled]
-    writer.writerow(["window", "species", *_NUMBERS, *estimates, "input"])
+    stream.write(csv_line(["window", "species", *_NUMBERS, *estimates, "input"]))
     for window in windows:
         for species in SPECIES:
             keys = [(species, name) for name in _NUMBERS]
             values = (window.corrected.get(key) for key in keys)
             cells = ["" if x is None else decimal_text(exact_value(x), digits) for x in values]
             cells += [x for key in keys if sampled for x in _measured(window.sampled.get(key))]
-            writer.writerow([window.label, species, *cells, CAVEAT])
+            stream.write(csv_line([window.label, species, *cells, CAVEAT]))
 
 
 def _measured(estimate: Estimate | None) -> tuple[str, str]:
