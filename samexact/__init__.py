@@ -16,7 +16,6 @@ from samexact.errors import (
 )
 from samexact.lazy import lazy_names
 from samexact.limits import no_limits
-from samexact.sweeps.reading import read
 
 if TYPE_CHECKING:
     from samexact.core.correction import (
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
         uncorrect_uniform,
     )
     from samexact.cumulants import Cumulants
+    from samexact.pipeline.file_problems import FileProblem, read
 else:
     __getattr__, __dir__ = lazy_names(
         __name__,
@@ -38,6 +38,8 @@ else:
             "physics": "samexact.physics",
             "tables": "samexact.tables",
             "Cumulants": "samexact.cumulants",
+            "FileProblem": "samexact.pipeline.file_problems",
+            "read": "samexact.pipeline.file_problems",
             "correct": "samexact.core.correction",
             "correct_general": "samexact.core.correction",
             "correct_uniform": "samexact.core.correction",
@@ -50,6 +52,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Cumulants",
+    "FileProblem",
     "InputError",
     "LimitError",
     "MissingCumulantError",

@@ -1,14 +1,11 @@
 """`samexact correct`."""
 
-from typing import Any
-
 import click
 
-from samexact.cli.inputs import input_options
-from samexact.cli.plotting import Picture, against_option
-from samexact.cli.sweeping import method_option, ratio_option, run_sweep, sweep_options
-from samexact.sweeps.correction_rows import Correction
-from samexact.sweeps.options import InputOptions
+from samexact.cli.inputs import covariance_option, input_options, method_option, run
+from samexact.cli.results import Output, observable_options, output_options
+from samexact.pipeline.rows import Rows
+from samexact.pipeline.settings import Settings
 
 
 @click.command("correct")
@@ -23,17 +20,10 @@ from samexact.sweeps.options import InputOptions
 )
 @method_option
 @click.option("--finite-size", default=0, metavar="K", help="Add the first K terms in 1/V.")
-@ratio_option
-@against_option
-@sweep_options
-def command(
-    options: InputOptions,
-    method: str,
-    ratio: tuple[str, ...],
-    picture: Picture | None,
-    digits: int,
-    **output: Any,
-) -> None:
+@covariance_option
+@observable_options
+@output_options
+def command(settings: Settings, ratio: tuple[str, ...], output: Output) -> None:
     """Correct the cumulants in FILE for exact conservation.
 
     FILE is a text table or JSON, and - is standard input. It has one row per cumulant, with
@@ -44,4 +34,4 @@ def command(
     samexact correct --example net-protons --ratio p4/p2
     samexact correct --example lattice --alpha 0.2 --odd-zero --where T=155 --ratio 4/2
     """
-    run_sweep(options, Correction(method, ratio, digits), picture=picture, **output)
+    run(settings, Rows(ratio), output)

@@ -40,17 +40,9 @@ class LazyGroup(click.Group):
         name = args[0]
         if name in self._modules or name.startswith("-") or ctx.resilient_parsing:
             return super().resolve_command(ctx, args)
-        from difflib import get_close_matches
-
-        spellings = self._spellings(ctx)
-        close = get_close_matches(name, spellings, n=1)
-        advice = f" Did you mean {spellings[close[0]]!r}?" if close else ""
-        raise click.UsageError(f"No such command {name!r}.{advice}", ctx)
-
-    def _spellings(self, ctx: click.Context) -> dict[str, str]:
-        """What to type for each command, also for those one level down, as in `model hrg`."""
-        below: dict[str, str] = {}
-        for name in self._modules:
-            if isinstance(group := self.get_command(ctx, name), click.Group):
-                below |= {inner: f"{name} {inner}" for inner in group.list_commands(ctx)}
-        return below | {name: name for name in self._modules}
+        error = click.NoSuchCommand(name, possibilities=self._modules, ctx=ctx)
+        for outer in self._modules:  # As when hrg is typed for `model hrg`.
+            group = self.get_command(ctx, outer)
+            if isinstance(group, click.Group) and name in group.list_commands(ctx):
+                error.possibilities = [f"{outer} {name}"]
+        raise error

@@ -1,16 +1,30 @@
-"""The options that say which problems to solve."""
+"""The options that say which problems to solve, and the run from them to the output."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import wraps
 from typing import Any
 
 import click
 
-from samexact.cli.common import comma_list, note, stacked
+from samexact.cli.common import comma_list, encoding_option, note, stacked
+from samexact.cli.results import Drawing, Output, Work, write_results
+from samexact.core.methods import METHODS
 from samexact.examples import EXAMPLES, MEASURED_EXAMPLES
-from samexact.sweeps.options import InputOptions
-from samexact.sweeps.problems import Sweep
+from samexact.pipeline.plan import Plan
+from samexact.pipeline.rows import Rows
+from samexact.pipeline.settings import Settings
+from samexact.pipeline.sources import Source, read_source
+
+method_option = click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default="partitions",
+    help="All agree exactly. Default: partitions.",
+)
+covariance_option = click.option(
+    "--covariance", metavar="FILE", help="Covariances of the inputs, in place of their errors."
+)
 
 
 def _names_option(flag: str, metavar: str, description: str) -> Callable[[Any], Any]:
@@ -32,6 +46,7 @@ def _options(measured: bool) -> Callable[[Any], Any]:
             "n,ce" if measured else "n,in,out",
             "Names for the columns of a file without a header.",
         ),
+        encoding_option,
         click.option(
             "--where",
             multiple=True,
@@ -54,26 +69,37 @@ def _options(measured: bool) -> Callable[[Any], Any]:
 
 
 def input_options(command: Callable[..., None], measured: bool = False) -> Callable[..., None]:
-    """Add the options, and pass every one that `InputOptions` has as the argument `options`."""
+    """Add the options, and pass those that `Settings` has together, as the argument `settings`."""
 
     @wraps(command)
     def gather(**arguments: Any) -> None:
-        names = [field.name for field in fields(InputOptions) if field.name in arguments]
-        options = InputOptions(measured=measured, **{name: arguments.pop(name) for name in names})
-        command(options=options, **arguments)
+        names = {field.name for field in fields(Settings)} & arguments.keys() - {"digits"}
+        given = {name: x for name in names if (x := arguments.pop(name)) not in (None, ())}
+        command(settings=Settings(measured=measured, **given), **arguments)
 
     decorated: Callable[..., None] = _options(measured)(gather)
     return decorated
 
 
 def measurement_options(command: Callable[..., None]) -> Callable[..., None]:
-    """`input_options` for a file of cumulants that were measured under conservation."""
+    """Add `input_options` for a file of cumulants that were measured under conservation."""
     return input_options(command, measured=True)
 
 
-def tell_about(sweep: Sweep) -> None:
-    """Say what was doubted or assumed in the input, before any result can be taken on trust."""
-    for warning in sweep.warnings:
+def planned(source: Source) -> Plan:
+    """Make the plan, and say what is doubtful in the input."""
+    plan = Plan(source)
+    for warning in plan.warnings:
         note(warning, "warning")
-    for message in sweep.notes:
-        note(message)
+    return plan
+
+
+def run(settings: Settings, rows: Rows, output: Output, draw: Drawing | None = None) -> None:
+    """Go from a file to its rows of results."""
+
+    def prepare() -> Work:
+        plan = planned(read_source(replace(settings, digits=output.digits)))
+        rows.admit(plan, holds_rows=output.holds_rows)
+        return rows.sheet(plan), rows, plan, len(plan)
+
+    write_results(output, [settings.file, settings.covariance], prepare, draw)

@@ -10,7 +10,6 @@ import sys
 import time
 from _thread import interrupt_main
 from contextlib import suppress
-from io import TextIOWrapper
 from threading import Timer
 from typing import Any, NoReturn
 
@@ -89,11 +88,12 @@ def run_as_process(program: click.Command) -> NoReturn:
 
 
 def _prepare_streams() -> None:
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:  # Closed by the caller.
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    """Make every failure to write the results an error, and never one to write a message."""
+    if sys.stderr is None:  # Closed by the caller.
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    # An unbuffered stream ignores a short write. A closed one becomes one that cannot be written.
+    number = sys.stdout.fileno() if sys.stdout else os.open(os.devnull, os.O_RDONLY)
+    sys.stdout = open(number, "w", encoding="utf-8", errors="backslashreplace", closefd=False)  # noqa: SIM115
 
 
 def _report_bug(error: BaseException) -> None:

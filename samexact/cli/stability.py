@@ -1,19 +1,16 @@
 """`samexact stability`."""
 
-from typing import Any
-
 import click
 
 from samexact import limits
-from samexact.cli.inputs import input_options
-from samexact.cli.sweeping import run_sweep, sweep_options
+from samexact.cli.inputs import covariance_option, input_options, run
+from samexact.cli.results import Output, output_options
 from samexact.errors import located
 from samexact.io.growth_plot import draw_growth
 from samexact.io.plots import draw_stability
+from samexact.pipeline.settings import Settings
+from samexact.pipeline.stability_rows import Stability, StabilityWithSingularity
 from samexact.stability.precision import read_precision
-from samexact.sweeps.options import InputOptions
-from samexact.sweeps.singularity_rows import StabilityWithSingularity
-from samexact.sweeps.stability_rows import Stability
 
 
 @click.command("stability")
@@ -31,14 +28,10 @@ from samexact.sweeps.stability_rows import Stability
     help="Also estimate the nearest singularity t0, from order 16 up. --plot then draws the growth "
     "of the cumulants against its prediction.",
 )
-@sweep_options
+@covariance_option
+@output_options
 def command(
-    options: InputOptions,
-    precision: str,
-    want: int | None,
-    singularity: bool,
-    digits: int,
-    **output: Any,
+    settings: Settings, precision: str, want: int | None, singularity: bool, output: Output
 ) -> None:
     """Measure what floating point keeps of FILE's results.
 
@@ -53,6 +46,12 @@ def command(
         precisions = tuple(dict.fromkeys(map(read_precision, precision.split(","))))
     if want is not None:
         limits.read_digits(want, "--want")
-    rows = StabilityWithSingularity if singularity else Stability
-    task = rows(digits=digits, precisions=precisions, wanted_digits=want)
-    run_sweep(options, task, draw_growth if singularity else draw_stability, **output)
+    if singularity:
+        run(
+            settings,
+            StabilityWithSingularity((), precisions, want, output.digits),
+            output,
+            draw_growth,
+        )
+    else:
+        run(settings, Stability((), precisions, want), output, draw_stability)

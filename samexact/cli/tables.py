@@ -15,17 +15,18 @@ from samexact.cli.common import (
     set_verdict,
     stacked,
 )
-from samexact.cli.inputs import input_options, tell_about
+from samexact.cli.inputs import input_options, planned
 from samexact.cli.progress import progress
 from samexact.errors import InputError
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.escaping import printable
 from samexact.parallel import ordered_map
+from samexact.pipeline.settings import Settings
+from samexact.pipeline.sources import read_source
 from samexact.reference.build import solved_line, table_files, target_folder, write_table
 from samexact.reference.export import STYLES, export
 from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMS, format_for
 from samexact.reference.reading import CUSTOM, open_table, select
-from samexact.sweeps.options import InputOptions
 
 _folder_argument = click.argument("folder", metavar="[DIR]", required=False)
 
@@ -74,7 +75,7 @@ def command() -> None:
 @no_limits_option
 def build_command(
     folder: str,
-    options: InputOptions,
+    settings: Settings,
     collection: str | None,
     form: str | None,
     replace: bool,
@@ -86,20 +87,21 @@ def build_command(
     A value is written only if two methods agree on it. The bytes are the same every time.
     """
     from samexact.reference.catalog import published_cases
-    from samexact.reference.custom import custom_cases, load_own_problems
+    from samexact.reference.custom import custom_cases, in_direction_of
 
-    needed = format_for([form] if form else [], finite_size=options.finite_size)
+    needed = format_for([form] if form else [], finite_size=settings.finite_size)
     table_format = COLLECTIONS[collection] if collection else needed
     if table_format.version < needed.version:
-        what = "`finite_size`" if options.finite_size else f"the form {form}"
+        what = "`finite_size`" if settings.finite_size else f"the form {form}"
         raise InputError(f"{what} needs `collection='{needed.collection}'`")
     target = target_folder(folder, table_format)
-    if options == InputOptions() and form is None:
+    if settings == Settings() and form is None:
         collection, cases = table_format.collection, published_cases(table_format)
     else:
-        sweep = load_own_problems(options, table_format, form)
-        tell_about(sweep)
-        collection, cases = CUSTOM, list(custom_cases(sweep, table_format, form))
+        plan = planned(read_source(in_direction_of(form, table_format, settings)))
+        for message in plan.notes:
+            note(message)
+        collection, cases = CUSTOM, list(custom_cases(plan, table_format, form))
     with (
         closing(ordered_map(solved_line, cases, jobs, scheduler)) as solved,
         progress(solved, len(cases)) as lines,

@@ -1,14 +1,11 @@
 """`samexact uncorrect`."""
 
-from typing import Any
-
 import click
 
-from samexact.cli.inputs import measurement_options
-from samexact.cli.plotting import Picture, against_option
-from samexact.cli.sweeping import method_option, ratio_option, run_sweep, sweep_options
-from samexact.sweeps.correction_rows import Correction
-from samexact.sweeps.options import InputOptions
+from samexact.cli.inputs import covariance_option, measurement_options, method_option, run
+from samexact.cli.results import Output, observable_options, output_options
+from samexact.pipeline.rows import Rows
+from samexact.pipeline.settings import Settings
 
 
 @click.command("uncorrect")
@@ -26,17 +23,10 @@ from samexact.sweeps.options import InputOptions
 )
 @click.option("--from-ratios", is_flag=True, help="Use the file's ratios and not its cumulants.")
 @method_option
-@ratio_option
-@against_option
-@sweep_options
-def command(
-    options: InputOptions,
-    method: str,
-    ratio: tuple[str, ...],
-    picture: Picture | None,
-    digits: int,
-    **output: Any,
-) -> None:
+@covariance_option
+@observable_options
+@output_options
+def command(settings: Settings, ratio: tuple[str, ...], output: Output) -> None:
     """Remove the effect of conservation from FILE's measurements.
 
     The result is the susceptibilities χ of a uniform system or, if FILE has a column out, the
@@ -47,4 +37,4 @@ def command(
     samexact uncorrect --example star --ratio 3/2 --ratio 4/2
     samexact uncorrect data.csv --alpha '0.20(2)' --fraction 0.44
     """
-    run_sweep(options, Correction(method, ratio, digits), picture=picture, **output)
+    run(settings, Rows(ratio), output)

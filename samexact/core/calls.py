@@ -89,7 +89,7 @@ def arrange(
     if not is_short:
         known[last] = names_of(given[-1])
     labels = agreed_names(known)
-    places = _conserved_places(form, conserved, labels, size)
+    places = conserved_places(form, conserved, labels, size)
     inputs = dict(zip(form.columns, columns, strict=True))
     if is_short:
         if sizes[-1] != len(places):
@@ -106,7 +106,7 @@ def arrange(
     return inputs, labels, places
 
 
-def _conserved_places(form: Form, conserved: Any, names: Names, size: int) -> tuple[int, ...]:
+def conserved_places(form: Form, conserved: Any, names: Names, size: int) -> tuple[int, ...]:
     if type(conserved) is not int and (isinstance(conserved, str) or is_sequence(conserved)):
         wanted = list(conserved)
         if isinstance(conserved, str):  # "B,Q" is two names, unless a quantity is called that.

@@ -8,9 +8,9 @@ from samexact.errors import InputError, excerpt
 EXAMPLES: dict[str, dict[str, object]] = {
     "poisson": {},
     "skellam": {},
-    "net-protons": {"conserved": ("B",)},
+    "net-protons": {"conserved": "B"},
     "lattice": {"alpha": "0.2", "odd_zero": True},
-    "three-charges": {"conserved": ("B", "Q", "S"), "alpha": "0.2"},
+    "three-charges": {"conserved": "B,Q,S", "alpha": "0.2"},
 }
 MEASURED_EXAMPLES: dict[str, dict[str, object]] = {"star": {"fraction": "0.44(2)"}}
 

@@ -1,7 +1,6 @@
 """The picture of high cumulants against the growth that their nearest singularity predicts."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Context, Decimal
 from math import ceil, isnan, lgamma, log, nan
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ from samexact.io.escaping import for_plot
 from samexact.io.notation import label_name
 from samexact.io.plots import varying_labels
 from samexact.io.sheet import Block, Sheet
+from samexact.numbers import Rational
 
 _MOST_CURVES = 6
 
@@ -73,8 +73,9 @@ def _curves(sheet: Sheet, blocks: Sequence[Block]) -> Iterator[_Growth]:
             )
 
 
-def _size(decimal: str, order: int) -> float:
-    """From the text, since a high cumulant may be past the range of a float."""
-    if not (value := Decimal(decimal or 0)):
+def _size(value: Rational | None, order: int) -> float:
+    """Take the logarithms of integers, since a high cumulant may be past the range of a float."""
+    if not value:
         return nan
-    return float(value.copy_abs().log10(Context(prec=17))) - lgamma(order + 1) / log(10)
+    top, bottom = int(abs(value.numerator)), int(value.denominator)
+    return (log(top) - log(bottom) - lgamma(order + 1)) / log(10)

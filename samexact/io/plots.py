@@ -1,18 +1,19 @@
 """Pictures of results and of stability. Floats are good enough for a position on a page."""
 
-import re
 from collections.abc import Sequence
 from math import ceil, isfinite, log10, nan
 from typing import Any, cast
 
 from samexact import limits
-from samexact.errors import InputError, SamexactError, excerpt
+from samexact.errors import InputError, SamexactError
 from samexact.io.appearance import LARGEST_POSITION
+from samexact.io.dataset import find_label
 from samexact.io.escaping import for_plot
 from samexact.io.notation import cumulant_name, label_name, short_labels
 from samexact.io.sheet import Block, Row, Sheet
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
+from samexact.numbers.rounding import root_text
 
 _MOST_PANELS = 36
 _LONGEST_LEGEND = 12
@@ -38,7 +39,7 @@ def draw_results(
         x = _position(parse_number(block.labels[axis])) if numeric else for_plot(block.labels[axis])
         curve = tuple(block.labels[place] for place in others)
         for row in block.rows:
-            points = panels.setdefault(row[: len(sheet.keys)], {}).setdefault(curve, [])
+            points = panels.setdefault(_key(sheet, row), {}).setdefault(curve, [])
             points.append((x, *_value_and_error(sheet, row)))
     limits.enforce("the number of panels (choose some with `ratio`)", len(panels), _MOST_PANELS)
     across = min(len(panels), 2 if len(panels) == 4 else 3)
@@ -81,7 +82,7 @@ def _draw_curve(axes: Any, points: Sequence[Any], color: Any, name: str) -> None
 
 def _draw_one_problem(figure: Any, sheet: Sheet, block: Block) -> None:
     values, errors = zip(*(_value_and_error(sheet, row) for row in block.rows), strict=True)
-    keys = [row[: len(sheet.keys)] for row in block.rows]
+    keys = [_key(sheet, row) for row in block.rows]
     are_ratios = "/" in keys[0][0]
     names = [_result_name(sheet, key) if are_ratios else ",".join(key) for key in keys]
     axes = figure.add_subplot()
@@ -137,12 +138,12 @@ def _by_order(sheet: Sheet, blocks: Sequence[Block], name: str) -> dict[int, lis
     for block in blocks:
         for row in block.rows:
             cell = row[keys + sheet.values.index(name)]
-            if cell.isalpha() and not cell.endswith("flow"):
+            if not isinstance(cell, str):  # A condition number may be past the range of a float.
+                value = log10(int(cell.numerator)) - log10(int(cell.denominator))
+            elif cell.isalpha() and not cell.endswith("flow"):
                 continue
-            value = 0.0 if cell.isalpha() else float(cell)
-            if name == "condition":  # It may be past the range of a float.
-                mantissa, _, exponent = cell.partition("e")
-                value = log10(float(mantissa)) + int(exponent or 0)
+            else:
+                value = 0.0 if cell.isalpha() else float(cell)
             by_order.setdefault(sum(map(int, row[:keys])), []).append(value)
     return dict(sorted(by_order.items()))
 
@@ -167,7 +168,7 @@ def _choose_axis(
 ) -> int:
     """The label asked for, or else the numeric one that takes the most values."""
     if against is not None:
-        return label_place(sheet, against)
+        return find_label(sheet.labels, against)
     candidates = _grid_labels(blocks, varying) or varying
     return max(candidates, key=lambda p: (_is_numeric(blocks, p), _count_points(blocks, [p])))
 
@@ -190,17 +191,6 @@ def _count_points(blocks: Sequence[Block], places: Sequence[int]) -> int:
     return len({tuple(block.labels[place] for place in places) for block in blocks})
 
 
-def label_place(sheet: Sheet, name: str) -> int:
-    """The position among the labels of the one that `against` names."""
-    if name not in sheet.labels:
-        with_unit = [x for x in sheet.labels if re.fullmatch(rf"{re.escape(name)}\s*[\[(].*", x)]
-        if len(with_unit) == 1:  # T finds T[MeV].
-            return sheet.labels.index(with_unit[0])
-        labels = ", ".join(sheet.labels) or "none"
-        raise InputError(f"`against` names {excerpt(name)}, but the labels are: {labels}")
-    return sheet.labels.index(name)
-
-
 def _is_numeric(blocks: Sequence[Block], place: int) -> bool:
     try:
         for text in {block.labels[place] for block in blocks}:
@@ -216,11 +206,15 @@ def _position(value: Rational) -> float:
     return float(value)
 
 
-def _value_and_error(sheet: Sheet, row: Sequence[str]) -> tuple[float, float]:
+def _value_and_error(sheet: Sheet, row: Row) -> tuple[float, float]:
     cells = dict(zip(sheet.values, row[len(sheet.keys) :], strict=True))
-    texts = (cells.get(name) for name in ("exact", "error"))
-    value, error = (_position(Rational(text)) if text else nan for text in texts)
-    return value, error
+    value, square = cells[sheet.values[0]], cells.get("error")
+    error = nan if square is None else _position(Rational(root_text(square, 17)))
+    return nan if value is None else _position(value), error
+
+
+def _key(sheet: Sheet, row: Row) -> tuple[str, ...]:
+    return tuple(map(str, row[: len(sheet.keys)]))
 
 
 def _result_name(sheet: Sheet, key: Row) -> str:

@@ -1,25 +1,38 @@
-"""Rows of results as a table, CSV, JSON or LaTeX."""
+"""Rows of numbers as a table, CSV, JSON or LaTeX. This is where a result becomes text."""
 
 import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import NamedTuple, TextIO
+from itertools import chain
+from typing import Any, NamedTuple, TextIO
 
-from samexact.io.escaping import for_csv, printable
+from samexact.errors import InputError, located
+from samexact.io.dataset import find_label
+from samexact.io.escaping import csv_line, for_csv, printable
+from samexact.numbers.rounding import decimal_text, exact_text, root_text
 
-Row = tuple[str, ...]
+# The keys, which are orders or names, and then the values. A value is a rational, a word, or None
+# for an empty cell. The cell of an error holds its square, which is rational.
+Row = tuple[Any, ...]
 
 JSON_FORMAT_VERSION = "1"
 _LONGEST_EXACT = 32
 _FLUSH_SECONDS = 0.1
+# Every other column of numbers has the digits that were asked for.
+_FORMATS: dict[str, Callable[[Any], str]] = {
+    "exact": exact_text,
+    "error": lambda square: root_text(square, 6),
+    "condition": lambda number: decimal_text(number, 6),
+    # A leading term, which at a branch point is off by about 1/n.
+    "predicted": lambda number: decimal_text(number, 3),
+}
 
 
 class Block(NamedTuple):
-    """The results of one problem. Each row has the key columns, then the value columns."""
+    """The results of one problem."""
 
-    labels: Row
+    labels: tuple[str, ...]
     rows: Sequence[Row]
     notes: Sequence[str] = ()
 
@@ -28,7 +41,8 @@ class Block(NamedTuple):
 class Sheet:
     """The columns, and what a reader of the results should know. Notes may grow while writing.
 
-    `symbol` is the Greek letter of the results on a plot, spelled out: "kappa" or "chi".
+    `symbol` is the Greek letter of the results on a plot, spelled out: "kappa" or "chi". `keep`
+    names the columns to write, if not all are wanted, and `kept` has their positions.
     """
 
     labels: Sequence[str]
@@ -37,29 +51,57 @@ class Sheet:
     settings: Mapping[str, object] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     symbol: str = "kappa"
+    digits: int = 17
+    keep: Sequence[str] = ()
 
-    @property
-    def columns(self) -> list[str]:
-        """The column names. A user's label that clashes with one of ours gets a final _."""
+    def __post_init__(self) -> None:
         names: list[str] = []
         for name in reversed([*self.labels, *self.keys, *self.values]):
-            while name in names:
+            while name in names:  # A user's label that clashes with a column of ours.
                 name += "_"
-            names.append(name)
-        return names[::-1]
+            names.insert(0, name)
+        with located("`keep`"):
+            self.kept = [find_label(names, x, "column") for x in self.keep] or range(len(names))
+            if len(set(self.kept)) < len(self.kept):
+                raise InputError("a column is named twice")
+        self.columns = [names[place] for place in self.kept]
+
+    def kinds(self) -> list[str | None]:
+        """Name the value in each column that is written. A label or a key has None."""
+        first = len(self.labels) + len(self.keys)
+        return [self.values[place - first] if place >= first else None for place in self.kept]
+
+    def texts(
+        self, blocks: Iterable[Block], escape: Callable[[str], str]
+    ) -> Iterator[list[list[str]]]:
+        """Turn each block into lines of cells. `escape` is applied to a user's text."""
+        digits = self.digits
+
+        def writer(kind: str | None) -> Callable[[Any], str]:
+            return _FORMATS.get(kind, lambda x: decimal_text(x, digits)) if kind else str
+
+        columns = list(zip(self.kept, map(writer, self.kinds()), strict=True))
+        has_named_keys = bool({"ratio", "observable"} & {*self.keys})
+        for labels, rows, _ in blocks:
+            start, lines = tuple(map(escape, labels)), []
+            for row in rows:
+                if has_named_keys and type(row[0]) is str:
+                    row = (escape(row[0]), *row[1:])
+                cells = start + row
+                lines.append(
+                    [
+                        x if type(x := cells[place]) is str else "" if x is None else write(x)
+                        for place, write in columns
+                    ]
+                )
+            yield lines
 
 
 def _write_csv(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
-    # Not csv.writer, which cannot be told to quote a semicolon, and would search every digit of
-    # the values for a comma. Values are numbers or single words, and need no quotes.
-    cell, keys = lru_cache(maxsize=4096)(for_csv), len(sheet.keys)
-    key_cells = lru_cache(maxsize=4096)(lambda key: "".join([f"{for_csv(x)}," for x in key]))
-    stream.write(",".join(map(for_csv, sheet.columns)) + "\n")
+    stream.write(csv_line(sheet.columns))
     flushed_at = float("-inf")
-    for labels, rows, _ in blocks:
-        start = "".join([f"{cell(label)}," for label in labels])
-        lines = [f"{start}{key_cells(row[:keys])}{','.join(row[keys:])}\n" for row in rows]
-        stream.write("".join(lines))
+    for lines in sheet.texts(blocks, for_csv):
+        stream.write("".join([csv_line((), cells) for cells in lines]))
         # Often enough for someone who watches, without a system call for each quick problem.
         if (now := time.monotonic()) > flushed_at + _FLUSH_SECONDS:
             stream.flush()
@@ -67,32 +109,31 @@ def _write_csv(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
 
 
 def _write_json(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
-    columns = sheet.columns
+    columns, kinds = sheet.columns, sheet.kinds()
     head = {"format": "samexact-results", "version": JSON_FORMAT_VERSION}
     stream.write("{\n")
     for name, value in {**head, **sheet.settings, "columns": columns}.items():
         stream.write(f' "{name}": {json.dumps(value)},\n')
     stream.write(' "rows": [')
     separator = "\n  "
-    for block in blocks:
-        for row in block.rows:
-            cells = (*block.labels, *(cell or None for cell in row))
-            stream.write(separator + json.dumps(dict(zip(columns, cells, strict=True))))
-            separator = ",\n  "
+    for cells in chain.from_iterable(sheet.texts(blocks, str)):
+        entries = zip(columns, cells, kinds, strict=True)
+        row = {name: (cell or None) if kind else cell for name, cell, kind in entries}
+        stream.write(separator + json.dumps(row))
+        separator = ",\n  "
     stream.write(f'\n ],\n "notes": {json.dumps(sheet.notes)}\n}}\n')
 
 
-def _with_short_fractions(sheet: Sheet, blocks: Iterable[Block]) -> Iterator[Block]:
-    """For the page and the screen, where a 400-digit fraction would wreck the columns."""
-    place, shortened = len(sheet.keys) + sheet.values.index("exact"), False
-    for block in blocks:
-        rows = list(block.rows)
-        for number, row in enumerate(rows):
-            if len(row[place]) > _LONGEST_EXACT:
-                digits = len(row[place].lstrip("-").replace("/", ""))
-                rows[number] = (*row[:place], f"({digits} digits)", *row[place + 1 :])
-                shortened = True
-        yield block._replace(rows=rows)
+def _with_short_fractions(sheet: Sheet, texts: Iterable[list[list[str]]]) -> Iterator[list[str]]:
+    """Replace a long fraction by its length, since it would wreck a page or a screen."""
+    places = [place for place, kind in enumerate(sheet.kinds()) if kind == "exact"]
+    shortened = False
+    for cells in chain.from_iterable(texts):
+        for place in places:
+            if len(cells[place]) > _LONGEST_EXACT:
+                digits = len(cells[place].lstrip("-").replace("/", ""))
+                cells[place], shortened = f"({digits} digits)", True
+        yield cells
     if shortened:
         sheet.notes.append("long fractions are left out here; `format='csv'` or json has them all")
 
@@ -101,16 +142,10 @@ def _write_table(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
     # Not rich's Table, which takes a millisecond a row and cuts digits to fit the screen.
     from rich.cells import cell_len
 
-    rows = [
-        (*map(printable, block.labels), *row)
-        for block in _with_short_fractions(sheet, blocks)
-        for row in block.rows
-    ]
-    names = list(map(printable, sheet.columns))
-    first_decimal = len(names) - len(sheet.values) + 1
+    rows = list(_with_short_fractions(sheet, sheet.texts(blocks, printable)))
     columns = []
-    for place, (name, cells) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
-        texts = [name, *(_align_points(cells) if place >= first_decimal else cells)]
+    for name, kind, *cells in zip(sheet.columns, sheet.kinds(), *rows, strict=True):
+        texts = [printable(name), *(cells if kind in (None, "exact") else _align_points(cells))]
         width = max(map(cell_len, texts))
         texts.insert(1, "─" * width)
         columns.append([" " * (width - cell_len(text)) + text for text in texts])
@@ -125,7 +160,7 @@ def _write_table(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
 
 
 def _align_points(cells: Sequence[str]) -> list[str]:
-    """Padded on the right, so that the decimal points line up once the cells are flush right."""
+    """Pad on the right, so that the decimal points line up once the cells are flush right."""
     tails = {cell: len(cell.lstrip("-0123456789")) for cell in cells if not cell.isalpha()}
     longest = max(tails.values(), default=0)
     return [cell + " " * (longest - tails.get(cell, longest)) for cell in cells]
@@ -136,17 +171,17 @@ def _write_latex(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
 
     lacks_letters = False
 
-    def line(texts: Iterable[str], numbers: Iterable[str] = ()) -> str:
+    def escape(text: str) -> str:
         nonlocal lacks_letters
-        cells = " & ".join([*map(for_latex, texts), *map(_latex_number, numbers)])
-        lacks_letters |= has_code_points(cells)
-        return cells + " \\\\\n"
+        lacks_letters |= has_code_points(latex := for_latex(text))
+        return latex
 
-    columns, keys = sheet.columns, len(sheet.keys)
-    stream.write(f"\\begin{{tabular}}{{{'r' * len(columns)}}}\n\\hline\n")
-    stream.write(line(columns) + "\\hline\n")
-    for block in _with_short_fractions(sheet, blocks):
-        stream.writelines(line([*block.labels, *row[:keys]], row[keys:]) for row in block.rows)
+    kinds = sheet.kinds()
+    stream.write(f"\\begin{{tabular}}{{{'r' * len(kinds)}}}\n\\hline\n")
+    stream.write(" & ".join(map(escape, sheet.columns)) + " \\\\\n\\hline\n")
+    for cells in _with_short_fractions(sheet, sheet.texts(blocks, escape)):
+        typeset = (_latex_number(x) if kind else x for x, kind in zip(cells, kinds, strict=True))
+        stream.write(" & ".join(typeset) + " \\\\\n")
     stream.write("\\hline\n\\end{tabular}\n")
     if lacks_letters:
         sheet.notes.append("characters that LaTeX's fonts lack are given by their code points")

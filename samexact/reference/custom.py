@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from samexact.core.cost import estimate
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.jacobian import as_split
 from samexact.core.problem import Problem
@@ -11,45 +12,30 @@ from samexact.cumulants import Values
 from samexact.errors import InputError, located
 from samexact.indices import Index, add_indices, enforce_index_limits, indices_up_to
 from samexact.numbers import Rational
+from samexact.pipeline.plan import Plan
+from samexact.pipeline.settings import Settings
 from samexact.reference.case import Case
 from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
-from samexact.sweeps.direction import rereadable
-from samexact.sweeps.options import InputOptions
-from samexact.sweeps.problems import Sweep, checked_sweep, load_sweep
-from samexact.sweeps.sources import read_input
 
 _LONGEST_NAME = 64
 _INVERSE_NAMES = {UNIFORM_INVERSE: "inverse", SPLIT_INVERSE: "split-inverse"}
 
 
-def load_own_problems(options: InputOptions, table_format: TableFormat, form: str | None) -> Sweep:
-    """The problems of a file. Measurements are read as such if `form` is an inverse.
-
-    Without a `form`, the second format also tries that if the file is no input of `correct`.
-    """
-    if form or table_format == FORMAT_1:
-        return load_sweep(replace(options, measured=form in _INVERSE_NAMES.values()))
-    if options.file == "-":
-        options = replace(options, file=rereadable("-"))
-    causes = []
-    for measured in (False, True):
-        try:
-            file_input = read_input(replace(options, measured=measured))
-        except InputError as error:
-            causes.append(str(error))
-        else:
-            return checked_sweep(file_input)
-    raise InputError(". Or, as a measurement: ".join(dict.fromkeys(causes)))
+def in_direction_of(form: str | None, table_format: TableFormat, settings: Settings) -> Settings:
+    """Read measurements if `form` is an inverse. Without one, later formats let the file decide."""
+    is_known = form or table_format == FORMAT_1
+    return replace(settings, measured=form in _INVERSE_NAMES.values() if is_known else None)
 
 
-def custom_cases(sweep: Sweep, table_format: TableFormat, form: str | None) -> Iterator[Case]:
+def custom_cases(plan: Plan, table_format: TableFormat, form: str | None) -> Iterator[Case]:
     """One case for each problem, named after its labels. With a `form`, they must have it."""
-    stems, of_file = set(), sweep.dataset.label_names
+    stems, of_file = set(), plan.dataset.label_names
     # The file's labels keep their own names, even alpha, as in the tables that users have built.
-    label_names = (*of_file, *sweep.label_names[len(of_file) :])
-    for number, (labels, place, problem, *_) in enumerate(sweep):
+    label_names = (*of_file, *plan.label_names[len(of_file) :])
+    for number, chain in enumerate(plan):
+        labels, place, problem = chain.given.labels, chain.given.place, chain.conservation.problem
         if problem.form in (SPLIT, SPLIT_INVERSE):
-            problem = _with_all_of_outside(problem, sweep.dataset.records[number].inputs["out"])
+            problem = _with_all_of_outside(problem, plan.dataset.records[number].inputs["out"])
         pairs = list(map("=".join, zip(label_names, labels, strict=True)))
         stem = re.sub(r"[^A-Za-z0-9.=+-]+", "_", "_".join(pairs))[:_LONGEST_NAME] or "input"
         # No stem has two underscores in a row, so a numbered name cannot be another's stem.
@@ -59,6 +45,7 @@ def custom_cases(sweep: Sweep, table_format: TableFormat, form: str | None) -> I
         if form == "split" and problem.form is UNIFORM:
             problem = as_split(problem)
         with located(place):
+            estimate(problem).enforce()
             case = as_case(name, ", ".join(pairs), _in_usual_sequence(problem))
             if form not in (None, case.form):
                 raise InputError(f"this is a problem of the form {case.form}, and not {form}")

@@ -119,6 +119,12 @@ def test_finite_size_says_what_its_errors_leave_out(cli):
     document = json.loads(result.stdout)
     assert Fraction(document["rows"][-1]["exact"]) == Fraction("3.36") * Fraction("1.01")
     assert "without the finite-size terms" in document["notes"][0]
+    # κ₂ = ab/(a + b) has the slope b²/(a + b)² = 0.49 in a.
+    assert document["rows"][-1]["error"] == "0.49"
+    # A ratio's error needs the values too, and those must be of the leading order as well.
+    ratio = ["correct", "-", "--order", "2", "--ratio", "2/1", "--keep", "error", "--format", "csv"]
+    (row,) = rows_of(cli(*ratio, "--finite-size", "1", stdin=text))
+    assert float(row["error"]) == pytest.approx((0.49**2 + (3.36 / 6) ** 2) ** 0.5 / 6, rel=1e-5)
 
 
 def test_json_version_1_is_still_written(cli):

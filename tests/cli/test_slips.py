@@ -80,7 +80,7 @@ def test_a_label_that_follows_from_a_grid_is_not_the_axis():
 
     sheet = Sheet(("T", "muB", "muQ"), ("n",), ("exact",), {}, [], "kappa")
     points = [(T, muB, -muB / T) for T in (140, 150) for muB in (100, 200, 300)]
-    blocks = [Block(tuple(map(str, point)), [("2", "1")], []) for point in points]
+    blocks = [Block(tuple(map(str, point)), [(2, 1)], []) for point in points]
     draw_results(figure := Figure(), sheet, blocks)
     curves = [list(line.get_xdata()) for line in figure.axes[0].get_lines()]
     assert curves == [[100, 200, 300]] * 2

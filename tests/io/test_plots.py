@@ -1,6 +1,7 @@
 from math import isnan
 
 import pytest
+from gmpy2 import mpq
 from matplotlib.figure import Figure
 
 from samexact.io.plots import draw_results, draw_stability
@@ -23,9 +24,10 @@ def test_each_format_has_the_same_bytes_every_time(cli, tmp_path, ending, start)
 def test_curves_and_bands_are_the_results():
     sheet = Sheet(["T", "pressure", "alpha"], ["ratio"], ["exact", "decimal", "error"])
     blocks = [
-        Block((t, f"{t}1", alpha), [("4/2", exact, "", exact and "0.5")])
+        Block((t, f"{t}1", alpha), [("4/2", x, x, x and mpq(1, 4))])
         for t, values in [("30", ["1/2", "2"]), ("4", ["1/4", ""]), ("100", ["1", "3"])]
-        for alpha, exact in zip(["0.1", "0.2"], values, strict=True)
+        for alpha, text in zip(["0.1", "0.2"], values, strict=True)
+        for x in [mpq(text) if text else None]
     ]
     draw_results(figure := Figure(layout="constrained"), sheet, blocks)
     (axes,) = figure.axes
@@ -48,7 +50,7 @@ def test_curves_and_bands_are_the_results():
 def test_the_legend_names_only_curves_that_are_drawn_and_always_the_last():
     sheet = Sheet(["T", "alpha"], ["ratio"], ["exact", "decimal"])
     blocks = [
-        Block((str(t), str(a)), [("4/2", "1" if 0 < a < 20 else "", "")])
+        Block((str(t), str(a)), [("4/2", 1 if 0 < a < 20 else None, None)])
         for t in range(30)
         for a in range(21)
     ]
@@ -59,8 +61,8 @@ def test_the_legend_names_only_curves_that_are_drawn_and_always_the_last():
 
 def test_stability_shows_the_worst_of_each_order():
     sheet = Sheet([], ["B", "p"], ["exact", "decimal", "condition", "paper_double"])
-    cells = [("2", "0", "10", "15.0"), ("1", "1", "1e+400", "9.5"), ("0", "2", "zero", "zero")]
-    rows = [(b, p, "", "", *rest) for b, p, *rest in [*cells, ("3", "0", "1", "overflow")]]
+    cells = [(2, 0, 10, "15.0"), (1, 1, 10**400, "9.5"), (0, 2, "zero", "zero")]
+    rows = [(b, p, "", "", *rest) for b, p, *rest in [*cells, (3, 0, 1, "overflow")]]
     draw_stability(figure := Figure(), sheet, [Block((), rows)])
     condition, digits = (axes.get_lines()[0].get_xydata().tolist() for axes in figure.axes)
     assert (condition, digits) == ([[2, 400], [3, 0]], [[2, 9.5], [3, 0]])
@@ -77,7 +79,7 @@ def test_a_single_problem(cli, tmp_path, command):
     ("text", "options", "message"),
     [
         ("n,in,out\n2,1e400,1e400\n", [], "too large to draw"),
-        ("T,k2_in,k2_out\n1,1,1\n", ["--against", "mu"], "the labels are: T"),
+        ("T,k2_in,k2_out\n1,1,1\n", ["--against", "mu"], "no label 'mu', only 'T'"),
     ],
 )
 def test_what_cannot_be_drawn_leaves_nothing(cli, tmp_path, text, options, message):

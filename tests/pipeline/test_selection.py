@@ -29,8 +29,7 @@ def test_the_problems_chosen(run, command, conditions, expected):
         ("T=151", "no problem has T=151; the nearest is 150.0"),
         ("T=200:300", "the nearest is 160"),
         ("system=pp", "the values are 'AuAu', 'PbPb', '0:5'"),
-        ("mu=1", "no label 'mu'; its labels are T[MeV], system"),
-        ("T[GeV]=150", "no label"),
+        ("mu=1", "no label 'mu', only 'T[MeV]', 'system'"),
         ("T", "as in T=150,155"),
         ("T=", "as in T=150,155"),
         ("T=1:2:3", "without a step"),
@@ -40,6 +39,10 @@ def test_the_problems_chosen(run, command, conditions, expected):
 )
 def test_no_match_is_an_error(refusal, conditions, message):
     assert message in refusal(f"correct --alpha 0.5 --where {conditions}", FILE)
+
+
+def test_another_unit_is_not_converted_without_a_word(run):
+    assert "no unit is converted" in run("correct --alpha 0.5 --where T[GeV]=150", FILE)[1]
 
 
 def test_a_value_that_matches_nothing_beside_others_is_a_warning(run):

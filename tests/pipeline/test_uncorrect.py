@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import samexact
 from samexact import physics
+from tests.pipeline.differences import propagated
 from tests.support import binomial_cumulants, random_cumulants
-from tests.sweeps.differences import propagated
 
 # A Poisson system of mean 100, of which 3/10 is seen: every χ is 100.
 BINOMIAL = binomial_cumulants(100, "0.3", 4)

@@ -6,8 +6,8 @@ from math import factorial
 import pytest
 
 from samexact import correct_uniform
+from tests.pipeline.differences import propagated
 from tests.support import all_indices, binomial_cumulants, random_cumulants
-from tests.sweeps.differences import propagated
 
 # HotQCD at T = 155 MeV (arXiv:2001.08530).
 VALUES = ["0.10936", "0.081287", "-0.029967", "-1.1214"]

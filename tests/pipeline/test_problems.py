@@ -3,8 +3,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from samexact.sweeps import correction_rows, planning
-from tests.sweeps.differences import propagated
+from samexact.pipeline import plan, rows
+from tests.pipeline.differences import propagated
 
 WITH_ALPHA = "energy,alpha,chi2\n7.7,0.25,16\n11.5,1/2,16\n"
 UNEVEN = "T,chi2B,chi3B,chi4B,chi2Q,chi11BQ\n150,0.08,0.01,0.06,0.4,0.02\n"
@@ -76,8 +76,8 @@ def test_an_example_of_the_other_direction(refusal):
 
 @pytest.mark.parametrize(("order", "estimates"), [(4, 1), (14, 3)])
 def test_each_record_is_posed_and_estimated_at_most_once(run, monkeypatch, order, estimates):
-    monkeypatch.setattr(planning, "pose", pose := Mock(wraps=planning.pose))
-    monkeypatch.setattr(correction_rows, "estimate", cost := Mock(wraps=correction_rows.estimate))
+    monkeypatch.setattr(plan, "pose", pose := Mock(wraps=plan.pose))
+    monkeypatch.setattr(rows, "estimate", cost := Mock(wraps=rows.estimate))
     run(f"correct --alpha 0.1,0.2 --order {order} --missing-zero", "T,chi2\n1,1\n2,2\n3,3\n")
     assert (pose.call_count, cost.call_count) == (3, estimates)
 

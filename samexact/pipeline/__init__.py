@@ -1,0 +1,1 @@
+"""From a source to rows of numbers: settings → source → plan → steps → observables → rows."""

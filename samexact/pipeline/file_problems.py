@@ -1,0 +1,309 @@
+"""`samexact.read`: the problems of a file as Python objects, on the same plan as the commands."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple, TypedDict, Unpack
+
+from samexact import limits
+from samexact.core.propagation import variance
+from samexact.cumulants import Cumulants
+from samexact.errors import InputError, SingularError, excerpt, located, warn
+from samexact.io.dataset import Record
+from samexact.io.reading import DataSource
+from samexact.numbers import Rational, Real
+from samexact.numbers.conversion import is_sequence, to_fraction
+from samexact.numbers.evaluation import evaluate
+from samexact.numbers.rounding import root_text
+from samexact.pipeline.observables import observe, read_ratio
+from samexact.pipeline.plan import Plan
+from samexact.pipeline.rows import Rows
+from samexact.pipeline.settings import Numbers, Parameter, Settings, listed_names
+from samexact.pipeline.sources import Source, read_source
+from samexact.pipeline.steps import Chain
+
+
+class Keywords(TypedDict, total=False):
+    """Each means what its flag does. A number may carry an error, as "0.20(2)" or as a `ufloat`."""
+
+    conserved: int | str | Sequence[str]
+    order: int | None
+    alpha: Numbers | None
+    volume: Real | None
+    odd_zero: bool
+    missing_zero: bool
+    finite_size: int
+    mu: Numbers | None
+    participants: Numbers | Mapping[int, Real] | None
+    fraction: Numbers | None
+    from_ratios: bool
+    digits: int | None
+
+
+class RatioResult(NamedTuple):
+    """An exact ratio and its first-order error, which is None if the input gives none."""
+
+    value: Fraction
+    error: float | None
+
+
+class FileProblem:
+    """One problem of a file, from `samexact.read`.
+
+    Its methods take the options of the commands as keywords: `conserved`, `order`, `alpha`,
+    `volume`, `odd_zero`, `missing_zero`, `participants` and `digits`; for `correct` also `mu`
+    and `finite_size`; and for `uncorrect` also `fraction` and `from_ratios`.
+    """
+
+    __slots__ = ("_labels", "_record", "_source")
+
+    def __init__(self, source: Source, record: Record, labels: dict[str, str]) -> None:
+        self._source, self._record, self._labels = source, record, labels
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The text of each label, by its name."""
+        return dict(self._labels)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The quantities, in the sequence of the inputs' keys."""
+        return self._source.dataset.quantities
+
+    @property
+    def inputs(self) -> dict[str, Cumulants]:
+        """The cumulants as read, under "chi", "in", "out", "kappa" or "ce"."""
+        return {
+            column: Cumulants({n: to_fraction(x) for n, x in values.items()}, names=self.names)
+            for column, values in self._record.inputs.items()
+        }
+
+    def correct(self, *, method: str = "partitions", **options: Unpack[Keywords]) -> Cumulants:
+        """Correct for conservation, as `samexact correct` does.
+
+        Args:
+            method: As for `samexact.correct`.
+            options: See the class. Without `alpha`, the file's column of that name is used.
+
+        Returns:
+            Fractions, or with `digits` proved `mpf`, with the names of their quantities.
+
+        >>> from samexact import read
+        >>> read(example="poisson")[0].correct(order=3)[3]
+        Fraction(42, 5)
+        """
+        if self._source.settings.measured:
+            raise InputError("these cumulants were measured under conservation; call uncorrect")
+        return self._cumulants(method, options)
+
+    def uncorrect(self, *, method: str = "partitions", **options: Unpack[Keywords]) -> Cumulants:
+        """Remove the effect of conservation, as `samexact uncorrect` does.
+
+        Args:
+            method: As for `samexact.correct`.
+            options: See the class.
+
+        Returns:
+            χ, or the cumulants inside if the file gives those outside. Ratios alone yield
+            neither, and are refused; `ratio` takes them.
+
+        >>> from io import StringIO
+        >>> from samexact import read
+        >>> read(StringIO("C2,C3\\n21,8.4"))[0].uncorrect(alpha="0.3")[3]
+        Fraction(100, 1)
+        """
+        if not self._source.settings.measured:
+            raise InputError(
+                "these are not measurements, which have columns such as ce or C2; call correct"
+            )
+        return self._cumulants(method, options)
+
+    def errors(self, **options: Unpack[Keywords]) -> Cumulants:
+        """Propagate the errors to what `correct`, or for measurements `uncorrect`, returns.
+
+        Args:
+            options: As for those methods.
+
+        Returns:
+            Floats. They are all zero if neither the file nor an option has errors.
+
+        >>> from io import StringIO
+        >>> from samexact import read
+        >>> read(StringIO("chi2\\n0.12(4)"))[0].errors(alpha="0.5")[2]
+        0.01
+        """
+        chain = self._chain(Rows(), options)
+        with located(chain.given.place):
+            result = chain.run()
+            duals, covariance = result.duals(), result.covariance or {}
+            errors = {n: _root(variance(duals[n].slopes, covariance)) for n in result.values}
+        return Cumulants(errors, names=result.names)
+
+    def ratio(self, ratio: str, **options: Unpack[Keywords]) -> RatioResult:
+        """Form a ratio of what `correct`, or for measurements `uncorrect`, returns.
+
+        Args:
+            ratio: Such as "4/2" or "p4/p2". At α = 0 or 1 it is the limit.
+            options: As for those methods.
+
+        Returns:
+            The value and its error, in which what both orders share has cancelled. A zero
+            denominator is a `SingularError`.
+
+        >>> from io import StringIO
+        >>> from samexact import read
+        >>> read(StringIO("C3/C2\\n0.30(6)"))[0].ratio("3/2", alpha="0.2")
+        RatioResult(value=Fraction(1, 2), error=0.1)
+        """
+        chain = self._chain(Rows(ratios=(str(ratio),)), options)
+        with located(chain.given.place):
+            result = chain.run()
+            (found,) = observe([read_ratio(str(ratio), result.names)], result, chain)
+            if found.value is None:
+                raise SingularError(f"{ratio} has a zero denominator")
+        error = None if found.variance is None else _root(found.variance)
+        return RatioResult(to_fraction(found.value), error)
+
+    def notes(self, **options: Unpack[Keywords]) -> list[str]:
+        """List what the command would note with these options.
+
+        Args:
+            options: As for `correct` or `uncorrect`.
+
+        Returns:
+            How the file was read, what was read as zero, and the last terms of a series in μ.
+
+        >>> from samexact import read
+        >>> read(example="lattice")[0].notes(order=4)[-1]
+        'read as zero: order 3 of chi'
+        """
+        return self._plan(options).notes
+
+    def sweep(self, **options: Unpack[Keywords]) -> list["FileProblem"]:
+        """Repeat this problem at each of several values of `mu` and `alpha`.
+
+        Args:
+            options: As for `correct`, but `alpha` and `mu` may be sequences, or ranges such as
+                "0:1:0.05".
+
+        Returns:
+            A problem for each combination, with those values among its labels.
+
+        >>> from samexact import read
+        >>> swept = read(example="lattice")[0].sweep(alpha="0.1:0.3:0.1")
+        >>> [problem.labels["alpha"] for problem in swept]
+        ['0.1', '0.2', '0.3']
+        """
+        plan = self._plan(options)
+        swept: list[Sequence[Parameter | None]] = [plan.parameters.shifts, plan.parameters.acceptances]
+        return [
+            FileProblem(
+                self._source._replace(settings=replace(plan.settings, mu=mu, alpha=alpha)),
+                self._record,
+                dict(zip(plan.label_names, chain.given.labels, strict=True)),
+            )
+            for chain, (mu, alpha) in zip(plan, product(*(values or [None] for values in swept)), strict=True)
+        ]
+
+    def __repr__(self) -> str:
+        labels = "".join(f", {name}={text}" for name, text in self.labels.items())
+        return f"<FileProblem of {', '.join(self.names)}{labels}>"
+
+    def _cumulants(self, method: str, options: Keywords) -> Cumulants:
+        chain = self._chain(Rows(), options, method)
+        with located(chain.given.place):
+            result = chain._replace(given=chain.given._replace(covariance=None)).run()
+        digits = options.get("digits", self._source.settings.digits)
+        return Cumulants(*evaluate(lambda _: result.values, (), digits=digits), result.names)
+
+    def _plan(self, options: Keywords, method: str = "partitions") -> Plan:
+        """Plan this problem alone. The warnings on the file were issued when it was read."""
+        dataset, settings, covariances = self._source
+        alone = replace(dataset, records=[self._record], warnings=())
+        plan = Plan(Source(alone, replace(_changed(settings, options), method=method), covariances))
+        for message in plan.warnings:
+            warn(message)
+        return plan
+
+    def _chain(self, rows: Rows, options: Keywords, method: str = "partitions") -> Chain:
+        plan = self._plan(options, method)
+        rows.admit(plan)
+        if len(plan) > 1:
+            raise InputError("`alpha` and `mu` take one value here; for several, call sweep")
+        return next(iter(plan))
+
+
+def read(
+    source: DataSource | None = None,
+    *,
+    example: str | None = None,
+    by: str | Sequence[str] = (),
+    columns: str | Sequence[str] = (),
+    where: str | Sequence[str] | Mapping[str, object] = (),
+    covariance: DataSource | None = None,
+    measured: bool | None = None,
+    encoding: str | None = None,
+    **options: Unpack[Keywords],
+) -> list[FileProblem]:
+    """Read the problems of a file, as `samexact correct` and `samexact uncorrect` do.
+
+    Args:
+        source: A path, an open file or a pandas DataFrame.
+        example: The name of a shipped input, in place of `source`.
+        by: The label columns of a long file.
+        columns: Names for the columns of a file without a header.
+        where: Only these problems: "T=150:160", several such conditions, or `{"T": [150, 155]}`.
+        covariance: A source of the covariances of the inputs, in place of their errors.
+        measured: Whether the values were measured under conservation. By default the names of
+            the columns decide.
+        encoding: The name of a code page other than 1252, such as "cp1251".
+        options: Those of `FileProblem.correct` and `uncorrect`, such as `conserved`, `alpha` and
+            `odd_zero`. They hold for every problem, unless a call gives its own.
+
+    Returns:
+        The problems, in the file's sequence. What is doubtful in the file brings a warning.
+
+    >>> from io import StringIO
+    >>> problems = read(StringIO("T,chi2B,chi4B\\n150,0.08,0.06\\n160,0.13,0.08"))
+    >>> problems[0].labels
+    {'T': '150'}
+    >>> problems[0].correct(alpha="0.5", odd_zero=True)
+    Cumulants({2: Fraction(1, 50), 3: Fraction(0, 1), 4: Fraction(3, 800)}, names=('B',))
+    """
+    if isinstance(where, Mapping):
+        where = [
+            f"{name}={','.join(map(str, wanted if is_sequence(wanted) else [wanted]))}"
+            for name, wanted in where.items()
+        ]
+    settings = Settings(
+        file=source,
+        example=example,
+        measured=None if measured is None else bool(measured),
+        encoding=encoding,
+        by=listed_names("by", by),
+        columns=listed_names("columns", columns),
+        where=listed_names("where", [where] if isinstance(where, str) else where),
+        covariance=covariance,
+    )
+    found = read_source(_changed(settings, options))
+    for message in found.dataset.warnings:
+        warn(message)
+    names = found.dataset.label_names
+    return [
+        FileProblem(found, record, dict(zip(names, record.labels, strict=True)))
+        for record in found.dataset.records
+    ]
+
+
+def _changed(settings: Settings, options: Keywords) -> Settings:
+    for name in options.keys() - Keywords.__annotations__.keys():
+        known = ", ".join(Keywords.__annotations__)
+        raise TypeError(f"there is no option {excerpt(name)}; the options are {known}")
+    if options.get("digits") is not None:
+        limits.read_digits(options.get("digits"))
+    return replace(settings, **options)
+
+
+def _root(square: Rational) -> float:
+    return float(root_text(square, 20))

@@ -1,0 +1,95 @@
+"""The rows of `samexact stability`: those of `correct`, with more columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from samexact.core.cost import Cost
+from samexact.core.jacobian import jacobian
+from samexact.errors import InputError
+from samexact.indices import Index
+from samexact.io.sheet import Block, Row
+from samexact.numbers import Rational
+from samexact.numbers.conversion import Enclosure
+from samexact.pipeline.plan import Plan
+from samexact.pipeline.rows import DEFAULT_DIGITS, Rows
+from samexact.pipeline.steps import Chain, Result
+from samexact.stability import precision as stability
+
+_SINGULARITY_COLUMNS = ("predicted", "t0_real", "t0_imag", "t0_uncertainty")
+_ERRORS_LEFT_OUT = "t0_uncertainty is that of the method, and leaves out the errors of the input"
+
+
+@dataclass(frozen=True)
+class Stability(Rows):
+    """Adds the condition number, the digits kept at each precision, and the bits needed."""
+
+    precisions: tuple[str | int, ...] = ("double",)
+    wanted_digits: int | None = None
+
+    def recorded(self, plan: Plan) -> dict[str, object]:
+        return {"command": "stability"}
+
+    def value_columns(self, plan: Plan) -> Sequence[str]:
+        endings = [*self.precisions, *["bits_needed"] * bool(self.wanted_digits)]
+        measured = [f"{method}_{ending}" for ending in endings for method in stability.RECURSIONS]
+        return [*super().value_columns(plan), "condition", *measured]
+
+    def cost(self, chain: Chain, plan: Plan) -> Cost:
+        cost = super().cost(chain, plan).with_jacobian()
+        cost = cost.with_floats(len(self.precisions), max(map(stability.bits_of, self.precisions)))
+        return cost.with_search(self.wanted_digits) if self.wanted_digits else cost
+
+    def block(self, chain: Chain, result: Result) -> Block:
+        problem, exact = chain.conservation.problem, result.values
+        columns: list[Mapping[Index, object]] = [
+            stability.digits_kept(problem, exact, method, precision)
+            for precision in self.precisions
+            for method in stability.RECURSIONS
+        ]
+        if self.wanted_digits:
+            columns += [
+                stability.bits_needed(problem, exact, method, self.wanted_digits)
+                for method in stability.RECURSIONS
+            ]
+        conditions = stability.condition_numbers(problem, exact, jacobian(problem))
+        rows = [
+            (*row, conditions[n], *(str(column[n]) for column in columns))
+            for n, row in zip(exact, super().block(chain, result).rows, strict=True)
+        ]
+        return Block(result.labels, rows)
+
+
+@dataclass(frozen=True)
+class StabilityWithSingularity(Stability):
+    """Each quantity has its own t₀, on the row of its highest order. Mixed orders have none."""
+
+    digits: int = DEFAULT_DIGITS
+
+    def value_columns(self, plan: Plan) -> Sequence[str]:
+        return [*super().value_columns(plan), *_SINGULARITY_COLUMNS]
+
+    def block(self, chain: Chain, result: Result) -> Block:
+        size, order = len(result.names), chain.conservation.problem.order
+        added: dict[Index, Row] = {}
+        notes = []
+        for place, name in enumerate(result.names):
+            pure = [tuple(n * (p == place) for p in range(size)) for n in range(2, order + 1)]
+            cells, remark = self._cells([result.values[index] for index in pure])
+            added |= dict(zip(pure, cells, strict=False))
+            if remark:
+                notes.append(f"{name}: {remark}" if size > 1 else remark)
+        if added and result.covariance is not None:
+            notes.append(_ERRORS_LEFT_OUT)
+        empty, rows = (None,) * len(_SINGULARITY_COLUMNS), super().block(chain, result).rows
+        return Block(result.labels, [(*row, *added.get(row[:size], empty)) for row in rows], notes)
+
+    def _cells(self, cumulants: Sequence[Rational]) -> tuple[list[Row], str | None]:
+        """Return the cells of the orders from 2, or none; and what the user should know."""
+        from samexact.stability.locating import locate  # It loads FLINT.
+
+        try:
+            found = locate([Enclosure(x, Rational(0)) for x in cumulants], self.digits)
+        except InputError as error:
+            return [], str(error)
+        *lower, highest = map(found.leading_term.at, range(2, len(cumulants) + 2))
+        return [*((x, None, None, None) for x in lower), (highest, *found.estimate)], found.remark

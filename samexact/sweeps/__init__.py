@@ -1,1 +1,0 @@
-"""From a file of problems to rows of results."""

@@ -1,0 +1,106 @@
+"""What passes from one command to the next arrives whole, or somebody says that it did not."""
+
+import csv
+import io
+import json
+import os
+import subprocess
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from samexact.cli import program
+from tests.support import SAMEXACT
+
+PIECES = [*"#%!/(*'\",;=+-@|\\ ±aμ15.", "//", "(*", " # ", "nan", "chi2", "1,5"]
+LABELS = st.lists(st.sampled_from(PIECES), min_size=1, max_size=5).map("".join).map(str.strip)
+
+
+def piped(text, *lines):
+    for line in lines:
+        done = CliRunner().invoke(program, line.split(), text, catch_exceptions=False)
+        assert done.exit_code == 0, done.stderr
+        text = done.stdout
+    return text
+
+
+def quoted(rows):
+    stream = io.StringIO()
+    csv.writer(stream, quoting=csv.QUOTE_ALL).writerows(rows)
+    return stream.getvalue()
+
+
+# A label that starts like our escape for spreadsheets is read as one.
+@given(st.lists(LABELS.filter(lambda x: x and x[0] != "'"), min_size=1, max_size=3, unique=True))
+@example(["#1", "%5", "!c"])
+@example(["x;=1+2", "=1+2", "a # b"])
+def test_labels_survive_every_pipe(labels):
+    chi = quoted([("run", "n", "chi"), *((label, 2, 8) for label in labels)])
+    cells = [("run", "charge", "acceptance", "fraction", "k1", "k2")]
+    cells = quoted(cells + [(label, 1, "1/2", 1, 8, 8) for label in labels])
+    forward = "correct - --by run --alpha 1/4 --format"
+    for text, *lines in [
+        (chi, f"{forward} json"),
+        (chi, f"{forward} csv", "uncorrect - --format json"),
+        (chi, f"{forward} json", "uncorrect - --format json"),
+        (cells, "model fireball - --by run", "correct - --by run --conserved B --format json"),
+    ]:
+        rows = json.loads(piped(text, *lines))["rows"]
+        assert list(dict.fromkeys(row["run"] for row in rows)) == labels, lines
+
+
+def test_keep_chooses_columns_and_their_sequence(cli):
+    line = ["correct", "-", "--alpha", "1/2", "--keep", "decimal,t,n", "--format"]
+    shown = {x: cli(*line, x, stdin="T,chi2\n=1,6\n").stdout for x in ("csv", "json", "latex", "table")}
+    assert shown["csv"] == "decimal,T,n\n1.5,'=1,2\n"
+    assert json.loads(shown["json"])["rows"] == [{"decimal": "1.5", "T": "=1", "n": "2"}]
+    assert "$1.5$ & =1 & 2 \\\\" in shown["latex"]
+    assert shown["table"].splitlines()[2].split() == ["1.5", "=1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("keep", "message"), [("n,eror", "no column 'eror', only 'n', 'exact'"), ("n,N", "named twice")]
+)
+def test_keep_refuses(refusal, keep, message):
+    assert message in refusal(f"correct --example poisson --keep {keep}")
+
+
+JOINT = "B,Q,chi\n1,0,1\n0,1,1\n2,0,3\n1,1,1\n0,2,2\n"
+
+
+@pytest.mark.parametrize(
+    ("forward", "back", "warning"),
+    [
+        ("--participants 9,3", "--conserved B", "made with --participants 9,3; repeat it"),
+        ("--participants 9,3", "--conserved B --participants 9,2", "made with --participants"),
+        ("--participants 9,3", "--conserved B --participants 9.0,3", None),
+        ("", "--conserved B,Q", "made with --conserved B, and are now inverted for B, Q"),
+        ("", "--conserved b", None),
+    ],
+)
+def test_uncorrect_heeds_what_json_records(run, forward, back, warning):
+    text = piped(JOINT, f"correct - --conserved B --alpha .2 --volume 1e4 --format json {forward}")
+    _, messages = run(f"uncorrect --volume 1e4 {back}", text)
+    assert (warning in messages) if warning else ("warning" not in messages)
+
+
+def test_uncorrect_knows_its_own_results_and_finite_size_terms(run):
+    own = piped("C2\n4\n", "uncorrect - --alpha .2 --format json")
+    assert "inverted a second time" in run("uncorrect", own)[1]
+    sized = piped("chi2,chi3,chi4\n1,1,1\n", "correct - --alpha .2 --volume 99 --finite-size 1 --format json")
+    assert "hold finite-size terms" in run("uncorrect", sized)[1]
+
+
+@pytest.mark.parametrize("start", ["ulimit -f 1; exec > out.csv", "exec >&-"])
+def test_a_short_write_is_an_error(start, tmp_path):
+    command = [*SAMEXACT, "correct", "--example", "skellam", "--format", "csv"]
+    done = subprocess.run(
+        ["sh", "-c", f'{start}; exec "$@"', "sh", *command],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONUNBUFFERED": "1", "PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr[:6]) == (2, "error:")
