@@ -40,9 +40,8 @@ class LazyGroup(click.Group):
         name = args[0]
         if name in self._modules or name.startswith("-") or ctx.resilient_parsing:
             return super().resolve_command(ctx, args)
-        error = click.NoSuchCommand(name, possibilities=self._modules, ctx=ctx)
         for outer in self._modules:  # As when hrg is typed for `model hrg`.
             group = self.get_command(ctx, outer)
             if isinstance(group, click.Group) and name in group.list_commands(ctx):
-                error.possibilities = [f"{outer} {name}"]
-        raise error
+                ctx.fail(f"No such command {name!r}. Did you mean '{outer} {name}'?")
+        raise click.NoSuchCommand(name, possibilities=self._modules, ctx=ctx)

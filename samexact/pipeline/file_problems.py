@@ -196,14 +196,19 @@ class FileProblem:
         ['0.1', '0.2', '0.3']
         """
         plan = self._plan(options)
-        swept: list[Sequence[Parameter | None]] = [plan.parameters.shifts, plan.parameters.acceptances]
+        swept: list[Sequence[Parameter | None]] = [
+            plan.parameters.shifts,
+            plan.parameters.acceptances,
+        ]
         return [
             FileProblem(
                 self._source._replace(settings=replace(plan.settings, mu=mu, alpha=alpha)),
                 self._record,
                 dict(zip(plan.label_names, chain.given.labels, strict=True)),
             )
-            for chain, (mu, alpha) in zip(plan, product(*(values or [None] for values in swept)), strict=True)
+            for chain, (mu, alpha) in zip(
+                plan, product(*(values or [None] for values in swept)), strict=True
+            )
         ]
 
     def __repr__(self) -> str:

@@ -137,7 +137,7 @@ CTRL_C = "signal.raise_signal(signal.SIGINT)"
 
 @pytest.mark.parametrize(
     ("module", "status", "said"),
-    [("click", -signal.SIGINT, ""), ("samexact.cli.sweeping", 130, "error: interrupted\n")],
+    [("click", -signal.SIGINT, ""), ("samexact.cli.results", 130, "error: interrupted\n")],
 )
 def test_ctrl_c_at_start_up_leaves_no_traceback(module, status, said):
     done = run_after(when("import", f"x[0] == {module!r}", CTRL_C))
@@ -153,7 +153,7 @@ def test_a_second_signal_does_not_cut_the_clean_up_short(tmp_path):
 
 
 def test_a_bug_is_not_taken_for_a_failed_check():
-    done = run_after(when("import", "x[0] == 'samexact.cli.sweeping'", "1 / 0"))
+    done = run_after(when("import", "x[0] == 'samexact.cli.results'", "1 / 0"))
     assert (done.returncode, len(done.stderr.splitlines())) == (70, 1)
     assert "samexact has a bug: ZeroDivisionError" in done.stderr
 

@@ -14,7 +14,7 @@ SCAN = "energy," + CELL_NAMES + f"7.7,{CELL}" * 30 + f"39,{CELL}" * 30
 @pytest.mark.parametrize(
     ("command", "stdin", "advice"),
     [
-        ("corect", "", "Did you mean 'correct'?"),
+        ("corect", "", "Did you mean one of: 'correct'"),
         ("hrg --T 150", "", "Did you mean 'model hrg'?"),
         ("model blastwave", "", "Did you mean 'blast-wave'?"),
         ("zzz", "", "No such command 'zzz'.\n"),

@@ -6,7 +6,9 @@ from tests.support import rows_of
 def as_csv(cli, line, text):
     command, *options = line.split()
     source = [] if text is None else ["-"]
-    return cli(command, *source, *options, "--format", "csv", stdin=text and text.rstrip("\n") + "\n")
+    return cli(
+        command, *source, *options, "--format", "csv", stdin=text and text.rstrip("\n") + "\n"
+    )
 
 
 @pytest.fixture

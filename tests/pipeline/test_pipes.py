@@ -53,7 +53,9 @@ def test_labels_survive_every_pipe(labels):
 
 def test_keep_chooses_columns_and_their_sequence(cli):
     line = ["correct", "-", "--alpha", "1/2", "--keep", "decimal,t,n", "--format"]
-    shown = {x: cli(*line, x, stdin="T,chi2\n=1,6\n").stdout for x in ("csv", "json", "latex", "table")}
+    shown = {
+        x: cli(*line, x, stdin="T,chi2\n=1,6\n").stdout for x in ("csv", "json", "latex", "table")
+    }
     assert shown["csv"] == "decimal,T,n\n1.5,'=1,2\n"
     assert json.loads(shown["json"])["rows"] == [{"decimal": "1.5", "T": "=1", "n": "2"}]
     assert "$1.5$ & =1 & 2 \\\\" in shown["latex"]
@@ -89,7 +91,9 @@ def test_uncorrect_heeds_what_json_records(run, forward, back, warning):
 def test_uncorrect_knows_its_own_results_and_finite_size_terms(run):
     own = piped("C2\n4\n", "uncorrect - --alpha .2 --format json")
     assert "inverted a second time" in run("uncorrect", own)[1]
-    sized = piped("chi2,chi3,chi4\n1,1,1\n", "correct - --alpha .2 --volume 99 --finite-size 1 --format json")
+    sized = piped(
+        "chi2,chi3,chi4\n1,1,1\n", "correct - --alpha .2 --volume 99 --finite-size 1 --format json"
+    )
     assert "hold finite-size terms" in run("uncorrect", sized)[1]
 
 

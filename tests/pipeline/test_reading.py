@@ -138,7 +138,7 @@ def test_the_readers_are_not_loaded_until_they_are_needed():
 
 
 def test_read_takes_the_arguments_of_correct():
-    (problem,) = read(StringIO("B,p,chi\n2,0,4\n1,1,1\n0,2,1\n"), conserved=1, alpha="1/3")
+    (problem,) = read("B,p,chi\n2,0,4\n1,1,1\n0,2,1\n", conserved=1, alpha="1/3")
     assert problem.correct()[0, 2] == Fraction(1, 3) - Fraction(1, 9) / 4
     assert problem.correct(digits=5).decimal((2, 0)) == "0.88889"
 
@@ -147,12 +147,12 @@ def test_read_takes_the_arguments_of_correct():
 def test_parameters_keep_their_correlations(library):
     module, name = library.split(".")
     alpha = getattr(pytest.importorskip(module), name)(0.25, 0.01)
-    (problem,) = read(StringIO("chi2\n2\n"), alpha=alpha, volume=100 * alpha)
+    (problem,) = read("chi2\n2\n", alpha=alpha, volume=100 * alpha)
     # κ₂ = 200 α² (1 − α), whose slope is 200 (2α − 3α²).
     assert problem.errors()[2] == pytest.approx(62.5 * 0.01)
 
 
 def test_a_sweep_in_python():
-    (problem,) = read(StringIO("T,chi2\n150,2\n"))
+    (problem,) = read("T,chi2\n150,2\n")
     found = {x.labels["alpha"]: x.correct()[2] for x in problem.sweep(alpha=[Fraction(1, 3), 0.5])}
     assert found == {"1/3": Fraction(4, 9), "0.5": Fraction(1, 2)}
