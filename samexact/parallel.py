@@ -15,7 +15,7 @@ from samexact.errors import InputError, SamexactError, excerpt, warn
 from samexact.extras import require_extra
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Mapped = TypeVar("Mapped")
 # Dask spends a millisecond on each task. A batch must take far longer, yet keep the load even.
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 256
@@ -23,11 +23,11 @@ _CONNECT_SECONDS = 5
 
 
 def ordered_map(
-    function: Callable[[Item], Result],
+    function: Callable[[Item], Mapped],
     items: Iterable[Item],
     jobs: int | None = 1,
     scheduler: str | None = None,
-) -> Generator[Result, None, None]:
+) -> Generator[Mapped, None, None]:
     """Map over `jobs` processes or the cluster at `scheduler`, drawing items as they are needed."""
     jobs = limits.whole_number("`jobs`", 1 if jobs is None else jobs, 1, limits.JOBS)
     if scheduler is None and jobs == 1:

@@ -4,7 +4,7 @@ import click
 
 from samexact.cli.inputs import covariance_option, input_options, method_option, run
 from samexact.cli.results import Output, observable_options, output_options
-from samexact.pipeline.rows import Rows
+from samexact.pipeline.rows import RowMaker
 from samexact.pipeline.settings import Settings
 
 
@@ -34,4 +34,4 @@ def command(settings: Settings, ratio: tuple[str, ...], output: Output) -> None:
     samexact correct --example net-protons --ratio p4/p2
     samexact correct --example lattice --alpha 0.2 --odd-zero --where T=155 --ratio 4/2
     """
-    run(settings, Rows(ratio), output)
+    run(settings, RowMaker(ratio), output)

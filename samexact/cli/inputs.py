@@ -12,7 +12,7 @@ from samexact.cli.results import Drawing, Output, Work, write_results
 from samexact.core.methods import METHODS
 from samexact.examples import EXAMPLES, MEASURED_EXAMPLES
 from samexact.pipeline.plan import Plan
-from samexact.pipeline.rows import Rows
+from samexact.pipeline.rows import RowMaker
 from samexact.pipeline.settings import Settings
 from samexact.pipeline.sources import Source, read_source
 
@@ -94,7 +94,7 @@ def planned(source: Source) -> Plan:
     return plan
 
 
-def run(settings: Settings, rows: Rows, output: Output, draw: Drawing | None = None) -> None:
+def run(settings: Settings, rows: RowMaker, output: Output, draw: Drawing | None = None) -> None:
     """Go from a file to its rows of results."""
 
     def prepare() -> Work:

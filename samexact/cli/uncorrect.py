@@ -4,7 +4,7 @@ import click
 
 from samexact.cli.inputs import covariance_option, measurement_options, method_option, run
 from samexact.cli.results import Output, observable_options, output_options
-from samexact.pipeline.rows import Rows
+from samexact.pipeline.rows import RowMaker
 from samexact.pipeline.settings import Settings
 
 
@@ -37,4 +37,4 @@ def command(settings: Settings, ratio: tuple[str, ...], output: Output) -> None:
     samexact uncorrect --example star --ratio 3/2 --ratio 4/2
     samexact uncorrect data.csv --alpha '0.20(2)' --fraction 0.44
     """
-    run(settings, Rows(ratio), output)
+    run(settings, RowMaker(ratio), output)

@@ -18,8 +18,8 @@ from samexact.numbers.evaluation import evaluate
 from samexact.numbers.rounding import root_text
 from samexact.pipeline.observables import observe, read_ratio
 from samexact.pipeline.plan import Plan
-from samexact.pipeline.rows import Rows
-from samexact.pipeline.settings import Numbers, Parameter, Settings, listed_names
+from samexact.pipeline.rows import RowMaker
+from samexact.pipeline.settings import OneOrMore, Parameter, Settings, listed_names
 from samexact.pipeline.sources import Source, read_source
 from samexact.pipeline.steps import Chain
 
@@ -29,14 +29,14 @@ class Keywords(TypedDict, total=False):
 
     conserved: int | str | Sequence[str]
     order: int | None
-    alpha: Numbers | None
+    alpha: OneOrMore | None
     volume: Real | None
     odd_zero: bool
     missing_zero: bool
     finite_size: int
-    mu: Numbers | None
-    participants: Numbers | Mapping[int, Real] | None
-    fraction: Numbers | None
+    mu: OneOrMore | None
+    participants: OneOrMore | Mapping[int, Real] | None
+    fraction: OneOrMore | None
     from_ratios: bool
     digits: int | None
 
@@ -133,7 +133,7 @@ class FileProblem:
         >>> read(StringIO("chi2\\n0.12(4)"))[0].errors(alpha="0.5")[2]
         0.01
         """
-        chain = self._chain(Rows(), options)
+        chain = self._chain(RowMaker(), options)
         with located(chain.given.place):
             result = chain.run()
             duals, covariance = result.duals(), result.covariance or {}
@@ -156,7 +156,7 @@ class FileProblem:
         >>> read(StringIO("C3/C2\\n0.30(6)"))[0].ratio("3/2", alpha="0.2")
         RatioResult(value=Fraction(1, 2), error=0.1)
         """
-        chain = self._chain(Rows(ratios=(str(ratio),)), options)
+        chain = self._chain(RowMaker(ratios=(str(ratio),)), options)
         with located(chain.given.place):
             result = chain.run()
             (found,) = observe([read_ratio(str(ratio), result.names)], result, chain)
@@ -216,7 +216,7 @@ class FileProblem:
         return f"<FileProblem of {', '.join(self.names)}{labels}>"
 
     def _cumulants(self, method: str, options: Keywords) -> Cumulants:
-        chain = self._chain(Rows(), options, method)
+        chain = self._chain(RowMaker(), options, method)
         with located(chain.given.place):
             result = chain._replace(given=chain.given._replace(covariance=None)).run()
         digits = options.get("digits", self._source.settings.digits)
@@ -231,7 +231,7 @@ class FileProblem:
             warn(message)
         return plan
 
-    def _chain(self, rows: Rows, options: Keywords, method: str = "partitions") -> Chain:
+    def _chain(self, rows: RowMaker, options: Keywords, method: str = "partitions") -> Chain:
         plan = self._plan(options, method)
         rows.admit(plan)
         if len(plan) > 1:

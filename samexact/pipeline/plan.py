@@ -32,10 +32,10 @@ from samexact.pipeline.settings import (
 from samexact.pipeline.sources import Source
 from samexact.pipeline.steps import (
     Chain,
+    ChainStep,
     Conservation,
     Folding,
     Result,
-    Step,
     Tilting,
     Unthinning,
     from_ratios,
@@ -158,8 +158,8 @@ class Plan:
         """Plan the steps of `correct`. Return them with the inputs that are read as zero."""
         problem = self._pose(record, given.values, alpha)
         read_as_zero, participants = problem.read_as_zero, self.parameters.participants
-        before: tuple[Step, ...] = ()
-        after: tuple[Step, ...] = ()
+        before: tuple[ChainStep, ...] = ()
+        after: tuple[ChainStep, ...] = ()
         if shifts := self.parameters.shifts:
             zeros = (self.settings.missing_zero, self.settings.odd_zero, limits.are_lifted())
             with located("`mu`"):
@@ -207,7 +207,7 @@ class Plan:
         conservation = Conservation(problem, self.settings.method)
         return Chain(given, (*before, *steps), conservation), read_as_zero
 
-    def _from_ratios(self, record: Record) -> tuple[Step, ...]:
+    def _from_ratios(self, record: Record) -> tuple[ChainStep, ...]:
         if not record.ratios:
             if self.settings.from_ratios:
                 raise InputError("`from_ratios=True` needs ratios such as C4/C2, and there is none")

@@ -21,7 +21,7 @@ _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowMaker:
     """Makes the rows of one problem: its cumulants, or else the `ratios` of them."""
 
     ratios: tuple[str, ...] = ()

@@ -21,7 +21,7 @@ from samexact.numbers.ranges import parse_values
 from samexact.numbers.rounding import shortest_text
 
 # One number, several, or text such as "0.1,0.20(2)".
-Numbers = Real | Sequence[Real]
+OneOrMore = Real | Sequence[Real]
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,15 @@ class Settings:
     covariance: DataSource | None = None
     conserved: int | str | Sequence[str] = ()
     order: int | None = None
-    alpha: "Numbers | Parameter | None" = None
+    alpha: "OneOrMore | Parameter | None" = None
     volume: Real | None = None
     missing_zero: bool = False
     odd_zero: bool = False
     method: str = "partitions"
     finite_size: int = 0
-    mu: "Numbers | Parameter | None" = None
-    participants: Numbers | Mapping[int, Real] | None = None
-    fraction: Numbers | None = None
+    mu: "OneOrMore | Parameter | None" = None
+    participants: OneOrMore | Mapping[int, Real] | None = None
+    fraction: OneOrMore | None = None
     from_ratios: bool = False
     digits: int | None = None
 

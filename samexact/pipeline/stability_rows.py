@@ -11,7 +11,7 @@ from samexact.io.sheet import Block, Row
 from samexact.numbers import Rational
 from samexact.numbers.conversion import Enclosure
 from samexact.pipeline.plan import Plan
-from samexact.pipeline.rows import DEFAULT_DIGITS, Rows
+from samexact.pipeline.rows import DEFAULT_DIGITS, RowMaker
 from samexact.pipeline.steps import Chain, Result
 from samexact.stability import precision as stability
 
@@ -20,7 +20,7 @@ _ERRORS_LEFT_OUT = "t0_uncertainty is that of the method, and leaves out the err
 
 
 @dataclass(frozen=True)
-class Stability(Rows):
+class Stability(RowMaker):
     """Adds the condition number, the digits kept at each precision, and the bits needed."""
 
     precisions: tuple[str | int, ...] = ("double",)

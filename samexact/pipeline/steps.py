@@ -62,7 +62,7 @@ class Result(NamedTuple):
         return self._replace(notes=(*self.notes, *notes))
 
 
-class Step(Protocol):
+class ChainStep(Protocol):
     def __call__(self, result: Result) -> Result: ...
 
 
@@ -131,9 +131,9 @@ class Chain(NamedTuple):
     """One problem from its source to its result. This is what a worker is sent."""
 
     given: Result
-    before: tuple[Step, ...]
+    before: tuple[ChainStep, ...]
     conservation: Conservation
-    after: tuple[Step, ...] = ()
+    after: tuple[ChainStep, ...] = ()
 
     @property
     def is_relative(self) -> bool:
@@ -144,7 +144,7 @@ class Chain(NamedTuple):
         return through((*self.before, self.conservation, *self.after), self.given)
 
 
-def through(steps: Iterable[Step], result: Result) -> Result:
+def through(steps: Iterable[ChainStep], result: Result) -> Result:
     for step in steps:
         result = step(result)
     return result
