@@ -2,11 +2,14 @@
 
 import pickle
 import signal
+import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from importlib.machinery import ModuleSpec
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -20,6 +23,7 @@ Mapped = TypeVar("Mapped")
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 256
 _CONNECT_SECONDS = 5
+_STARTING = threading.Lock()
 
 
 def ordered_map(
@@ -59,7 +63,7 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
         stack.callback(logging.disable, logging.root.manager.disable)
         logging.disable(logging.CRITICAL)
         if scheduler is None:
-            with _deaf_to_interrupts():
+            with _deaf_to_interrupts(), _script_hidden():
                 cluster = stack.enter_context(
                     distributed.LocalCluster(
                         n_workers=jobs,
@@ -89,11 +93,29 @@ def _client(jobs: int, scheduler: str | None) -> Iterator[Any]:
 @contextmanager
 def _deaf_to_interrupts() -> Iterator[None]:
     """Ignore Ctrl-C while workers start. They inherit that, so we alone get it, and stop them."""
+    if threading.current_thread() is not threading.main_thread():  # Only it may set a handler.
+        yield
+        return
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """Keep new workers from running the user's script, so that it needs no main guard.
+
+    They need nothing from it, and multiprocessing does not run a main module of this name again.
+    """
+    main = sys.modules["__main__"]
+    with _STARTING:
+        spec, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
+        try:
+            yield
+        finally:
+            main.__spec__ = spec
 
 
 def _in_batches(client: Any, function: Callable[[Any], Any], items: Iterator[Any]) -> Iterator[Any]:

@@ -102,13 +102,14 @@ def test_the_docs_keep_every_dashboard_on_loopback():
     assert '"--dashboard-address", "127.0.0.1:' in slurm
 
 
-def test_a_run_leaves_the_settings_of_dask_for_the_next():
-    """In a process of its own, since it is the first import of distributed that sets them."""
-    code = """
-import dask, pytest
+def test_a_script_without_a_main_guard_and_a_thread(tmp_path):
+    """In a process of its own, since the first import of distributed also sets Dask's defaults."""
+    (script := tmp_path / "script.py").write_text("""
+from concurrent.futures import ThreadPoolExecutor
 from samexact.parallel import ordered_map
-with pytest.raises(ValueError, match="cannot reach"):
-    list(ordered_map(abs, [1], scheduler="no-such-protocol://127.0.0.1:1"))
+print(ThreadPoolExecutor().submit(list, ordered_map(abs, [-1, 2], jobs=2)).result(), __spec__)
+import dask
 assert dask.config.get("distributed.comm.timeouts") and dask.config.get("distributed.scheduler")
-"""
-    subprocess.run([sys.executable, "-c", code], check=True)
+""")
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "[1, 2] None\n", "")

@@ -1,5 +1,6 @@
 """`samexact model hrg`."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -51,8 +52,8 @@ from samexact.numbers.ranges import parse_values
 @parallel_options
 @no_limits_option
 def command(
-    particles: str | None,
-    decays: str | None,
+    particles: tuple[str, ...],
+    decays: tuple[str, ...],
     no_decays: bool,
     statistics: Any,
     b: str,
@@ -79,8 +80,7 @@ def command(
     refuse_overwriting(gas.files, [output])
     for message in gas.notes:
         note(message)
-    if all(0 < value < 1 for value in settings["T"]):
-        note("--T is in MeV, and a value below 1 looks like GeV", "warning")
+    warn_of_gev(settings)
     scan = gas.scan(observe=",".join(observe), **settings)
     with (
         text_output(output) as stream,
@@ -89,6 +89,16 @@ def command(
         progress(computed, len(scan), show=not stream.isatty()) as states,
     ):
         write_states(stream, scan.names, states, settings["digits"])
+
+
+def warn_of_gev(axes: Mapping[str, Sequence[Rational] | None]) -> None:
+    """Warn if the temperatures, or all the chemical potentials, look like numbers in GeV."""
+    # One small potential beside a large one is common: μ_Q is −0.5 MeV where μ_B is 25.
+    for names in ["T"], ["muB", "muQ", "muS"]:
+        sizes = {name: list(map(abs, axes[name] or ())) for name in names}
+        small = [name for name in names if any(0 < x < 1 for x in sizes[name])]
+        if small and all(x <= 1 for each in sizes.values() for x in each):
+            note(f"--{small[0]} is in MeV, and a value below 1 looks like GeV", "warning")
 
 
 def _values(name: str, text: str | None) -> list[Rational] | None:

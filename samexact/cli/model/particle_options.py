@@ -7,9 +7,16 @@ from samexact.cli.common import stacked
 particle_options = stacked(
     click.option(
         "--particles",
+        multiple=True,
         metavar="FILE",
-        help="A list in Thermal-FIST's format.  [default: the particle package's, without decays]",
+        help="A list in Thermal-FIST's format. Repeatable.  "
+        "[default: the particle package's, without decays]",
     ),
-    click.option("--decays", metavar="FILE", help="Its decays.  [default: decays.dat beside it]"),
+    click.option(
+        "--decays",
+        multiple=True,
+        metavar="FILE",
+        help="Their decays. Repeatable.  [default: decays.dat or decays-X.dat beside each list]",
+    ),
     click.option("--no-decays", is_flag=True, help="Count particles before any decay."),
 )

@@ -21,7 +21,7 @@ from operator import mul
 from samexact import limits
 from samexact.algebra.bell import bell_table
 from samexact.algebra.layers import layers_for
-from samexact.errors import InputError, located
+from samexact.errors import InputError, located, warn
 from samexact.indices import Index, add_indices, indices_up_to
 from samexact.models.hadron_gas.quantities import Observable
 from samexact.models.hadron_gas.species import ParticleList
@@ -38,6 +38,7 @@ _MOST_STEPS = 30_000_000
 def mean_yields(particle_list: ParticleList, pdg: int) -> dict[int, Rational]:
     """Return, by PDG number, how many particles `pdg` one of each species gives on average."""
     _require_countable(particle_list, pdg)
+    _warn_of_missing_decays(particle_list)
     yields = {species.pdg: Rational(species.pdg == pdg) for species in particle_list.species}
     for parent, channels in particle_list.decays.items():
         yields[parent] += sum(p * yields[x] for p, daughters in channels for x in daughters)
@@ -51,6 +52,8 @@ def final_outcomes(
     for observable in observables:
         with located(observable.name):
             _require_countable(particle_list, observable.pdg, net=observable.net)
+    if observables:
+        _warn_of_missing_decays(particle_list)
     outcomes: dict[int, Outcomes] = {
         species.pdg: ((tuple(x.count(species.pdg) for x in observables), Rational(1)),)
         for species in particle_list.species
@@ -91,8 +94,18 @@ def _require_countable(particle_list: ParticleList, pdg: int, *, net: bool = Fal
         raise InputError(f"the particle list has no species with the PDG number {pdg}")
     if net and -pdg not in listed:
         raise InputError(f"{pdg} is its own antiparticle, so it has no net number")
-    if particle_list.missing_decays:
+    if pdg in particle_list.massless or (net and -pdg in particle_list.massless):
+        raise InputError(
+            f"{pdg} is massless, and its thermal number is not computed; give it the degeneracy 0 "
+            "in the list to count those from decays alone"
+        )
+    if particle_list.missing_decays and not particle_list.decays:
         raise InputError(particle_list.missing_decays)
+
+
+def _warn_of_missing_decays(particle_list: ParticleList) -> None:
+    if particle_list.missing_decays:
+        warn(particle_list.missing_decays)
 
 
 def monomial(values: tuple[int, ...], index: Index) -> int:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, Literal
 
 from samexact import limits
@@ -12,7 +11,7 @@ from samexact.errors import InputError, excerpt, warn
 from samexact.indices import enforce_index_limits
 from samexact.models.hadron_gas.decays import Outcomes, final_outcomes
 from samexact.models.hadron_gas.evaluation import GasRequest
-from samexact.models.hadron_gas.particles import load_particles
+from samexact.models.hadron_gas.particles import Paths, load_particles
 from samexact.models.hadron_gas.quantities import Observable, read_quantities
 from samexact.models.hadron_gas.scan import GasScan
 from samexact.models.hadron_gas.species import BOLTZMANN, Species
@@ -25,9 +24,10 @@ class HadronGas:
     """A gas of hadrons and resonances of zero width, and their decays.
 
     Args:
-        particles: The path of a list in Thermal-FIST's format. By default, the light and strange
-            hadrons of the `particle` package, which has no decays.
-        decays: The path of the list's decays. By default, `decays.dat` beside the list.
+        particles: The path of a list in Thermal-FIST's format, or several paths. By default, the
+            light and strange hadrons of the `particle` package, which has no decays.
+        decays: The path of the decays, or several. By default, `decays.dat` beside each list, or
+            else the `decays-X.dat` of a `list-X.dat`.
         no_decays: Count particles before any decay.
         statistics: "quantum", for Bose or Fermi as the list says, or "boltzmann". The default
             is "quantum" without an excluded volume, and "boltzmann" with one.
@@ -44,8 +44,8 @@ class HadronGas:
 
     def __init__(
         self,
-        particles: str | Path | None = None,
-        decays: str | Path | None = None,
+        particles: Paths = None,
+        decays: Paths = None,
         *,
         no_decays: bool = False,
         statistics: Literal["quantum", "boltzmann"] | None = None,
@@ -64,7 +64,9 @@ class HadronGas:
         # A species of degeneracy 0 is never made thermally, though decays may pass through it.
         self._thermal = [species for species in listed.species if species.degeneracy]
         if not self._thermal:
-            raise InputError("every species in the particle list has a degeneracy of 0")
+            raise InputError(
+                "every species in the particle list is massless or has a degeneracy of 0"
+            )
         if self._b and any(x.baryon and x.statistics != BOLTZMANN for x in self._thermal):
             raise InputError(
                 "the excluded volume `b` is for baryons with Boltzmann statistics, so it does not "

@@ -6,10 +6,11 @@ species, its PDG number, its count of channels, and a line for each channel.
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from samexact.errors import InputError, abridged, excerpt, located
 from samexact.io.decoding import decode, read_bytes
@@ -25,6 +26,7 @@ from samexact.models.hadron_gas.species import (
 )
 from samexact.models.units import MEV_PER_GEV
 from samexact.numbers import Rational
+from samexact.numbers.conversion import is_sequence
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text
 
@@ -37,63 +39,108 @@ _HEAVIEST_GEV = 100  # Above any hadron or light nucleus, and below a pion's mas
 _LARGEST_CHARGE = 1000
 _ROUNDING_OF_RATIOS = Rational(1, 100)
 _MOST_NAMED = 3
+_SCALED = "branching ratios that do not add up to 1 were scaled to do so"
+_UNBALANCED = "channels that do not conserve B or Q were kept as written"
+_DROPPED = "daughters that are not in the list were dropped, though they carry a charge"
+# Lists seldom hold the electron, the muon and the tau, which carry charge away all the same.
+_LEPTON_CHARGES = {11: -1, 13: -1, 15: -1, -11: 1, -13: 1, -15: 1}
+
+Paths = str | Path | Iterable[str | Path] | None
 
 
 def load_particles(
-    particles: str | Path | None, decays: str | Path | None = None, *, no_decays: bool = False
+    particles: Paths, decays: Paths = None, *, no_decays: bool = False
 ) -> ParticleList:
-    """Read a list and its decays in Thermal-FIST's format. The path "-" is standard input.
+    """Read lists and their decays, each from one path or several. "-" is standard input.
 
-    With `particles=None`, the list is that of the `particle` package, which has no decays.
-    With `decays=None`, they come from `decays.dat` beside the list, if there is one.
+    Without `particles`, the list is that of the `particle` package, which has no decays.
+    Without `decays`, they come from `decays.dat` beside each list, or else from the
+    `decays-X.dat` of a `list-X.dat`.
     """
-    _check_paths(particles, decays, no_decays)
-    if particles is None:
+    lists, decay_files = _paths("particles", particles), _paths("decays", decays)
+    if decay_files and no_decays:
+        raise InputError("`decays` and `no_decays=True` exclude each other")
+    if decay_files and not lists:
+        raise InputError("`decays` needs `particles`, the list that they belong to")
+    if (lists + decay_files).count("-") > 1:
+        raise InputError("only one file of `particles` and `decays` can come from standard input")
+    if not lists:
         return default_list()
-    list_name = source_name(particles)
-    with located(list_name):
-        written, lines = _read_species(particles)
+    written, places = _read_species(lists)
+    # A massless species has no charges, so it matters only as a daughter, or where it is counted.
+    massless = frozenset(x.pdg for x in written if not x.mass and x.degeneracy)
+    written = [x._replace(degeneracy=Rational(0)) if x.pdg in massless else x for x in written]
     species = tuple(each for listed in written for each in listed.with_antiparticle())
     if no_decays:
-        return ParticleList(species, files=(os.fspath(particles),))
+        return ParticleList(species, files=tuple(lists), massless=massless)
 
-    beside = Path(particles).parent / "decays.dat"
-    if decays is None and particles != "-" and os.path.lexists(beside):
-        decays = beside
-    channels: dict[int, tuple[Channel, ...]] = {}
-    warnings: list[str] = []
-    if decays is None:
-        cure = "there is no decays.dat beside the list; name a file with `decays`"
-    else:
-        with located(source_name(decays)):
-            channels, warnings = _read_decays(decays, written)
-        warnings = [f"{source_name(decays)}: {warning}" for warning in warnings]
-        cure = f"{source_name(decays)} has no decays for it; add them"
-    unknown = [
-        f"{list_name}: line {lines[x.pdg]}: {x.name} is unstable, and {cure}, or {_WITHOUT_DECAYS}"
-        for x in written
-        if not x.stable and x.pdg not in channels
-    ]
+    notes: list[str] = []
+    if not decay_files:
+        decay_files, notes = _decays_beside(lists)
+    channels, warnings = _read_decays(decay_files, written)
+    without = [x for x in written if not x.stable and x.pdg not in channels]
     return ParticleList(
         species,
         channels,
-        has_decays=decays is not None,
-        missing_decays=unknown[0] if unknown else "",
+        has_decays=bool(decay_files),
+        missing_decays=_missing_decays(without, places, decay_files, others_decay=bool(channels)),
+        notes=tuple(notes),
         warnings=tuple(warnings),
-        files=tuple(os.fspath(path) for path in (particles, decays) if path is not None),
+        files=(*lists, *decay_files),
+        massless=massless,
     )
 
 
-def _check_paths(particles: object, decays: object, no_decays: bool) -> None:
-    for keyword, path in ("particles", particles), ("decays", decays):
-        if not (path is None or isinstance(path, str | os.PathLike)):
-            raise InputError(f"`{keyword}` must be a path, not {excerpt(path)}")
-    if decays is not None and no_decays:
-        raise InputError("`decays` and `no_decays=True` exclude each other")
-    if decays is not None and particles is None:
-        raise InputError("`decays` needs `particles`, the list that they belong to")
-    if particles == decays == "-":
-        raise InputError("`particles` and `decays` cannot both come from standard input")
+def _paths(keyword: str, given: Any) -> list[str]:
+    paths = [] if given is None else list(given) if is_sequence(given) else [given]
+    if not (
+        paths or given is None or isinstance(given, tuple)
+    ):  # () is an option that was left out.
+        raise InputError(f"`{keyword}` holds no paths")
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"`{keyword}` must be a path, or several, not {excerpt(path)}")
+    return list(map(os.fspath, paths))
+
+
+def _decays_beside(lists: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Return the files of decays that belong to the lists, and notes on those passed over."""
+    found: dict[str, str] = {}
+    notes = []
+    for path in (Path(x) for x in lists if x != "-"):
+        names = dict.fromkeys(["decays.dat", re.sub("^list", "decays", path.name)])
+        beside = [str(path.parent / x) for x in names if x != path.name]
+        if present := list(filter(os.path.lexists, beside)):
+            found.setdefault(os.path.realpath(present[0]), present[0])
+        notes += (
+            f"the decays are those of {source_name(present[0])}; to add {source_name(other)}, "
+            "name both with `decays`"
+            for other in present[1:]
+        )
+    return list(found.values()), notes
+
+
+def _missing_decays(
+    without: Sequence[Species],
+    places: Mapping[int, str],
+    decay_files: Sequence[str],
+    *,
+    others_decay: bool,
+) -> str:
+    """Word the `ParticleList.missing_decays` for the unstable species `without` decays."""
+    if not without:
+        return ""
+    files = " or ".join(map(source_name, decay_files))
+    if others_decay:
+        named = abridged([f"{x.name} ({x.pdg})" for x in without], 2 * _MOST_NAMED)
+        return f"unstable species that have no decays in {files} were taken as stable: {named}"
+    cure = (
+        f"there are no decays for it in {files}; add them"
+        if decay_files
+        else "there is no decays.dat beside the list; name a file with `decays`"
+    )
+    first = without[0]
+    return f"{places[first.pdg]}: {first.name} is unstable, and {cure}, or {_WITHOUT_DECAYS}"
 
 
 class _DataLine(NamedTuple):
@@ -115,26 +162,32 @@ def pdg_number(text: str) -> int:
     return number
 
 
-def _read_species(path: str | Path) -> tuple[list[Species], dict[int, int]]:
-    """Return the species that are written in the file, and the line of each by PDG number."""
-    written: list[Species] = []
-    lines: dict[int, int] = {}
-    for line in _data_lines(path):
-        with located(f"line {line.number}"):
-            species = _species(line.fields)
-            pdg = species.pdg
-            if pdg in lines:
-                raise InputError(f"the PDG number {pdg} is already on line {lines[pdg]}")
-            if -pdg in lines:
-                raise InputError(
-                    f"{pdg} is the antiparticle of the species on line {lines[-pdg]}; "
-                    "antiparticles are implied, so list only one of the two"
-                )
-        written.append(species)
-        lines[pdg] = line.number
-    if not written:
-        raise InputError("the file lists no particles")
-    return written, lines
+def _read_species(paths: Sequence[str]) -> tuple[list[Species], dict[int, str]]:
+    """Return the species as they are written, and the file and line of each by PDG number."""
+    written: dict[int, Species] = {}
+    places: dict[int, str] = {}
+    for path in paths:
+        with located(name := source_name(path)):
+            if not (lines := _data_lines(path)):
+                raise InputError("the file lists no particles")
+        for line in lines:
+            with located(place := f"{name}: line {line.number}"):
+                species = _species(line.fields)
+                pdg = species.pdg
+                if pdg in written:
+                    raise InputError(f"the PDG number {pdg} is already in {places[pdg]}")
+                if -pdg in written and not all(map(_is_neutrino, (species, written[-pdg]))):
+                    raise InputError(
+                        f"{pdg} is the antiparticle of the species in {places[-pdg]}; "
+                        "antiparticles are implied, so list only one of the two"
+                    )
+            written[pdg], places[pdg] = species, place
+    return list(written.values()), places
+
+
+def _is_neutrino(species: Species) -> bool:
+    """Tell a species whose antiparticle has to be listed, since no charge implies it."""
+    return species.stable and not species.mass and not species.has_charges
 
 
 def _species(fields: list[str]) -> Species:
@@ -156,7 +209,9 @@ def _species(fields: list[str]) -> Species:
     mass, degeneracy, statistics = values["mass"], values["degeneracy"], values["statistics"]
     require("stable", values["stable"] in (0, 1), "0 or 1")
     require("degeneracy", degeneracy >= 0, "0 or more")
-    require("mass", mass > 0 or mass == degeneracy == 0, "positive")
+    is_inert = values["stable"] == 1 and not any(values[column] for column in "BQSC")
+    may_be_massless = is_inert or not degeneracy
+    require("mass", mass > 0 or (mass == 0 and may_be_massless), "positive")
     require("mass", mass <= _HEAVIEST_GEV, f"in GeV, and at most {_HEAVIEST_GEV}")
     require("statistics", statistics in (BOSE, BOLTZMANN, FERMI), "-1 (Bose), 0 or 1 (Fermi)")
     for column in "BQSC":
@@ -174,63 +229,71 @@ def _species(fields: list[str]) -> Species:
 
 
 class _Entry(NamedTuple):
-    """A species' decays as they are written: the line they start on, and the channels by line."""
+    """A species' decays as they are written: where they start, and the channels by line."""
 
+    file: str
     line: int
     channels: dict[int, Channel]
 
 
 def _read_decays(
-    path: str | Path, written: Sequence[Species]
+    paths: Sequence[str], written: Sequence[Species]
 ) -> tuple[dict[int, tuple[Channel, ...]], list[str]]:
     """Return the channels by PDG number, and the warnings. Daughters precede parents."""
-    entries = _entries(_data_lines(path))
     known = {each.pdg: each for species in written for each in species.with_antiparticle()}
+    doubts: dict[tuple[str, str], list[str]] = defaultdict(list)
+    entries: dict[int, _Entry] = {}
+    for path in paths:
+        with located(source_name(path)):
+            found = _entries(path)
+        for pdg in (x.pdg for x in written if not x.stable and x.pdg in found and x.pdg in entries):
+            if sorted(found[pdg].channels.values()) != sorted(entries[pdg].channels.values()):
+                doubt = f"these decays replace those of {entries[pdg].file}"
+                doubts[found[pdg].file, doubt].append(f"{known[pdg].name} (line {found[pdg].line})")
+        entries |= found
+
     decays: dict[int, tuple[Channel, ...]] = {}
-    far_from_one: list[str] = []
-    unbalanced: list[str] = []
     for species in written:
-        pdg, has_antiparticle = species.pdg, -species.pdg in known
-        if has_antiparticle and -pdg in entries:
+        pdg = species.pdg
+        if species.has_charges and (entry := entries.get(-pdg)):
             raise InputError(
-                f"line {entries[-pdg].line}: {-pdg} is the antiparticle of {species.name}, and "
-                f"its decays are implied; give those of {pdg} alone"
+                f"{entry.file}: line {entry.line}: {-pdg} is the antiparticle of {species.name}, "
+                f"and its decays are implied; give those of {pdg} alone"
             )
-        channels = {} if species.stable or pdg not in entries else entries[pdg].channels
-        if not (total := sum(channel.probability for channel in channels.values())):
+        if species.stable or not (entry := entries.get(pdg)):
+            continue
+        if not (total := sum(channel.probability for channel in entry.channels.values())):
             continue
         if abs(total - 1) > _ROUNDING_OF_RATIOS:
-            far_from_one.append(
-                f"{species.name} ({decimal_text(total, 3)}, line {entries[pdg].line})"
+            doubts[entry.file, _SCALED].append(
+                f"{species.name} ({decimal_text(total, 3)}, line {entry.line})"
             )
-        unbalanced += (
-            f"{species.name} (line {line})"
-            for line, channel in channels.items()
-            if _breaks_conservation(species, channel, known)
-        )
+        for line, channel in entry.channels.items():
+            if channel.probability and (lost := _lost_charges(species, channel, known)):
+                dropped = [str(x) for x in channel.daughters if x not in known]
+                doubt, how = _UNBALANCED, ""
+                if dropped:
+                    doubt, how = _DROPPED, f" loses {lost} with {' '.join(dropped)}"
+                doubts[entry.file, doubt].append(f"{species.name} (line {line}){how}")
         decays[pdg] = tuple(
             Channel(ratio / total, tuple(x for x in daughters if x in known))
-            for ratio, daughters in channels.values()
+            for ratio, daughters in entry.channels.values()
             if ratio
         )
-        if has_antiparticle:
+        if species.has_charges:
             decays[-pdg] = tuple(
                 Channel(probability, tuple(-x if -x in known else x for x in daughters))
                 for probability, daughters in decays[pdg]
             )
     warnings = [
-        f"{text}: {abridged(places, _MOST_NAMED)}"
-        for text, places in (
-            ("branching ratios that do not add up to 1 were scaled to do so", far_from_one),
-            ("channels that do not conserve B or Q were kept as written", unbalanced),
-        )
-        if places
+        f"{file}: {doubt}: {abridged(places, _MOST_NAMED)}"
+        for (file, doubt), places in doubts.items()
     ]
     return _daughters_first(decays, entries, known), warnings
 
 
-def _entries(lines: list[_DataLine]) -> dict[int, _Entry]:
-    if not lines:
+def _entries(path: str) -> dict[int, _Entry]:
+    if not (lines := _data_lines(path)):
         raise InputError("the file lists no decays")
     entries: dict[int, _Entry] = {}
     rest = iter(lines)
@@ -243,7 +306,7 @@ def _entries(lines: list[_DataLine]) -> dict[int, _Entry]:
                 )
             if (pdg := pdg_number(start.fields[0])) in entries:
                 raise InputError(f"the decays of {pdg} are already on line {entries[pdg].line}")
-        entries[pdg] = _Entry(start.number, _channels(pdg, start, rest))
+        entries[pdg] = _Entry(source_name(path), start.number, _channels(pdg, start, rest))
     return entries
 
 
@@ -270,13 +333,15 @@ def _channels(pdg: int, start: _DataLine, rest: Iterator[_DataLine]) -> dict[int
     return channels
 
 
-def _breaks_conservation(parent: Species, channel: Channel, known: Mapping[int, Species]) -> bool:
-    """Tell whether a channel changes B or Q. One with an unlisted daughter is not judged."""
-    if not channel.probability or any(x not in known for x in channel.daughters):
-        return False
-    daughters = [known[x] for x in channel.daughters]
-    final = sum(x.baryon for x in daughters), sum(x.charge for x in daughters)
-    return final != (parent.baryon, parent.charge)
+def _lost_charges(parent: Species, channel: Channel, known: Mapping[int, Species]) -> str:
+    """Name those of B and Q that the listed daughters and the leptons do not carry away."""
+    listed = [known[x] for x in channel.daughters if x in known]
+    dropped = [x for x in channel.daughters if x not in known]
+    charge = sum(x.charge for x in listed) + sum(_LEPTON_CHARGES.get(x, 0) for x in dropped)
+    lost = {"B": sum(x.baryon for x in listed) != parent.baryon, "Q": charge != parent.charge}
+    if dropped and not any(x.charge and not x.baryon for x in known.values()):
+        del lost["Q"]  # A list of baryons alone leaves out the charged mesons on purpose.
+    return " and ".join(filter(lost.get, lost))
 
 
 def _daughters_first(
@@ -294,4 +359,6 @@ def _daughters_first(
         cycle = error.args[1][::-1]
         entry = entries.get(cycle[0]) or entries[-cycle[0]]
         chain = " → ".join(known[pdg].name for pdg in cycle)
-        raise InputError(f"line {entry.line}: the decays form a cycle: {chain}") from None
+        raise InputError(
+            f"{entry.file}: line {entry.line}: the decays form a cycle: {chain}"
+        ) from None

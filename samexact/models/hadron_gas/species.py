@@ -38,9 +38,13 @@ class Species(NamedTuple):
         """The charges that have a chemical potential."""
         return self.baryon, self.charge, self.strangeness
 
+    @property
+    def has_charges(self) -> bool:
+        return bool(self.baryon or self.charge or self.strangeness or self.charm)
+
     def with_antiparticle(self) -> tuple["Species", ...]:
         """The species, followed by its antiparticle unless it is its own."""
-        if not (self.baryon or self.charge or self.strangeness or self.charm):
+        if not self.has_charges:
             return (self,)
         return self, self._replace(
             pdg=-self.pdg,
@@ -63,9 +67,11 @@ class Channel(NamedTuple):
 class ParticleList:
     """Species, antiparticles included, and the decays of those that are unstable.
 
-    In `decays`, daughters precede their parents. `missing_decays` is the message
-    to refuse with when final particles are asked for and some species' decays are unknown.
-    `notes` and `warnings` are for the caller to show, and `files` are the paths that were read.
+    In `decays`, daughters precede their parents. `missing_decays` names the unstable species that
+    have none. It is shown only where final particles are counted: as an error if nothing decays
+    at all, and else as a warning. `notes` and `warnings` are for the caller to show, and `files`
+    are the paths that were read. `massless` are the PDG numbers of species such as the photon,
+    whose degeneracy was set to 0 since their thermal number is not computed.
     """
 
     species: tuple[Species, ...]
@@ -75,6 +81,7 @@ class ParticleList:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
+    massless: frozenset[int] = frozenset()
 
     @property
     def pdg_numbers(self) -> set[int]:

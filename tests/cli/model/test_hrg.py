@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 from mpmath import mp
 
-from tests.models.hadron_gas.toy import PROTON, list_text, write_list
+from tests.models.hadron_gas.toy import NEUTRON, PROTON, Hadron, list_text, write_list
 from tests.support import rows_of
 
 
@@ -39,6 +39,40 @@ def test_the_pipe_into_correct(cli, hrg):
 def test_workers_write_what_one_process_writes(hrg):
     options = "--T 140,150 --muB 0,250 --q-over-b 0.4 --observe p --observe pbar --order 2"
     assert rows_of(hrg(f"{options} --jobs 2")) == rows_of(hrg(options))
+
+
+def test_every_list_that_is_named_counts(cli, tmp_path):
+    """χ₂ = Σ d B² x² K₂(kx) (∓1)ᵏ⁻¹ cosh(kBμ/T) / π², summed over k and the species."""
+    files = {
+        "hadrons": [Hadron(22, "photon", "0", 2, -1, (0, 0, 0)), PROTON._replace(gev="0.94")],
+        "nuclei": [NEUTRON, Hadron(1000010020, "d", "1.88", 3, -1, (2, 1, 0))],
+    }
+    options = ["--T", "150", "--muB", "400", "--order", "2", "--digits", "8"]
+    for name, hadrons in files.items():
+        (tmp_path / name).write_text(list_text(hadrons))
+        options += ["--particles", tmp_path / name]
+    chi = sum(
+        d * (b * x / mp.pi) ** 2 * mp.besselk(2, k * x) * s ** (k - 1) * mp.cosh(k * b * 8 / 3)
+        for d, b, x, s in ((4, 1, 940 / 150, -1), (3, 2, 1880 / 150, 1))
+        for k in range(1, 9)
+    )
+    assert rows_of(cli("model", "hrg", *options))[1]["chi"] == mp.nstr(chi, 8) == "0.17106679"
+
+
+@pytest.mark.parametrize(
+    ("options", "flag"),
+    [
+        ("--T 155 --muB 0.3", "--muB"),
+        ("--T 155 --muB 0:1:0.5", "--muB"),
+        ("--T 155 --muS -0.07", "--muS"),
+        ("--T 155 --muB 25 --muQ -0.5", None),
+        ("--T 155 --muB 0,1", None),
+        ("--T 0.155", "--T"),
+    ],
+)
+def test_numbers_that_look_like_gev(hrg, options, flag):
+    warning = f"warning: {flag} is in MeV, and a value below 1 looks like GeV\n"
+    assert hrg(f"{options} --order 1 --digits 3").stderr == (warning if flag else "")
 
 
 def test_the_default_list_is_announced(cli):

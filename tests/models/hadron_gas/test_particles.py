@@ -57,19 +57,80 @@ def test_ratios_are_scaled_with_a_warning(tmp_path):
 
 
 def test_a_channel_that_loses_charge_is_named(tmp_path):
-    [warning] = load(tmp_path, decays=DECAYS.replace("2112 211", "2112 111")).warnings
+    [warning] = load(tmp_path, decays=DECAYS.replace("0.33 2112 211", "0.33 2112 111")).warnings
     assert warning.endswith("do not conserve B or Q were kept as written: Delta+ (line 8)")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "place"),
+    [
+        ("0.66 2212", "0.66 2221", "Delta+ (line 7) loses B and Q with 2221"),
+        ("0.33 2112 211", "0.33 2121 211", "Delta+ (line 8) loses B with 2121"),
+        ("0.33 2112 211", "0.33 2112 121", "Delta+ (line 8) loses Q with 121"),
+        ("0.33 2112 211", "0.33 2112 -13 14", None),  # The muon takes the charge.
+    ],
+)
+def test_a_mistyped_daughter_is_named(tmp_path, old, new, place):
+    warnings = load(tmp_path, decays=DECAYS.replace(old, new)).warnings
+    assert [x.rpartition(": ")[2] for x in warnings] == ([place] if place else [])
+
+
+def test_a_list_of_baryons_may_drop_the_mesons(tmp_path):
+    assert not load(tmp_path, list_text(x for x in TOY if x.bqs[0])).warnings
+
+
+def test_modular_lists_find_their_decays(tmp_path):
+    whole, parts = load(tmp_path), tmp_path / "parts"
+    parts.mkdir()
+    for name, hadrons in ("light", TOY[:8]), ("heavy", TOY[8:]):
+        (parts / f"list-{name}.dat").write_text(list_text(hadrons))
+        (parts / f"decays-{name}.dat").write_text(decays_text(hadrons))
+    lists = [parts / "list-light.dat", parts / "list-heavy.dat"]
+    found = load_particles(lists)
+    assert (found.species, found.decays, found.notes) == (whole.species, whole.decays, ())
+    (parts / "decays.dat").write_text(decays_text(TOY[:7]))
+    found = load_particles(lists)
+    assert set(found.decays) == {9000221}
+    assert "to add " in found.notes[0]
+    with pytest.raises(InputError, match=r"heavy\.dat: line 1: .* already in .*list\.dat: line 9"):
+        load_particles([tmp_path / "list.dat", lists[1]])
+    with pytest.raises(InputError, match="`particles` holds no paths"):
+        load_particles(parts.glob("*.txt"))
+
+
+def test_later_decays_replace_earlier_ones_with_a_warning(tmp_path):
+    path = write_list(tmp_path)
+    (tmp_path / "new.dat").write_text("2214\n1\n1 2212 111\n" + decays_text(TOY[-1:]))
+    found = load_particles(path, [tmp_path / "decays.dat", tmp_path / "new.dat"])
+    assert mean_yields(found, 2212)[12112] == Fraction(1, 2)
+    [warning] = found.warnings
+    assert warning.endswith(f"replace those of {tmp_path / 'decays.dat'}: Delta+ (line 1)")
+
+
+def test_massless_species_add_nothing_unless_they_are_observed(tmp_path):
+    path, light = write_list(tmp_path), tmp_path / "light.dat"
+    text = "".join(f"{pdg} x 1 0 2 -1 0 0 0 0 0 0 0 0\n" for pdg in (22, 12, -12))
+    light.write_text(text)
+    gas, options = HadronGas([light, path]), {"q_over_b": "0.4", "observe": "net_p", "digits": 9}
+    alone = HadronGas(path).susceptibilities(150, 99, **options)
+    assert dict(gas.susceptibilities(150, 99, **options)) == dict(alone)
+    with pytest.raises(InputError, match="gamma: 22 is massless"):
+        gas.susceptibilities(150, observe="gamma=22")
+    light.write_text(text.replace("0 2 -1", "0 0 -1"))
+    chi = HadronGas([light, path]).susceptibilities(150, charges="", observe="gamma=22,D=2214")
+    assert float(chi[1, 0] / chi[0, 1]) == pytest.approx(0.02)  # 1% of Δ⁺ and of its antiparticle
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("0.938 2 1 1 1 0 0 0 0 0 0", "0.938 2", "line 3: a species takes 14 fields, .* has 5"),
-        ("2112 n", "2212 n", "line 4: the PDG number 2212 is already on line 3"),
-        ("2112 n", "-2212 n", "line 4: -2212 is the antiparticle of the species on line 3"),
+        ("2112 n", "2212 n", "line 4: the PDG number 2212 is already in .*list.dat: line 3"),
+        ("2112 n", "-2212 n", "line 4: -2212 is the antiparticle of the species in .*: line 3"),
         ("2112 n", "21.5 n", "line 4: '21.5' is not a PDG number"),
         ("0.938", "938", "line 3: mass must be in GeV"),
         ("0.938", "0", "line 3: mass must be positive"),
+        ("0 2.8 5", "0 0 5", "line 10: mass must be positive"),
         ("0.938", "nan", "line 3: mass: "),
         ("0.938 2 1", "0.938 -2 1", "line 3: degeneracy must be 0 or more"),
         ("0.938 2 1", "0.938 2 2", "line 3: statistics must be"),
@@ -85,7 +146,7 @@ def test_a_bad_list_is_refused_with_its_line(tmp_path, old, new, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("2112 211", "12112 211", r"line \d+: the decays form a cycle: .*N0 → Delta\+"),
+        ("0.33 2112 211", "0.33 12112 211", r"line \d+: the decays form a cycle: .*N0 → Delta\+"),
         ("2214\n3", "2214\n4", "line 6: the count of channels of 2214 is 4, but after 3"),
         ("2214\n3", "2214\n2", "line 9: expected a PDG number alone, .* too small"),
         ("2214\n3", "2214\nthree", "line 6: expected the count of channels of 2214"),
@@ -106,7 +167,14 @@ def test_missing_decays_matter_only_where_particles_are_observed(tmp_path):
     complete = HadronGas(path).susceptibilities(150, digits=9)
     (tmp_path / "decays.dat").write_text(decays_text(TOY[:-1]))
     assert HadronGas(path).susceptibilities(150, digits=9).decimal(4) == complete.decimal(4)
-    with pytest.raises(InputError, match=r"list.dat: line 10: X is unstable, and .* has no decays"):
+    with pytest.warns(SamexactWarning, match=r"no decays in .* taken as stable: X \(9010225\)"):
+        chi = HadronGas(path).susceptibilities(150, observe="p")
+    with pytest.warns(SamexactWarning, match="taken as stable: X"):
+        assert mean_yields(load_particles(path), 2212)[9010225] == 0
+    (tmp_path / "stable.dat").write_text(list_text([*TOY[:-1], TOY[-1]._replace(channels=())]))
+    assert chi == HadronGas(tmp_path / "stable.dat").susceptibilities(150, observe="p")
+    (tmp_path / "decays.dat").write_text("113\n1\n1 211 -211\n")
+    with pytest.raises(InputError, match="line 7: sigma is unstable, and there are no decays for"):
         HadronGas(path).susceptibilities(150, observe="p")
     (tmp_path / "decays.dat").unlink()
     with pytest.raises(InputError, match=r"line 7: sigma is unstable, and there is no decays\.dat"):
