@@ -13,13 +13,19 @@ Floats only choose a, h and n. The bound is then evaluated in balls, and holds f
 """
 
 import math
+from functools import lru_cache
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import flint
 from flint import arb
 
-# One rule serves k from some k₀ to 4k₀. A wider span would need more nodes for each k.
-_SPAN = 4
+# One step h serves k from some k₀ to 16k₀. A wider span would need more nodes for each k.
+_SPAN = 16
+_LAST_BITS = 8  # What the last term of a sum is computed to.
+# Close values of x share their rules, which are kept unless their nodes are long numbers.
+_BANDS_PER_OCTAVE = 8
+_MOST_CACHED_BITS = 512
 
 
 class Trapezoid(NamedTuple):
@@ -54,28 +60,71 @@ def choose_trapezoid(lowest: float, highest: float, bits: int) -> Trapezoid:
     return Trapezoid(strip, step, math.ceil(end / step))
 
 
-def bessel_k2(x: arb, first: int, last: int, bits: int) -> list[arb]:
-    """K₂(kx) for k from `first` to `last`, each to a relative 2⁻ᵇⁱᵗˢ or so."""
-    values: list[arb] = []
-    while first <= last:
-        stop = min(last, _SPAN * first)
-        values += _by_one_rule(x, first, stop, bits)
-        first = stop + 1
+class _Stretch(NamedTuple):
+    """Some successive k that share their nodes. `scale` is 2h, widened by the rule's error."""
+
+    length: int
+    nodes: int
+    scale: arb
+
+
+class _Rule(NamedTuple):
+    """The nodes of one step h, as cosh u and cosh(2u)/2, and the k that it serves from `first`."""
+
+    first: int
+    cosines: list[arb]
+    weights: list[arb]
+    stretches: list[_Stretch]
+
+
+def bessel_k2(x: arb, count: int, bits: int) -> list[arb]:
+    """Enclose K₂(kx) for k from 1 to `count`, for a sum whose terms fall by 2⁻ᵇⁱᵗˢ in all.
+
+    The first value has about `bits` bits. Later terms matter less, and get evenly fewer.
+    """
+    context: Any = flint.ctx
+    band = math.floor(_BANDS_PER_OCTAVE * math.log2(float(x)))
+    plan = _cached_rules if bits <= _MOST_CACHED_BITS else _rules
+    values, minus_x = [], -x
+    for first, cosines, weights, stretches in plan(band, count, bits, context.prec):
+        factors = [(minus_x * cosine).exp() for cosine in cosines]
+        terms = weights
+        if first > 1:
+            terms = [w * f ** (first - 1) for w, f in zip(weights, factors, strict=True)]
+        for length, nodes, scale in stretches:
+            del factors[nodes:]
+            for _ in range(length):
+                terms = list(map(mul, terms, factors))
+                values.append(scale * sum(terms[1:], terms[0]))
     return values
 
 
-def _by_one_rule(x: arb, first: int, last: int, bits: int) -> list[arb]:
-    rule = choose_trapezoid(first * float(x), last * float(x), bits)
-    step, minus_x = arb(rule.step), -x
-    cosines = [(step * j).cosh() for j in range(rule.nodes)]
-    factors = [(minus_x * cosine).exp() for cosine in cosines]
-    # With cosh 2u = 2 cosh²u − 1, and the 2 set aside.
-    half = arb(0.5)
-    terms = [(c * c - half) * factor**first for c, factor in zip(cosines, factors, strict=True)]
-    terms[0] *= half
-    scale = 2 * step * (1 + rule.relative_error(first * x, last * x))
-    values = [scale * sum(terms)]
-    for _ in range(first, last):
-        terms = list(map(mul, terms, factors))
-        values.append(scale * sum(terms))
-    return values
+def _rules(band: int, count: int, bits: int, _precision: int) -> list[_Rule]:
+    """Plan `bessel_k2` for every x in a band. FLINT's precision is part of the cache's key."""
+    # The band is a little wider than its number says, which covers the rounding of x.
+    lowest, highest = (2 ** ((band + edge) / _BANDS_PER_OCTAVE) for edge in (-0.01, 1.01))
+    rules, first = [], 1
+    while first <= count:
+        last, start, wanted = min(count, _SPAN * first), first, {}
+        while start <= last:
+            stop = min(last, start + start // 4)
+            needed = max(bits - (bits - _LAST_BITS) * (start - 1) // count, 2)
+            wanted[start, stop] = choose_trapezoid(start * lowest, stop * highest, needed)
+            start = stop + 1
+        step = min(rule.step for rule in wanted.values())
+        h, stretches, most = arb(step), [], math.inf
+        for (start, stop), rule in wanted.items():
+            most = nodes = int(min(most, math.ceil(rule.nodes * rule.step / step)))
+            error = Trapezoid(rule.strip, step, nodes).relative_error(
+                start * arb(lowest), stop * arb(highest)
+            )
+            stretches.append(_Stretch(stop - start + 1, nodes, 2 * h * (1 + error)))
+        cosines = [(h * j).cosh() for j in range(stretches[0].nodes)]
+        weights = [cosine * cosine - 0.5 for cosine in cosines]
+        weights[0] /= 2
+        rules.append(_Rule(first, cosines, weights, stretches))
+        first = last + 1
+    return rules
+
+
+_cached_rules = lru_cache(maxsize=1024)(_rules)

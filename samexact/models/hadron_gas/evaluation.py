@@ -102,6 +102,7 @@ class GasEvaluator:
         )
         self._guard_bits = 16 + 2 * request.order
         self._isotherms: dict[int, Isotherm] = {}
+        self._forced_zeros: dict[object, bool] = {}
         ratio = request.q_over_b
         self._neutrality = None if ratio is None else Neutrality(self._species, request.b, ratio)
 
@@ -155,15 +156,20 @@ class GasEvaluator:
     def _isotherm(self, temperature: Rational, bits: int) -> Isotherm:
         kept = self._isotherms.get(bits)
         if kept is None or kept.temperature != temperature:
-            kept = self._isotherms[bits] = Isotherm(temperature, bits)
+            kept = self._isotherms[bits] = Isotherm(temperature, bits, self._request.order)
         return kept
 
     def _susceptibilities(self, isotherm: Isotherm, conditions: Conditions) -> dict[Index, arb]:
-        found = self._pressure.derivatives(isotherm, conditions, isotherm.bits)
+        found = self._pressure.derivatives(isotherm, conditions)
         if self._neutrality:
             for index in filter(lambda n: straddles_zero(found[n]), self._pressure.indices):
-                carried = self._as_density(index)
-                if carried and self._neutrality.constraints.force_to_zero(carried, conditions):
+                key = index, conditions.shape()
+                if key not in self._forced_zeros:
+                    carried = self._as_density(index)
+                    self._forced_zeros[key] = bool(
+                        carried and self._neutrality.constraints.force_to_zero(carried, conditions)
+                    )
+                if self._forced_zeros[key]:
                     found[index] = arb(0)
         return found
 
@@ -208,7 +214,7 @@ def _estimate(pressure: Pressure, conditions: Conditions, bits: int, working_bit
     size, observed = len(pressure.quantities.names), len(pressure.quantities.observables)
     columns = comb(order + observed, observed)
     by_mass: dict[Rational, int] = {}
-    once = per_point = entries = 0.0
+    once = per_temperature = per_point = entries = 0.0
     for mixture in pressure.sectors.values():
         for group in mixture.groups:
             counts = [_terms(species, conditions, order, bits) for species in group.members]
@@ -216,7 +222,8 @@ def _estimate(pressure: Pressure, conditions: Conditions, bits: int, working_bit
                 by_mass[species.mass] = max(count, by_mass.get(species.mass, 0))
             # The sums over k form a matrix with a row for each power of k (mixture.py).
             rows, table_rows = 1 + order * any(group.charges), 1 + group.decays.last_row
-            per_point += operation * (2 * sum(counts) + 30 * len(counts) + rows * max(counts))
+            per_temperature += operation * (sum(counts) + 30 * len(counts))
+            per_point += operation * (30 + (2 * len(group.kinds) + rows) * max(counts))
             per_point += in_matrix * rows * table_rows * (max(counts) + columns)
         for decays in {group.decays for group in mixture.groups}:
             entries += (decays.last_row + 2) * columns
@@ -232,7 +239,7 @@ def _estimate(pressure: Pressure, conditions: Conditions, bits: int, working_bit
     entries += sum(by_mass.values())
     megabytes = entries * (100 + working_bits / 8) / 1e6
     limits.enforce("the estimated memory in MB", megabytes, limits.MEGABYTES)
-    per_temperature = operation * sum(
+    per_temperature += operation * sum(
         _bessel_products(float(mass / conditions.temperature), count, bits)
         for mass, count in by_mass.items()
     )
@@ -240,9 +247,9 @@ def _estimate(pressure: Pressure, conditions: Conditions, bits: int, working_bit
 
 
 def _bessel_products(x: float, count: int, bits: int) -> float:
-    """A product for each node and each k, and two exponentials for each node of each rule."""
-    nodes, rules = choose_trapezoid(x, min(count, 4) * x, bits).nodes, 1 + log(count, 4)
-    return nodes * (count + rules * 2 * log(bits))
+    """Count an exponential for each node, and a product for each k and a third of the nodes."""
+    nodes, rules = choose_trapezoid(x, min(count, 4) * x, bits).nodes, 1 + log(count, 16)
+    return nodes * (count / 3 + rules * log(bits))
 
 
 def _bell_products(variables: int, order: int) -> float:

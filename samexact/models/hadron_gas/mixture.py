@@ -11,8 +11,8 @@ charges and outcomes are added first, and the sums over k and j are products of 
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from itertools import zip_longest
+from functools import cached_property, lru_cache
+from itertools import product, zip_longest
 from math import perm
 from operator import mul
 from typing import Any, NamedTuple
@@ -30,11 +30,12 @@ from samexact.models.hadron_gas.decays import (
 )
 from samexact.models.hadron_gas.quantities import Quantities
 from samexact.models.hadron_gas.species import BOLTZMANN, Species
-from samexact.models.hadron_gas.thermal import Weigher
+from samexact.models.hadron_gas.thermal import Kind, Weigher, kinds_of
 from samexact.numbers.balls import BALLS
 
 # Close to condensation there are so many k that their matrices are built in pieces.
 _PIECE = 256
+_MOST_FACTORS = 64  # For one k. A longer table of them costs more to build than it saves.
 _ZERO = arb(0)
 
 
@@ -66,6 +67,7 @@ class SpeciesGroup(NamedTuple):
     charges: tuple[int, ...]
     decays: DecayMatrices
     members: list[Species]
+    kinds: list[Kind]
 
 
 class Mixture:
@@ -83,35 +85,46 @@ class Mixture:
         for outcomes, by_charges in alike.items():
             quantum = any(x.statistics != BOLTZMANN for each in by_charges.values() for x in each)
             decays = DecayMatrices(outcomes, order, quantum=quantum)
-            self.groups += (SpeciesGroup(q, decays, each) for q, each in by_charges.items())
+            self.groups += (
+                SpeciesGroup(q, decays, each, kinds_of(each)) for q, each in by_charges.items()
+            )
         self.species = [species for group in self.groups for species in group.members]
+        self._by_charges: dict[tuple[int, ...], list[SpeciesGroup]] = defaultdict(list)
+        for group in self.groups:
+            self._by_charges[group.charges].append(group)
+
+    @cached_property
+    def _monomials(self) -> list[tuple[list[Index], fmpz_mat]]:
+        """For each order of the charges, its indices a, and qᵃ with a column for each q."""
+        by_order: dict[int, list[Index]] = defaultdict(list)
+        for a in indices_up_to(len(self.quantities.charges), self.order, lowest=0):
+            by_order[sum(a)].append(a)
+        return [
+            (indices, fmpz_mat([[monomial(q, a) for q in self._by_charges] for a in indices]))
+            for indices in by_order.values()
+        ]
 
     def derivatives(self, weigher: Weigher) -> dict[Index, arb]:
         """Return the derivatives of p/T⁴, from order 0."""
-        by_charges: dict[tuple[int, ...], list[SpeciesGroup]] = defaultdict(list)
-        for group in self.groups:
-            by_charges[group.charges].append(group)
-        charge_count, observed = len(self.quantities.charges), len(self.quantities.observables)
-        sums = {q: self._sums_over_k(groups, weigher) for q, groups in by_charges.items()}
-
+        if not self.groups:
+            indices = indices_up_to(len(self.quantities.names), self.order, lowest=0)
+            return dict.fromkeys(indices, _ZERO)
+        sums = [self._sums_over_k(groups, weigher) for groups in self._by_charges.values()]
         derivatives: dict[Index, arb] = {}
-        observed_by_order = [observed_indices(observed, n) for n in range(self.order + 1)]
-        for a in indices_up_to(charge_count, self.order, lowest=0):
-            power = sum(a)
-            row = arb_mat(1, len(observed_by_order[-1]))
-            for charges, rows in sums.items():
-                if factor := monomial(charges, a):
-                    row += rows[power] * factor
-            for column, b in enumerate(observed_by_order[self.order - power]):
-                derivatives[a + b] = row[0, column]
+        for power, (indices, monomials) in enumerate(self._monomials):
+            observed = observed_indices(len(self.quantities.observables), self.order - power)
+            # Without charges there is one row, and qᵃ = 0 for the others.
+            rows = arb_mat([x[min(power, len(x) - 1)][: len(observed)] for x in sums])
+            keys = (a + b for a in indices for b in observed)
+            derivatives.update(zip(keys, (arb_mat(monomials) * rows).entries(), strict=True))
         return derivatives
 
-    def _sums_over_k(self, groups: Sequence[SpeciesGroup], weigher: Weigher) -> list[arb_mat]:
+    def _sums_over_k(self, groups: Sequence[SpeciesGroup], weigher: Weigher) -> list[list[arb]]:
         """For groups of the same charges, row s holds Σ w_k kˢ M_k[b], wherever s + |b| ≤ order."""
         highest = self.order if any(groups[0].charges) else 0
         sums, tails = [], []
         for group in groups:
-            weights = list(map(weigher.weights, group.members))
+            weights = list(map(weigher.weights, group.kinds))
             terms = weights[0].terms
             if len(weights) > 1:
                 by_k = zip_longest(*(x.terms for x in weights), fillvalue=_ZERO)
@@ -119,22 +132,30 @@ class Mixture:
             table, bound = group.decays.matrices()
             sums.append(_falling_sums(terms, highest, group.decays.last_row) * table)
             tails.append(bound * sum(x.tail for x in weights))
-        tail = sum(tails[1:], tails[0])
-        return [arb_mat([row]) + tail for row in sum(sums[1:], sums[0]).tolist()]
+        tail = arb_mat([[1]] * (highest + 1)) * sum(tails[1:], tails[0])
+        rows: list[list[arb]] = sum(sums, tail).tolist()
+        return rows
 
 
 def _falling_sums(terms: list[arb], highest: int, last_j: int) -> arb_mat:
     """Σ w_k kˢ k (k − 1) ⋯ (k − j + 1), in row s up to `highest` and column j up to `last_j`."""
     total = arb_mat(highest + 1, last_j + 1)
     for start in range(0, len(terms), _PIECE):
-        rows = [terms[start : start + _PIECE]]
-        ks = range(start + 1, start + 1 + len(rows[0]))
+        piece = terms[start : start + _PIECE]
+        ks = range(start + 1, start + 1 + len(piece))
+        if (highest + 1) * (last_j + 1) <= _MOST_FACTORS and not start:
+            products = arb_mat(1, len(piece), piece) * _factors(ks, highest, last_j)
+            total += arb_mat(highest + 1, last_j + 1, products.entries())
+            continue
+        rows = [piece]
         for _ in range(highest):
             rows.append(list(map(mul, rows[-1], ks)))
-        total += arb_mat(rows) * _falling_factorials(ks, last_j)
+        total += arb_mat(rows) * _factors(ks, 0, last_j)
     return total
 
 
-@lru_cache(maxsize=64)
-def _falling_factorials(ks: range, last_j: int) -> arb_mat:
-    return arb_mat(fmpz_mat([[perm(k, j) for j in range(last_j + 1)] for k in ks]))
+@lru_cache(maxsize=256)
+def _factors(ks: range, highest: int, last_j: int) -> arb_mat:
+    """Tabulate kˢ k (k − 1) ⋯ (k − j + 1), with a row for each k and a column for each (s, j)."""
+    columns = list(product(range(highest + 1), range(last_j + 1)))
+    return arb_mat(fmpz_mat([[k**s * perm(k, j) for s, j in columns] for k in ks]))

@@ -10,6 +10,7 @@ lies in the interior of X, then X holds exactly one solution, and it lies in K.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from operator import mul
 
 from flint import arb, arb_mat, fmpq_mat
 
@@ -55,6 +56,7 @@ class Constraints:
             {x.pdg: x.degeneracy * dot(x.bqs, equation) for x in species}
             for equation in self._equations
         ]
+        self._at_unit_potential = list(self._find_candidates())
 
     def fixed_ratio(self) -> Rational | None:
         """Q/B, if every hadron has Q = ρB + σS, so that no potential can change it from ρ."""
@@ -67,21 +69,27 @@ class Constraints:
     def candidates(
         self, temperature: Rational, mu_baryon: Rational
     ) -> Iterator[tuple[Conditions, Equations]]:
-        """Each ansatz for μ_Q and μ_S, with its unknowns at 0, and one equation per unknown.
+        """Yield each ansatz for μ_Q and μ_S, with its unknowns at 0, and an equation for each."""
+        for (_, (b, q, s), directions, amounts), equations in self._at_unit_potential:
+            fixed = b * mu_baryon, q * mu_baryon, s * mu_baryon
+            yield Conditions(temperature, fixed, directions, amounts), equations
+
+    def _find_candidates(self) -> Iterator[tuple[Conditions, Equations]]:
+        """Yield the `candidates` at μ_B = 1. Every other μ_B but 0 has the same symmetries.
 
         Those with fewer unknowns come first, where a symmetry leaves as few equations: μ_Q = 0 in
         isospin-symmetric matter, say. That lets us prove the zeros that follow from it.
         """
-        fixed = (mu_baryon, _ZERO, _ZERO)
+        fixed = (_ONE, _ZERO, _ZERO)
         candidates: list[tuple[Triple, tuple[Triple, ...]]] = [(fixed, ())]
         candidates += [(fixed, (direction,)) for direction in (_ALONG_Q, _ALONG_S, _BETWEEN_KAONS)]
         strange = {x.bqs for x in self._species if x.strangeness > 0}
         if len(strange) == 1:  # Then n_S = 0 says that these hadrons have no chemical potential.
             baryon, charge, strangeness = map(Rational, *strange)
-            balanced = (mu_baryon, _ZERO, -mu_baryon * baryon / strangeness)
+            balanced = (_ONE, _ZERO, -baryon / strangeness)
             candidates += [(balanced, ()), (balanced, ((_ZERO, _ONE, -charge / strangeness),))]
         for origin, directions in sorted(candidates, key=lambda pair: len(pair[1])):
-            start = Conditions(temperature, origin, directions, (arb(0),) * len(directions))
+            start = Conditions(_ONE, origin, directions, (arb(0),) * len(directions))
             totals = self._class_totals(self._carried, start)
             if _rank(totals) == len(directions):
                 not_trivial = [
@@ -89,7 +97,7 @@ class Constraints:
                 ]
                 yield start, not_trivial[:1]
         yield (
-            Conditions(temperature, fixed, (_ALONG_Q, _ALONG_S), (arb(0), arb(0))),
+            Conditions(_ONE, fixed, (_ALONG_Q, _ALONG_S), (arb(0), arb(0))),
             self._equations,
         )
 
@@ -128,6 +136,7 @@ class Neutrality:
         nothing_observed = (((), Rational(1)),)
         members = [(each, nothing_observed) for each in species]
         self.pressure = Pressure(members, Quantities(("B", "Q", "S")), 2, b)
+        self._coarse: Isotherm | None = None  # For the search, which needs few terms.
         self._lightest: dict[tuple[int, ...], Species] = {}
         for each in sorted(species, key=lambda x: x.mass):
             if each.statistics != BOLTZMANN:
@@ -151,17 +160,19 @@ class Neutrality:
         raise failures[0]
 
     def _enclose(self, isotherm: Isotherm, start: Conditions, equations: Equations) -> Conditions:
-        centre, bits = self._search(isotherm, start, equations), _SEARCH_BITS
+        if self._coarse is None or self._coarse.temperature != isotherm.temperature:
+            self._coarse = Isotherm(isotherm.temperature, _SEARCH_BITS)
+        centre, bits = self._search(self._coarse, start, equations), _SEARCH_BITS
         # Each step doubles the bits that are right, and so does Krawczyk's formula at the end.
         while 2 * bits < isotherm.bits + 16:
             bits = 2 * bits - 4
-            centre = _moved(centre, self._newton_step(isotherm, centre, equations, bits))
-        values, slopes = self._linearise(isotherm, centre, equations, isotherm.bits)
+            centre = _moved(centre, self._newton_step(isotherm, centre, equations))
+        values, slopes = self._linearise(isotherm, centre, equations)
         inverse = _approximate_inverse(slopes)
         shifts = (inverse * values).entries()
         spread = arb(0, 2 * max(x.abs_upper() for x in shifts) + arb(2) ** -isotherm.bits)
         box = centre._replace(amounts=tuple(x + spread for x in centre.amounts))
-        _, slopes = self._linearise(isotherm, box, equations, isotherm.bits // 2)
+        _, slopes = self._linearise(isotherm, box, equations)
         offsets = arb_mat([[x - y] for x, y in zip(box.amounts, centre.amounts, strict=True)])
         # 1 − Y F′ is formed before it meets X − x̃, since only then is it small.
         identity = arb_mat([[int(i == j) for j in range(len(shifts))] for i in range(len(shifts))])
@@ -178,13 +189,13 @@ class Neutrality:
         """Newton's method on few terms, in steps that keep every sum over k convergent."""
         for _ in range(_MOST_STEPS):
             gaps = self._gaps(point)
-            step = self._newton_step(isotherm, point, equations, _SEARCH_BITS)
+            step = self._newton_step(isotherm, point, equations)
             length = max(map(abs, step))
             # The densities are exponentials, so a step beyond μ/T = 1 is not to be trusted.
             share = arb(1) if length <= 1 else 1 / length
             while True:
                 moved = _moved(point, [x * share for x in step])
-                if all(2 * gap > gaps[species] for species, gap in self._gaps(moved).items()):
+                if all(2 * new > old for old, new in zip(gaps, self._gaps(moved), strict=True)):
                     break
                 share /= 2
             point = moved
@@ -192,28 +203,30 @@ class Neutrality:
                 return point
         raise _no_solution(f"Newton's method has not settled after {_MOST_STEPS} steps")
 
-    def _gaps(self, point: Conditions) -> dict[Species, float]:
-        """(m − q·μ)/T for the lightest quantum species of each set of charges."""
-        return {
-            x: float(to_ball(x.mass / point.temperature) - point.exponent(bqs))
+    def _gaps(self, point: Conditions) -> list[float]:
+        """Return (m − q·μ)/T for the lightest quantum species of each set of charges."""
+        exponents = list(map(float, point.exponents()))
+        return [
+            float(x.mass / point.temperature) - sum(map(mul, bqs, exponents))
             for bqs, x in self._lightest.items()
-        }
+        ]
 
     def _newton_step(
-        self, isotherm: Isotherm, point: Conditions, equations: Equations, bits: int
+        self, isotherm: Isotherm, point: Conditions, equations: Equations
     ) -> list[arb]:
-        values, slopes = self._linearise(isotherm, point, equations, bits)
+        values, slopes = self._linearise(isotherm, point, equations)
         return [-x.mid() for x in (_approximate_inverse(slopes) * values).entries()]
 
     def _linearise(
-        self, isotherm: Isotherm, point: Conditions, equations: Equations, bits: int
+        self, isotherm: Isotherm, point: Conditions, equations: Equations
     ) -> tuple[arb_mat, arb_mat]:
         """Return F as a column, and its derivatives by the amounts."""
         gaps = self._gaps(point)
-        if gaps and gaps[closest := min(gaps, key=gaps.__getitem__)] < _CLOSEST:
+        if gaps and min(gaps) < _CLOSEST:
+            closest = list(self._lightest.values())[gaps.index(min(gaps))]
             fate = "condense" if closest.statistics == BOSE else "form a Fermi sea"
             raise _no_solution(f"on the way there, {closest.name} would {fate}")
-        chi = self.pressure.derivatives(isotherm, point, bits)
+        chi = self.pressure.derivatives(isotherm, point)
         left, right = (
             arb_mat([list(map(to_ball, row)) for row in rows])
             for rows in (equations, point.directions)

@@ -61,11 +61,9 @@ class Pressure:
         }
         self._cancellations = {side: Cancellations(x) for side, x in self.sectors.items()}
 
-    def derivatives(
-        self, isotherm: Isotherm, conditions: Conditions, bits: int
-    ) -> dict[Index, arb]:
-        """The susceptibilities, with the sums over k cut off at about 2⁻ᵇⁱᵗˢ."""
-        weigher = Weigher(isotherm, conditions, self.order, bits)
+    def derivatives(self, isotherm: Isotherm, conditions: Conditions) -> dict[Index, arb]:
+        """Return the susceptibilities, to about the precision of `isotherm`."""
+        weigher = Weigher(isotherm, conditions, self.order)
         odd = self._odd_indices(0, conditions)
         total = self._ideal(0, weigher, known_zeros=odd)
         if self.b:
@@ -79,7 +77,7 @@ class Pressure:
 
     def _odd_indices(self, side: int, conditions: Conditions) -> set[Index]:
         """Where particles cancel antiparticles, as they do if none has a chemical potential."""
-        charges = {species.bqs for species in self.sectors[side].species}
+        charges = (kind.bqs for group in self.sectors[side].groups for kind in group.kinds)
         if self._images is None or any(any(conditions.exact_parts(q)) for q in charges):
             return set()
         return {index for index in self.indices if is_odd(index, self._images)}

@@ -41,11 +41,18 @@ class Cancellations:
         observed = observed_indices(len(mixture.quantities.observables), mixture.order)
         self._columns = {index: column for column, index in enumerate(observed)}
         self._tables: dict[DecayMatrices, list[list[Rational]]] = {}
+        # The verdicts hold for every point of a scan that has the same `Conditions.shape`.
+        self._shape: object = None
+        self._verdicts: dict[Index, bool] = {}
 
     def among(self, indices: Sequence[Index], conditions: Conditions) -> list[Index]:
         """Those of `indices` whose derivative is zero."""
-        classes = weight_classes(self._mixture.species, conditions) if indices else []
-        return [n for n in indices if all(self._cancel(n, members) for members in classes)]
+        if (shape := conditions.shape()) != self._shape:
+            self._shape, self._verdicts = shape, {}
+        if new := [n for n in indices if n not in self._verdicts]:
+            classes = weight_classes(self._mixture.species, conditions)
+            self._verdicts |= {n: all(self._cancel(n, each) for each in classes) for n in new}
+        return [n for n in indices if self._verdicts[n]]
 
     def _cancel(self, index: Index, members: Iterable[Species]) -> bool:
         """Whether the coefficient of each falling power of k (decays.py) adds up to zero."""
