@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from math import inf, nan, nextafter
 from typing import NamedTuple
 
-from samexact import limits
-from samexact.core.cost import estimate
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
 from samexact.core.problem import ALPHA, VOLUME, InputKey, Problem
@@ -43,17 +41,6 @@ def problems_at(
 def _number(given: Mapping[InputKey, Rational], key: InputKey) -> Number:
     value, radius = given.get(key, _ZERO), given.get(radius_of(key))
     return Enclosure(value, radius) if radius else value
-
-
-def enforce_exact_cost(sample: Problem, count: int, method: str) -> None:
-    cost = estimate(sample).with_method(method)
-    cost.enforce()
-    limits.enforce(
-        f"the time in seconds estimated for the {count:,} elements that need exact arithmetic "
-        "(a larger `rtol` or `atol` leaves fewer)",
-        count * cost.seconds,
-        limits.SECONDS,
-    )
 
 
 def solve_exactly(

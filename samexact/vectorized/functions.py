@@ -16,7 +16,7 @@ from samexact.vectorized.batches import Batch, read_batch
 from samexact.vectorized.exact import Tolerance
 from samexact.vectorized.results import CumulantArrays
 from samexact.vectorized.screening import warning_about
-from samexact.vectorized.solving import Solution
+from samexact.vectorized.solving import solve_batch
 
 
 class SupportsArray(Protocol):
@@ -211,7 +211,7 @@ def _answer(batch: Batch, method: Any, rtol: Any, atol: Any) -> CumulantArrays:
         _at_least("rtol", rtol, 2.0**-52, "2**-52"), _at_least("atol", atol, 0, "0")
     )
     with np.errstate(all="ignore"):
-        solution = Solution(batch, method, tolerance)
+        solution = solve_batch(batch, method, tolerance)
         warning = warning_about(batch, solution.states)
     if warning:
         warn(warning)

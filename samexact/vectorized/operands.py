@@ -1,7 +1,7 @@
 """A user's arrays, read without losing a bit, and handed out in blocks of the broadcast shape."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import isfinite, nan, prod
 from typing import Any, NamedTuple
 
@@ -42,6 +42,12 @@ class Operand(NamedTuple):
         high, low, exact = (None if part is None else _spread(part, shape) for part in self)
         assert high is not None
         return Operand(high, low, exact)
+
+    def at(self, where: Positions) -> "Operand":
+        """Pick some elements of a spread operand. One number for all elements stays one."""
+        if not self.high.ndim:
+            return self
+        return Operand._make(None if part is None else _pick(part, where) for part in self)
 
     def load(self, where: slice | Positions, target: NDArray[Any]) -> None:
         """Write elements of a spread operand to a buffer of any `Storage`."""
@@ -120,13 +126,9 @@ def common_index(given: Mapping[str, Any]) -> Any:
 def _as_array(given: Any) -> NDArray[Any]:
     if type(given) is np.ndarray:
         return given
-    if isinstance(given, np.ma.MaskedArray):
-        if given.dtype.kind == "f":
-            return np.asarray(given.filled(nan))
-        return np.where(np.ma.getmaskarray(given), np.array(None), given.data.astype(object))
     try:
-        array = np.asarray(given)
-    except ValueError:
+        array = np.asarray(given := _unmasked(given))
+    except (ValueError, RecursionError):
         raise InputError(f"{excerpt(given)} is no array: its rows differ in length") from None
     # To give a list one dtype, NumPy rounds long integers, and prints floats that stand by text.
     was_float = getattr(getattr(given, "dtype", None), "kind", None) == "f"
@@ -137,6 +139,23 @@ def _as_array(given: Any) -> NDArray[Any]:
     return array
 
 
+def _unmasked(given: Any) -> Any:
+    """Replace masked entries by NaN or None, also in nested lists, where NumPy drops the masks."""
+    if isinstance(given, np.ma.MaskedArray):
+        if given.dtype.kind == "f":
+            return np.asarray(given.filled(nan))[()]
+        return np.where(np.ma.getmaskarray(given), np.array(None), given.data.astype(object))[()]
+    if _is_list(type(given)) and any(
+        _is_list(kind) or issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, given))
+    ):
+        return list(map(_unmasked, given))
+    return given
+
+
+def _is_list(kind: type) -> bool:
+    return issubclass(kind, Sequence) and not issubclass(kind, str | bytes | memoryview)
+
+
 def _has_long_integers(array: NDArray[Any]) -> bool:
     if not array.size:
         return False
@@ -145,7 +164,7 @@ def _has_long_integers(array: NDArray[Any]) -> bool:
 
 
 def _exact(value: Any) -> Rational | None:
-    if value is None or type(value).__name__ == "NAType":
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return None
     if isinstance(value, float | np.floating):
         return Rational(*value.as_integer_ratio()) if np.isfinite(value) else None

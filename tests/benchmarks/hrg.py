@@ -1,67 +1,54 @@
-"""`samexact model hrg` as a whole process: `python -m tests.benchmarks.hrg PDG2020/list.dat`.
+"""The hadron gas beside the release: `python -m tests.benchmarks.hrg PDG2020/list.dat`.
 
-The targets are for Thermal-FIST's PDG2020 list, with its decays.dat beside it.
+The aims are for Thermal-FIST's PDG2020 list, with its decays.dat beside it.
 """
 
 import sys
+from itertools import islice
 
-from tests.benchmarks.measuring import duration, measure_command, table
-from tests.support import SAMEXACT
+from tests.benchmarks.measuring import report_miss, table
+from tests.benchmarks.release import HEADER, call_beside_release, command_beside_release
 
 SIXTH = "--charges B,Q,S --observe net_p --order 6"
-SOLVED = "--q-over-b 0.4"
-# The options of a whole run, and its target in seconds.
 RUNS = {
-    "B, Q, S and `net_p` to order 6": (f"--T 150 --muB 300 {SIXTH}", 3),
-    "the same, with μ_Q and μ_S solved": (f"--T 150 --muB 300 {SIXTH} {SOLVED}", 3),
-    "B and `net_p` to order 20": ("--T 150 --muB 300 --observe net_p --order 20", 5),
-    "B, Q, S and `net_p` to order 6, with b = 1 fm³": (f"--T 150 --muB 300 {SIXTH} --b 1", None),
-    "B, Q, S and `net_p` to order 6, 100 digits": (f"--T 150 --muB 300 {SIXTH} --digits 100", None),
+    "B, Q, S and `net_p` to order 6": SIXTH,
+    "the same, with μ_Q and μ_S solved": f"{SIXTH} --q-over-b 0.4",
+    "the same, with b = 1 fm³ instead": f"{SIXTH} --b 1",
+    "the same, to 100 digits instead": f"{SIXTH} --digits 100",
+    "B and `net_p` to order 20": "--observe net_p --order 20",
 }
-# Each scan has this many points beyond the one of its first run.
-FURTHER_POINTS = 10
+FURTHER_POINTS = 20
+GRIDS = {"μ_B": (150, range(200, 701, 5)), "T": (range(130, 231), 300)}
+MANY = {"charges": "B,Q,S", "observe": "net_p", "order": 6}
+# The keywords of a scan, and how many times faster than the release it should be.
 SCANS = {
-    "μ_B": ("--T 150 --muB 300:400:10", ""),
-    "T": ("--T 150:160:1 --muB 300", ""),
-    "μ_B, with μ_Q and μ_S solved": ("--T 150 --muB 300:400:10", SOLVED),
-    "T, with μ_Q and μ_S solved": ("--T 150:160:1 --muB 300", SOLVED),
+    "B to order 4, solved": ({"q_over_b": "0.4"}, 3),
+    "B, Q, S and `net_p` to order 6, solved": ({"q_over_b": "0.4", **MANY}, 1),
+    "B, Q, S and `net_p` to order 6": (MANY, 1),
 }
-TARGET_PER_POINT = 0.5
 
 
-def best_of_two(path, options):
-    command = [*SAMEXACT, "model", "hrg", "--particles", path, *options.split()]
-    runs = [measure_command(command) for _ in range(2)]
-    if not all(run.finished for run in runs):
-        raise SystemExit(f"this failed: samexact {' '.join(command[len(SAMEXACT) :])}")
-    return min(runs)
+def further_points(path, grid, keywords):
+    from samexact.physics import HadronGas
+
+    points = iter(HadronGas(path).scan(*grid, **keywords))
+    next(points)
+    return lambda: next(islice(points, FURTHER_POINTS - 1, None))
 
 
-def measurements(path):
-    """The name, the seconds, the megabytes and the target of each row."""
-    runs = {}
-    for name, (options, target) in RUNS.items():
-        runs[options] = best_of_two(path, options)
-        yield name, runs[options].seconds, runs[options].megabytes, target
-    for name, (grid, solved) in SCANS.items():
-        first = runs[f"--T 150 --muB 300 {SIXTH} {solved}".strip()]
-        scan = best_of_two(path, f"{grid} {SIXTH} {solved}")
-        seconds = (scan.seconds - first.seconds) / FURTHER_POINTS
-        yield f"each further point of a scan in {name}", seconds, scan.megabytes, TARGET_PER_POINT
-
-
-def main(path):
-    found = list(measurements(path))
-    rows = (
-        (name, duration(seconds), f"{megabytes:.0f} MB", duration(target) if target else "")
-        for name, seconds, megabytes, target in found
-    )
-    table("The hadron gas, to 30 digits", ["run", "time", "memory", "target"], rows)
-    if missed := [name for name, seconds, _, target in found if target and seconds > target]:
-        raise SystemExit(f"over the target: {'; '.join(missed)}")
+def rows(path):
+    for name, options in RUNS.items():
+        point = ["--particles", path, "--T", "150", "--muB", "300"]
+        yield command_beside_release(name, "model", "hrg", *point, *options.split())
+    for what, (keywords, aim) in SCANS.items():
+        for axis, grid in GRIDS.items():
+            name = f"{FURTHER_POINTS} further points in {axis}: {what}"
+            yield (row := call_beside_release(name, further_points, path, grid, keywords))
+            if float(row[-1]) < aim:
+                report_miss(f"{name} is {row[-1]} times faster than in the release, not {aim}")
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         raise SystemExit(__doc__)
-    main(sys.argv[1])
+    table("The hadron gas, to 30 digits, in processor time", HEADER, rows(sys.argv[1]))

@@ -227,6 +227,9 @@ def test_an_input_that_no_result_reads_must_be_finite_too():
         [Fraction(4), np.nan],
         np.ma.array([4.0, 1.0], mask=[0, 1]),
         np.ma.array([4, 1], mask=[0, 1]),
+        [4, np.ma.masked],
+        [Fraction(4), np.ma.array(1, mask=True)],
+        np.array([4, np.ma.masked], dtype=object),
         pandas.Series([4, None], dtype="Float64"),
         pandas.Series([4, None], dtype="Int64"),
     ],
@@ -234,6 +237,33 @@ def test_an_input_that_no_result_reads_must_be_finite_too():
 def test_missing_values(missing):
     with pytest.warns(SamexactWarning, match="not finite"):
         np.testing.assert_array_equal(arrays.correct_uniform({2: missing}, 0.5)[2], [1, np.nan])
+
+
+def test_masks_inside_nested_lists():
+    floats, integers = np.ma.array([4.0, 8], mask=[0, 1]), np.ma.array([4, 8], mask=[1, 0])
+    with pytest.warns(SamexactWarning, match="not finite, in 2 of 6 elements"):
+        found = arrays.correct_uniform({2: [[floats], (integers,), [[4, 8]]]}, 0.5)
+    np.testing.assert_array_equal(found[2], [[[1, np.nan]], [[np.nan, 2]], [[1, 2]]])
+
+
+def test_a_slip_in_broadcasting_is_refused():
+    ones = np.broadcast_to(1.0, 10**7)
+    with pytest.raises(samexact.LimitError, match=r"1,600,000.0 GB.* \(10000000, 1\), "):
+        arrays.correct({2: ones[:, None]}, {2: ones})
+
+
+def test_a_sample_foresees_the_exact_work(monkeypatch):
+    """Equal halves have odd results of exactly 0, which no rounded arithmetic can show."""
+    sizes, solve = [], solving.Solution.solve_in_floats
+    monkeypatch.setattr(
+        solving.Solution, "solve_in_floats", lambda x: (sizes.append(len(x.states)), solve(x))
+    )
+    half = dict.fromkeys(range(2, 7), np.broadcast_to(np.linspace(1, 2, 1000), (10_000, 1000)))
+    with pytest.raises(samexact.LimitError, match="elements that need exact arithmetic"):
+        arrays.correct(half, half)
+    assert sizes == [1024]
+    half = {n: x[:300] for n, x in half.items()}
+    assert_close(arrays.correct(half, half, atol=1e-9)[2], half[2] / 2)
 
 
 def test_every_finding_is_in_one_warning():
