@@ -107,8 +107,7 @@ class Mixture:
     def derivatives(self, weigher: Weigher) -> dict[Index, arb]:
         """Return the derivatives of p/T⁴, from order 0."""
         if not self.groups:
-            indices = indices_up_to(len(self.quantities.names), self.order, lowest=0)
-            return dict.fromkeys(indices, _ZERO)
+            return dict.fromkeys(indices_up_to(len(self.quantities.names), self.order, 0), _ZERO)
         sums = [self._sums_over_k(groups, weigher) for groups in self._by_charges.values()]
         derivatives: dict[Index, arb] = {}
         for power, (indices, monomials) in enumerate(self._monomials):

@@ -106,7 +106,7 @@ def _paths(keyword: str, given: Any) -> list[str]:
 def _decays_beside(lists: Sequence[str]) -> tuple[list[str], list[str]]:
     """Return the files of decays that belong to the lists, and notes on those passed over."""
     found: dict[str, str] = {}
-    notes = []
+    notes: list[str] = []
     for path in (Path(x) for x in lists if x != "-"):
         names = dict.fromkeys(["decays.dat", re.sub("^list", "decays", path.name)])
         beside = [str(path.parent / x) for x in names if x != path.name]
@@ -193,8 +193,8 @@ def _is_neutrino(species: Species) -> bool:
 def _species(fields: list[str]) -> Species:
     if len(fields) != len(_COLUMNS):
         raise InputError(
-            f"a species takes {len(_COLUMNS)} fields, and this line has {len(fields)}; "
-            f"they are {', '.join(_COLUMNS)}"
+            f"a species takes {len(_COLUMNS)} fields, and this line has {len(fields)}, "
+            f"starting with {excerpt(fields[0])}; they are {', '.join(_COLUMNS)}"
         )
     pdg, texts = pdg_number(fields[0]), dict(zip(_COLUMNS, fields, strict=True))
     values: dict[str, Rational] = {}

@@ -147,7 +147,10 @@ class MassTerms:
 
 
 class _Series(NamedTuple):
-    """|w_k| at ν = 0 for one kind. Up to `order` and |ν| = `reach`, the rest is within eᵛ `tail`."""
+    """The first |w_k| of one kind at ν = 0.
+
+    For derivatives up to `order`, and any |ν| up to `reach`, the rest is within exp(ν) `tail`.
+    """
 
     coefficients: list[arb]
     tail: arb
