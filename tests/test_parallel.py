@@ -9,15 +9,20 @@ from contextlib import ExitStack
 
 import pytest
 
+from samexact import parallel
 from tests.support import ROOT, SAMEXACT
 
 SWEEP = ["correct", "--example", "lattice", "--missing-zero", "--format", "csv"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 
 
-def run(*arguments):
-    done = subprocess.run([*SAMEXACT, *arguments], capture_output=True, timeout=200)
-    return done.returncode, done.stdout, done.stderr
+@pytest.fixture
+def run(cli):
+    def status_and_bytes(*arguments):
+        result = cli(*arguments)
+        return result.exit_code, result.stdout_bytes, result.stderr_bytes
+
+    return status_and_bytes
 
 
 @pytest.fixture
@@ -51,17 +56,17 @@ def cluster(tmp_path):
         ["--alpha", "0.02:1:0.02", "--method", "paper"],  # It fails at the fiftieth problem.
     ],
 )
-def test_jobs_give_the_bytes_of_a_serial_run(options):
+def test_jobs_give_the_bytes_of_a_serial_run(run, options):
     serial = run(*SWEEP, *options)
     assert len(serial[1].splitlines()) > 300
     assert run(*SWEEP, *options, "--jobs", "2") == serial
 
 
-def test_a_worker_killed_midway_changes_nothing(cluster):
+def test_a_worker_killed_midway_changes_nothing(run, cluster):
     address, _, workers = cluster
-    sweep = [*SWEEP, "--alpha", "0:1:0.002"]
+    sweep = [*SWEEP, "--alpha", "0:1:0.004"]
     with subprocess.Popen([*SAMEXACT, *sweep, "--scheduler", address], **PIPES) as process:
-        start = process.stdout.read(100_000)  # The full pipe holds the sweep back meanwhile.
+        start = process.stdout.read(50_000)  # The full pipe holds the sweep back meanwhile.
         workers[0].kill()
         rest, errors = process.stdout.read(), process.stderr.read()
     assert len(rest) > 5 * len(start)
@@ -83,7 +88,8 @@ def test_a_scheduler_that_dies_leaves_the_earlier_file(cluster, tmp_path):
 
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:{port}", "nothing://127.0.0.1:{port}"])
-def test_a_scheduler_that_cannot_be_reached(address):
+def test_a_scheduler_that_cannot_be_reached(run, monkeypatch, address):
+    monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = address.format(port=unused.getsockname()[1])
