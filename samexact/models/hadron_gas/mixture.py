@@ -112,7 +112,7 @@ class Mixture:
         derivatives: dict[Index, arb] = {}
         for power, (indices, monomials) in enumerate(self._monomials):
             observed = observed_indices(len(self.quantities.observables), self.order - power)
-            # Without charges there is one row, and qᵃ = 0 for the others.
+            # Neutral species have row 0 alone. It can stand in for the others, where qᵃ = 0.
             rows = arb_mat([x[min(power, len(x) - 1)][: len(observed)] for x in sums])
             keys = (a + b for a in indices for b in observed)
             derivatives.update(zip(keys, (arb_mat(monomials) * rows).entries(), strict=True))
@@ -142,7 +142,7 @@ def _falling_sums(terms: list[arb], highest: int, last_j: int) -> arb_mat:
     for start in range(0, len(terms), _PIECE):
         piece = terms[start : start + _PIECE]
         ks = range(start + 1, start + 1 + len(piece))
-        if (highest + 1) * (last_j + 1) <= _MOST_FACTORS and not start:
+        if (highest + 1) * (last_j + 1) <= _MOST_FACTORS and not start:  # One kept table does it.
             products = arb_mat(1, len(piece), piece) * _factors(ks, highest, last_j)
             total += arb_mat(highest + 1, last_j + 1, products.entries())
             continue

@@ -19,7 +19,7 @@ from samexact.indices import add_indices, indices_of_order
 from samexact.models.hadron_gas.pressure import Pressure, sector
 from samexact.models.hadron_gas.quantities import Quantities
 from samexact.models.hadron_gas.species import BOLTZMANN, BOSE, Species
-from samexact.models.hadron_gas.thermal import Conditions, Isotherm, Triple, dot
+from samexact.models.hadron_gas.thermal import Conditions, Isotherm, RoughIsotherm, Triple, dot
 from samexact.models.hadron_gas.zeros import weight_classes
 from samexact.numbers import Rational
 from samexact.numbers.balls import to_ball
@@ -136,7 +136,7 @@ class Neutrality:
         nothing_observed = (((), Rational(1)),)
         members = [(each, nothing_observed) for each in species]
         self.pressure = Pressure(members, Quantities(("B", "Q", "S")), 2, b)
-        self._coarse: Isotherm | None = None  # For the search, which needs few terms.
+        self._rough: Isotherm | None = None  # For the search, which needs few terms.
         self._lightest: dict[tuple[int, ...], Species] = {}
         for each in sorted(species, key=lambda x: x.mass):
             if each.statistics != BOLTZMANN:
@@ -160,9 +160,9 @@ class Neutrality:
         raise failures[0]
 
     def _enclose(self, isotherm: Isotherm, start: Conditions, equations: Equations) -> Conditions:
-        if self._coarse is None or self._coarse.temperature != isotherm.temperature:
-            self._coarse = Isotherm(isotherm.temperature, _SEARCH_BITS)
-        centre, bits = self._search(self._coarse, start, equations), _SEARCH_BITS
+        if self._rough is None or self._rough.temperature != isotherm.temperature:
+            self._rough = RoughIsotherm(isotherm.temperature, _SEARCH_BITS)
+        centre, bits = self._search(self._rough, start, equations), _SEARCH_BITS
         # Each step doubles the bits that are right, and so does Krawczyk's formula at the end.
         while 2 * bits < isotherm.bits + 16:
             bits = 2 * bits - 4

@@ -29,7 +29,6 @@ from samexact.numbers.rounding import decimal_text
 # One number for each of B, Q and S.
 Triple = tuple[Rational, Rational, Rational]
 
-
 _UNITS = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 # What is kept for a temperature allows for a rise of ν by this share of x − ν. The room is small
 # at first, and larger once a scan has outgrown it.
@@ -203,6 +202,17 @@ class Isotherm:
             tail += arb(0, last * rho / (1 - rho) if rho < 1 else math.inf)
         coefficients = [c / (k * k) for k, c in enumerate(total.coeffs(), 1)]
         return _Series(coefficients, tail, order, reach, float(gaps[0]))
+
+
+class RoughIsotherm(Isotherm):
+    """An isotherm for a search, whose series have neither radii nor tails, and prove nothing.
+
+    FLINT multiplies wide balls with few bits, which would spoil terms that cancel exactly.
+    """
+
+    def series(self, kind: Kind, nu: arb, order: int) -> _Series:
+        found = super().series(kind, nu, order)
+        return found._replace(coefficients=[x.mid() for x in found.coefficients], tail=arb(0))
 
 
 class Weigher:

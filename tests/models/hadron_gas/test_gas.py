@@ -215,6 +215,25 @@ def test_work_beyond_reach_is_refused_before_it_starts(path, arguments, message)
         HadronGas(path).scan(**{"T": 150, "charges": "Q", **arguments})
 
 
+def test_the_search_where_the_protons_cancel_in_the_equation(tmp_path):
+    """At Q/B = 1, neutrons must balance pions that are e⁻⁴⁰ times rarer than the protons."""
+    gas = HadronGas(write_list(tmp_path), statistics="boltzmann")
+    chi = gas.susceptibilities(2, 880, q_over_b=1, charges="B,Q", order=1, digits=15)
+    assert chi.decimal((1, 0)) == chi.decimal((0, 1))
+
+
+def test_a_point_does_not_depend_on_the_scan_before_it(tmp_path):
+    """What is kept from point to point meets new symmetries, and series that are too short."""
+    path, options = write_list(tmp_path), {"charges": "B,S", "q_over_b": "0.4", "digits": 20}
+    potentials = [0, 100, 104, 700, -100]
+    forth, back = (
+        {x.muB: [x.chi.decimal(n) for n in x.chi] for x in HadronGas(path).scan(150, mu, **options)}
+        for mu in (potentials, potentials[::-1])
+    )
+    assert forth == back
+    assert [forth[mu][:2].count("0") for mu in potentials] == [2, 1, 1, 1, 1]
+
+
 def test_constraints_that_cannot_be_met(tmp_path):
     with pytest.raises(InputError, match="needs baryons"):
         HadronGas(write_list(tmp_path, [PION])).susceptibilities(150, 100, q_over_b=1)
