@@ -11,17 +11,20 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import chain
+from math import inf
 from typing import NamedTuple
 
 from samexact import limits
+from samexact.arguments import shown
 from samexact.errors import InputError, SamexactError, excerpt, relocated
 from samexact.io.decoding import CUT_OFF, cleaned, decode, encoding_of
 from samexact.io.reading.splitting import BLANKS
 from samexact.io.reading.table import EMPTY, CellRow, CellTable, HeaderRule
 from samexact.io.reading.text import text_table
 from samexact.io.reading.values import choose_notation
-from samexact.numbers import Rational
+from samexact.numbers import Number, Rational
 from samexact.numbers.parsing import parse_measurement, parse_short_decimals
+from samexact.numbers.rounding import shortest_text
 
 # About 2,000 rows of cells: enough to hide the cost of a piece, and still within the cache.
 CHUNK_BYTES = 1 << 18
@@ -106,17 +109,36 @@ class Doubts:
             )
 
 
-class NumberBlock(NamedTuple):
-    """Some rows, as one list of rationals for each column. `place(row, column)` names an entry.
+class PlacedEntry(NamedTuple):
+    """A number and its place, for a message."""
 
-    Rows from a file also have their `labels`, their line `numbers` and their `doubts`.
+    place: str
+    text: str
+
+
+class NumberBlock(NamedTuple):
+    """Some rows, as one list of exact numbers for each column, and the `labels` of each row.
+
+    `place(row, column)` names an entry. Rows from a file also have line `numbers` and `doubts`.
     """
 
-    columns: Sequence[Sequence[Rational]]
+    columns: Sequence[Sequence[Number]]
     place: Callable[[int, int], str]
     labels: Sequence[RowLabels] = ()
     numbers: Sequence[int] = ()
     doubts: Doubts | None = None
+
+    def entry(self, column: int, value: Number) -> PlacedEntry:
+        """Find the first row that has `value` in this column."""
+        row = self.columns[column].index(value)
+        return PlacedEntry(self.place(row, column), shown(shortest_text(value)))
+
+    def first_outside(self, column: int, least: int, most: float = inf) -> PlacedEntry | None:
+        """Find the first entry of a column that lies outside these bounds, if one does."""
+        values = self.columns[column]
+        if not values or (min(values) >= least and (most == inf or max(values) <= most)):
+            return None
+        return self.entry(column, next(x for x in values if not least <= x <= most))
 
 
 def plain_decimals(texts: Sequence[str]) -> list[Rational] | None:
@@ -137,6 +159,11 @@ class TableStart(NamedTuple):
     rule: HeaderRule
     columns: Sequence[str]
     pieces: Iterator[TextPiece]
+
+    @property
+    def names(self) -> list[str]:
+        """The headings. That of a column to ignore, such as the index of pandas, is empty."""
+        return ["" if name in ("_", "Unnamed: 0") else name for name in self.table.names]
 
 
 def open_table(

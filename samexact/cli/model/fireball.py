@@ -1,7 +1,5 @@
 """`samexact model fireball`."""
 
-from functools import partial
-
 import click
 
 from samexact import limits
@@ -22,17 +20,17 @@ from samexact.io.atomic import refuse_overwriting, text_output
 @click.option("--correlated", is_flag=True, help="Keep the correlation of inside and outside.")
 @click.option(
     "--observe",
-    type=click.Choice(["net", "particles", "antiparticles"]),
     default="net",
     show_default=True,
-    help="What p counts.",
+    metavar="WHAT",
+    help="What p counts: net, particles or antiparticles. Name the last two for p and pbar.",
 )
 @click.option("--by", metavar="energy", help="The label columns that separate problems.")
 @click.option(
     "--columns", metavar="NAMES", help="Names for the columns of a file without a header."
 )
 @encoding_option
-@click.option("--order", type=int, metavar="N", help="Default: the highest order present.")
+@click.option("--order", type=int, metavar="N", help="Default: the highest given; 4 for sources.")
 @click.option("--digits", type=int, metavar="D", help="Significant digits.  [default: exact]")
 @output_option
 @parallel_options
@@ -57,8 +55,11 @@ def command(
       charge,acceptance,fraction,k1,k2,…
     or a cell of any equation of state, with
       volume,alpha,chi2B,…
+    or a kind of Poissonian source, with what it adds to each quantity:
+      B,S,K,mean
 
-    Other columns are ignored. Use --correlated for the first kind, unless the cells are Poissonian.
+    Cells may have other columns, which are ignored. Use --correlated for the first kind, unless the
+    cells are Poissonian.
 
     \b
     samexact model blast-wave --b 1 | samexact model fireball - --correlated |
@@ -66,24 +67,23 @@ def command(
     """
     from samexact.io.reading.files import source_name
     from samexact.io.streaming import open_table, text_pieces
-    from samexact.models.fireball.layout import CELL_HEADER, find_layout
-    from samexact.models.fireball.summing import sum_cell_file
+    from samexact.models.fireball.layout import CELL_HEADER, read_observed
+    from samexact.models.fireball.summing import sum_table
     from samexact.models.input_table import write_input
 
     limits.whole_number("--jobs", jobs, 1, limits.JOBS)
     if digits is not None:
         limits.read_digits(digits, "--digits")
     refuse_overwriting([cells], [output])
-    find = partial(find_layout, order=order, correlated=correlated, observe=observe)
+    observed = read_observed(observe)
     with text_output(output) as stream:
         with chunks_with_progress(cells) as chunks:
             start = open_table(text_pieces(chunks, encoding), CELL_HEADER, comma_list(columns))
-            names, totals = sum_cell_file(start, find, comma_list(by), jobs, scheduler)
-        for message in totals.doubts.warnings.values():
+            sums = sum_table(start, order, correlated, observed, comma_list(by), jobs, scheduler)
+        for message in sums.warnings:
             note(f"{source_name(cells)}: {message}", "warning")
-        layout, problems = totals.layout, totals.problems()
-        printed = len(problems) * layout.count * (digits or 0)
+        printed = len(sums.problems) * sums.cumulant_count * (digits or 0)
         limits.enforce("the number of digits to print", printed, limits.PRINTED)
-        with progress(problems.items(), len(problems)) as items:
-            inputs = [(labels, totals.cumulants(labels, charges)) for labels, charges in items]
-        write_input(stream, [*names, *layout.quantities], layout.results, inputs, digits)
+        with progress(sums.problems.items(), len(sums.problems)) as items:
+            inputs = [(labels, compute()) for labels, compute in items]
+        write_input(stream, sums.keys, sums.results, inputs, digits)

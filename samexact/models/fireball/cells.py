@@ -44,7 +44,7 @@ class SpeciesCells:
 
     positions: tuple[int, ...]
     correlated: bool
-    observe: str
+    observe: tuple[str, ...]
 
     # Where, among `positions`, the probabilities and the charge stand.
     probabilities = (1, 2)
@@ -56,7 +56,9 @@ class SpeciesCells:
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return ("Bin", "p", "B") if self.correlated else ("B", "p")
+        is_joint = len(self.observe) > 1
+        seen = ["pbar" if is_joint and x == "antiparticles" else "p" for x in self.observe]
+        return ("Bin", *seen, "B") if self.correlated else ("B", *seen)
 
     @property
     def results(self) -> tuple[str, ...]:
@@ -97,15 +99,18 @@ class SpeciesCells:
     def expand(self, sums: Sums, charge: Rational) -> Sums:
         """Turn what `add_up` gave for all cells of one charge into cumulants of `quantities`."""
         observed = {"net": charge, "particles": max(charge, 0), "antiparticles": max(-charge, 0)}
-        weights = [charge] * (len(self.quantities) - 1) + [observed[self.observe]]
-        inner = _derivatives_of_x(len(weights), self.order)
+        count = len(self.observe)
+        weights = [charge, *(observed[x] for x in self.observe), charge]
+        inner = _derivatives_of_x(2 + self.correlated, self.order)
         expanded: Sums = {}
         for name, outer in sums.items():
             of_numbers = compose(outer, inner, self.order, RATIONALS)
+            # Each observed quantity is a multiple of one number, that of the observed particles.
+            # The conserved total is last among the quantities, and first among the numbers.
             expanded[name] = {
-                # The general form has the conserved total last.
-                (*n[1:], n[0]) if self.correlated else n: value * prod(map(pow, weights, n))
-                for n, value in of_numbers.items()
+                n: of_numbers[*n[1 + count :], n[0], sum(n[1 : 1 + count])]
+                * prod(map(pow, weights, n))
+                for n in indices_up_to(len(self.quantities), self.order)
             }
         return expanded
 

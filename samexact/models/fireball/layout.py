@@ -1,7 +1,7 @@
 """Which kind of cells a table holds, and where their columns are."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import comb, log2
 
 from samexact import limits
@@ -13,14 +13,16 @@ from samexact.io.reading.column_names import wide_name
 from samexact.io.reading.splitting import looks_numeric
 from samexact.io.reading.table import HeaderRule, listing, require_distinct
 from samexact.models.fireball.cells import OBSERVABLES, SpeciesCells, VolumeCells
+from samexact.numbers.conversion import is_sequence
 
 CellLayout = SpeciesCells | VolumeCells
-# From the names of the columns to the layout that the caller's options give.
-FindLayout = Callable[[Sequence[str]], CellLayout]
 
 SPECIES_COLUMNS = ("charge", "acceptance", "fraction")
 VOLUME_COLUMNS = ("volume", "alpha")
-EXPECTED = "expected the columns charge, acceptance, fraction, k1, k2, … or volume, alpha, chi2B, …"
+EXPECTED = (
+    "expected the columns charge, acceptance, fraction, k1, k2, … or volume, alpha, chi2B, …, "
+    "or quantities and a mean"
+)
 
 
 def keyword(name: str) -> str:
@@ -30,12 +32,12 @@ def keyword(name: str) -> str:
 
 
 def _is_known(name: str) -> bool:
-    return keyword(name) in (*SPECIES_COLUMNS, *VOLUME_COLUMNS) or wide_name(name) is not None
+    return keyword(name) in (*SPECIES_COLUMNS, *VOLUME_COLUMNS, "mean") or bool(wide_name(name))
 
 
 def _is_header(names: Sequence[str]) -> bool:
-    """Accept two known names, so that `find_layout` can say which column is missing."""
-    return sum(map(_is_known, names)) > 1
+    """Accept a mean, or two known names, so that `find_layout` can say which column is missing."""
+    return sum(map(_is_known, names)) > 1 or "mean" in map(keyword, names)
 
 
 # It goes to other processes, so it holds no lambda.
@@ -43,20 +45,19 @@ CELL_HEADER = HeaderRule(_is_known, _is_header, EXPECTED, is_entry=looks_numeric
 
 
 def find_layout(
-    names: Sequence[str], order: int | None, correlated: bool, observe: str
+    names: Sequence[str], order: int | None, correlated: bool, observe: str | Sequence[str]
 ) -> CellLayout:
     """Find the kind of cells from the names of the columns. Other names are ignored."""
     if not isinstance(correlated, bool):
         raise InputError(f"`correlated` must be True or False, not {excerpt(correlated)}")
-    if not isinstance(observe, str) or observe not in OBSERVABLES:
-        raise InputError(f"`observe` must be one of {listing(OBSERVABLES)}, not {excerpt(observe)}")
+    observe = read_observed(observe)
     order = None if order is None else read_order(order)
     present = set(map(keyword, names))
     of_species, of_volumes = present >= set(SPECIES_COLUMNS), present >= set(VOLUME_COLUMNS)
     if of_species and of_volumes and _cumulants(names, "chi") and _cumulants(names, "kappa"):
         raise InputError(f"the table has the columns of both kinds of cells; {EXPECTED}")
     if of_volumes and (not of_species or _cumulants(names, "chi")):
-        if correlated or observe != "net":
+        if correlated or observe != ("net",):
             option = "`correlated=True`" if correlated else "`observe`"
             raise InputError(f"{option} is for cells with an acceptance, and these have a volume")
         return _volume_cells(names, order)
@@ -67,8 +68,26 @@ def find_layout(
     raise InputError(f"there is no column {excerpt(absent)}; {EXPECTED}")
 
 
+def read_observed(observe: object) -> tuple[str, ...]:
+    """Read one of `OBSERVABLES`, or particles and antiparticles as a list or with a comma."""
+    listed = observe.split(",") if isinstance(observe, str) else observe
+    names = tuple(str(x).strip() for x in listed) if is_sequence(listed) else ()
+    if sorted(names) not in [*([x] for x in OBSERVABLES), ["antiparticles", "particles"]]:
+        raise InputError(
+            f"`observe` must be one of {listing(OBSERVABLES)} or 'particles,antiparticles', "
+            f"not {excerpt(observe)}"
+        )
+    return names
+
+
+def holds_sources(names: Sequence[str]) -> bool:
+    """Tell a table of sources from one of cells. A quantity may well be called charge or volume."""
+    present = set(map(keyword, names))
+    return "mean" in present and present.isdisjoint(["acceptance", "fraction", "alpha"])
+
+
 def _species_cells(
-    names: Sequence[str], order: int | None, correlated: bool, observe: str
+    names: Sequence[str], order: int | None, correlated: bool, observe: tuple[str, ...]
 ) -> SpeciesCells:
     cumulants = _cumulants(names, "kappa")
     places = _by_index(names, {n: (x[""],) for n, x in cumulants.items() if set(x) == {""}})
@@ -77,7 +96,7 @@ def _species_cells(
         if (k,) not in places:
             raise MissingCumulantError(f"there is no column k{k}, and order {order} needs it")
     size = 2 + correlated
-    enforce_index_limits(size, order)
+    enforce_index_limits(size + len(observe) - 1, order)
     enforce_cost(comb(order + 3 * size, order) / 1000, order * log2(order))
     orders = (places[k,] for k in range(1, order + 1))
     return SpeciesCells((*_positions(names, SPECIES_COLUMNS), *orders), correlated, observe)

@@ -220,7 +220,7 @@ def test_doubts_are_warnings(fireball, last, message):
         (TWO_CELLS, ["--order", 3], "no column k3"),
         (TWO_CELLS, ["--digits", 0], "--digits"),
         (TWO_CELLS, ["--by", "T"], "no column 'T'"),
-        (TWO_CELLS.replace("cell", "p"), ["--by", "p"], "label 'p'"),
+        (TWO_CELLS.replace("cell", "p"), ["--by", "p"], "name 'p' would pass for"),
         ("volume,alpha,chi2\n1,1,1\n", ["--correlated"], "--correlated is for cells with an"),
     ],
 )
@@ -237,3 +237,63 @@ def test_files(cli, tmp_path):
     assert "would be lost" in cli("model", "fireball", cells, "-o", cells).stderr
     assert cli("model", "fireball", cells, "-o", output).stdout == ""
     assert output.read_text() == cli("model", "fireball", cells).stdout
+
+
+def test_protons_and_antiprotons_jointly(fireball, cli):
+    options = "--observe", "particles,antiparticles"
+    assert "0,1,0,10,30" in fireball(TWO_CELLS, *options).stdout.split()
+    # Poissonian baryons at a fixed total are a binomial number, and no antiproton is among them.
+    cells = fireball(HEADER + "1,1,1/3,1/2,90,90\n", "--correlated", *options).stdout
+    assert cells.startswith("Bin,p,pbar,B,kappa\n")
+    rows = rows_of(cli("correct", "-", "--conserved", "B", "--format", "csv", stdin=cells))
+    second = {(x["p"], x["pbar"]): x["exact"] for x in rows if x["Bin"] == "0"}
+    assert (second["2", "0"], second["1", "1"], second["0", "2"]) == ("25/2", "0", "0")
+
+
+SOURCES = "B,S,K,mean\n0,1,1,0.4\n0,1,0,1.1\n1,-1,0,1.5\n"
+
+
+def kappas(result, *columns):
+    return {"".join(row[x] for x in columns): Fraction(row["kappa"]) for row in rows_of(result)}
+
+
+def test_a_table_of_sources_gives_joint_cumulants_to_order_4(fireball, cli):
+    result = fireball(SOURCES)
+    found = kappas(result, "B", "S", "K")
+    assert (len(found), result.stderr) == (34, "")
+    assert [10 * found[x] for x in ("010", "020", "130", "013", "101")] == [0, 30, -15, 4, 0]
+    # At B = 1.5 and S = 0, each of the 1.5 strange mesons is a K with the chance 4/15.
+    options = "--conserved", "B,S", "--format", "csv"
+    variance = rows_of(cli("correct", "-", *options, stdin=result.stdout))[1]["exact"]
+    assert Fraction(variance) == Fraction(3, 2) * Fraction(4, 15) * Fraction(11, 15)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_sources_are_merged_and_kept_apart_by_labels(fireball, shipped, jobs):
+    rows = [f"{e},{run},{b},0.25\n" for e in (7.7, 39) for run in "ab" for b in [1, -2] * 40]
+    text = "energy,run,B,Mean\n" + "".join(rows) + "39.0,c,1,0\n"
+    found = kappas(
+        fireball(text, "--by", "run", "--order", 2, "--jobs", jobs), "energy", "run", "B"
+    )
+    sums = {"1": -10, "2": 50}
+    expected = {e + run + n: sums[n] for e in ("7.7", "39") for run in "ab" for n in sums}
+    assert found == expected | {"39c1": 0, "39c2": 0}
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (SOURCES + "0,0,0,1\n" * 99 + "1,0,0,-1\n", [], "line 104, column 'mean': a mean must not"),
+        (SOURCES + "1,x,0,1\n", [], "line 5, column 'S': 'x' is not a number"),
+        (SOURCES, ["--observe", "particles"], "--observe is for cells with an acceptance"),
+        (SOURCES, ["--order", 0], "at least 1"),
+        (SOURCES.replace("K", "B"), [], "more than one column is called 'B'"),
+        (SOURCES.replace("K", "in"), [], "the name 'in' would pass for a column of the result"),
+        ("energy,mean\n7.7,1\n", [], "no column of a quantity"),
+        ("charge,acceptance,mean\n1,1,1\n", [], "no column 'fraction'"),
+    ],
+)
+def test_bad_sources_are_refused(fireball, text, options, message):
+    result = fireball(text, *options)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import samexact
 from samexact import physics
 from samexact.errors import InputError, LimitError, MissingCumulantError, SamexactWarning
+from samexact.io.python_tables import BLOCK_ROWS
 from samexact.io.streaming import plain_decimals
 from samexact.models.fireball import sum_cells
-from samexact.models.fireball.python_cells import BLOCK_ROWS
 from tests.support import all_indices, binomial_cumulants
 
 PROBABILITIES = st.fractions(0, 1, max_denominator=12)
@@ -193,6 +193,7 @@ def test_the_quick_reading_of_decimals_is_exact_or_declines():
         ({"Charge": [1, 2]}, {}, "more than one column is called 'charge'"),
         ({"volume": 1, "alpha": 1, "chi2": 1}, {}, "both kinds"),
         ({}, {"observe": "protons"}, "`observe` must be one of"),
+        ({}, {"observe": "net,particles"}, "`observe` must be one of"),
         ({}, {"correlated": "yes"}, "True or False"),
         ({}, {"order": 0}, "at least 1"),
     ],
@@ -249,3 +250,45 @@ def test_unrelated_denominators_meet_a_limit():
     ps = [Fraction(1, 10**200 + n) for n in range(600)]
     with pytest.raises(LimitError, match="digits in an exact sum"):
         sum_cells({"charge": 1, "acceptance": ps, "fraction": 1, "k1": 1, "k2": 1})
+
+
+@given(SMALL_CELLS)
+def test_particles_and_antiparticles_jointly_equal_an_enumeration(cells):
+    def inside(b, _, rest, observed):
+        return b * (rest + observed), max(b, 0) * observed, max(-b, 0) * observed
+
+    def general(b, *counts):
+        return *inside(b, *counts), b * sum(counts)
+
+    rows, mirrored = as_rows(cells, 3), [(b, 1 - p, q, w) for b, p, q, w in cells]
+    joint = sum_cells(rows, correlated=True, observe="particles,antiparticles")
+    assert (joint.names, joint) == (("Bin", "p", "pbar", "B"), counted(cells, general, 3))
+    sides = sum_cells(rows, observe=["particles", "antiparticles"])
+    assert sides == (counted(cells, inside, 3), counted(mirrored, inside, 3))
+    assert sides[0].names == ("B", "p", "pbar")
+
+
+def test_the_sequence_of_observe_is_that_of_the_quantities():
+    inside, _ = sum_cells(TWO_CELLS, observe="antiparticles, particles")
+    assert (inside.names, inside[0, 0, 1]) == (("B", "pbar", "p"), Fraction("0.1"))
+
+
+def test_series_with_differing_indexes_are_not_paired_by_position():
+    k1, acceptance = pandas.Series({"a": 10, "b": 0}), pandas.Series({"b": 0, "a": 1})
+    cells = {"charge": 1, "fraction": 1, "k1": k1, "acceptance": acceptance}
+    with pytest.raises(InputError, match="'acceptance' and 'k1' are pandas columns with different"):
+        sum_cells(cells)
+    assert sum_cells(cells | {"acceptance": acceptance[k1.index]})[0][1, 0] == 10
+
+
+@pytest.mark.parametrize("container", [numpy.array, lambda x: list(numpy.array(x))])
+def test_numpy_print_options_change_nothing(container):
+    cells = {"charge": 1, "acceptance": 1, "fraction": 1, "k1": container([0.1234567890123456])}
+    with numpy.printoptions(legacy="1.13"):
+        assert sum_cells(cells)[0][1, 0] == Fraction("0.1234567890123456")
+
+
+def test_the_cells_of_a_scan_are_not_summed_without_a_word():
+    with pytest.warns(SamexactWarning, match="cells of several windows are summed"):
+        sum_cells({"energy": 7.7, "rapidity": [0.1, 0.5], "cell": 1} | TWO_CELLS)
+    assert sum_cells({"cell": [1, 2], "rapidity": [0.1, 0.5]} | TWO_CELLS) == sum_cells(TWO_CELLS)
