@@ -2,6 +2,7 @@
 
 import sys
 
+from samexact.events.samples import sample_covariance, sample_cumulants
 from samexact.models.canonical import canonical
 from samexact.models.distributions import (
     binomial,
@@ -10,7 +11,7 @@ from samexact.models.distributions import (
     poisson,
     skellam,
 )
-from samexact.models.fireball import sum_cells
+from samexact.models.fireball import sum_cells, sum_sources
 from samexact.models.fireball.surface import blast_wave_cells, surface_cells
 from samexact.models.hadron_gas.gas import HadronGas
 from samexact.models.ideal_gas import ideal_gas
@@ -62,9 +63,12 @@ __all__ = [
     "net",
     "net_correlated",
     "poisson",
+    "sample_covariance",
+    "sample_cumulants",
     "scale",
     "skellam",
     "sum_cells",
+    "sum_sources",
     "surface_cells",
     "thin",
     "thin_joint",

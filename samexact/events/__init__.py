@@ -1,0 +1,1 @@
+"""From counts, event by event, to unbiased cumulants and their covariance."""
