@@ -62,6 +62,9 @@ class Dataset:
     `value_columns` is ("in", "out"), ("chi",) or ("kappa",); for measurements it is ("ce",) or
     ("ce", "out"). `warnings` say what may be a mistake in the file, and `notes` how it was read.
     `recorded` has the settings that a JSON file of our results lists, with numbers as text.
+
+    `written_as_kappa` has the keys, as in `Record.input_keys`, of the measurements whose symbol in
+    the file is κ or k. STAR writes factorial cumulants so.
     """
 
     source: str
@@ -73,6 +76,7 @@ class Dataset:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     recorded: Mapping[str, object] = field(default_factory=dict)
+    written_as_kappa: frozenset[tuple[str, Index]] = frozenset()
 
     @property
     def form(self) -> Form:

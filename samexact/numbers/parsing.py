@@ -79,7 +79,7 @@ def parse_with_errors(text: str) -> tuple[Rational, list[ErrorSizes]]:
     tidy = _tidy(text)
     if "(" not in tidy and (exact := _number(tidy)) is not None:
         return exact, []
-    value, error = map(_number, _value_and_error(tidy))
+    value, error = map(_number, _value_and_error(tidy.strip("$")))
     if value is None or error is None:
         if several := _several_errors(tidy):
             return several
@@ -111,7 +111,7 @@ def _tidy(text: str) -> str:
     """With single ASCII blanks, ASCII signs and digits, and a caret for raised digits."""
     # An error may stand beside a value, and a fraction has two parts.
     limits.enforce("the length of a number", len(text), 4 * limits.DIGITS)
-    text = " ".join(text.split())
+    text = " ".join(text.replace(r"\left(", "(").replace(r"\right)", ")").split())
     if text.isascii():
         return text
     raised = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^\g<0>", text)
@@ -185,6 +185,8 @@ def _several_errors(text: str) -> tuple[Rational, list[ErrorSizes]] | None:
         for part in listed.split("DSYS="):
             size = part.partition(":")[0].strip(", ")
             text = text.rstrip() + (f" {size}" if "," in size else f" ± {size.lstrip('±+')}")
+    # In 10 ± 0.3 (0.4) the brackets hold a second error. Without its point, its unit is unclear.
+    text = re.sub(rf"(± ?{_MANTISSA}) ?\((?=[0-9]*+\.)({_MANTISSA})\)$", r"\1 ± \2", text)
     if brackets := re.fullmatch(rf"([+-]?{_MANTISSA})((?: ?\({_MANTISSA}\))++) ?(.*)", text):
         errors = re.findall(_MANTISSA, brackets[2])
         pairs = [_value_and_error(f"{brackets[1]}({error}){brackets[3]}") for error in errors]

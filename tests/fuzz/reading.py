@@ -22,6 +22,7 @@ with atheris.instrument_imports(include=["samexact"]):
 from tests.support import ROOT
 
 SWEEP = "T,chi2B,chi11BS,chi2S\n150,1,2,3\n155,4,5,6\n"
+ALL = {"measured": True, "factorial": True, "uncertain_labels": ["alpha"]}
 SEEDS = [
     SWEEP,
     *["0.3736(126)e-3", "(1.5 ± 0.1)×10⁻³", "1.2`20.*^-3", "-7/2", "0.1234-100"],
@@ -47,6 +48,7 @@ SEEDS = [
 WORDS = (
     "in out chi kappa k2_in chi11BS error _err cov first second sep= Unnamed: columns: nan null "
     'χ κ ± +/- *^ ` ×10^ ⁻³ − (12) 1,234 1.234 e9999 D-3 \ufeff // (* [MeV] "" {} [] data '
+    "(%) stat+sys (total) observable R κ2 \\left( "
     "stat sys total _up alpha ratio ce C4/C2 #: &a *a <<: symerror asymerror plus minus low high"
 )
 
@@ -63,7 +65,7 @@ def check_number(text):
 
 
 def check_file(path, sweep):
-    for options in ({}, {"by": ["T"]}, {"columns": ["n", "in", "out"]}, {"measured": True}):
+    for options in ({}, {"by": ["T"]}, {"columns": ["n", "in", "out"]}, {"measured": None}, ALL):
         with suppress(SamexactError):
             dataset = read_dataset(path, **options)
             for record in dataset.records:

@@ -6,13 +6,13 @@ each of those returns a `CellTable`. `long` and `wide` then give its columns the
 
 import gc
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from samexact.core.forms import GENERAL
 from samexact.errors import InputError, located
-from samexact.io.dataset import Dataset
-from samexact.io.reading.column_names import CUMULANT_HEADER, is_long
+from samexact.io.dataset import Dataset, find_label, is_alpha
+from samexact.io.reading.column_names import CUMULANT_HEADER, is_long, long_column
 from samexact.io.reading.covariance import read_covariance
 from samexact.io.reading.files import (
     DataFrameLike,
@@ -23,7 +23,7 @@ from samexact.io.reading.files import (
     warnings_kept,
 )
 from samexact.io.reading.long import read_long
-from samexact.io.reading.measurements import MEASUREMENT_HEADER, adopt_results, join_alpha_error
+from samexact.io.reading.measurements import MEASUREMENT_HEADER, adopt_results, join_label_errors
 from samexact.io.reading.table import CellTable, NoHeaderError
 from samexact.io.reading.wide import read_wide
 
@@ -40,6 +40,8 @@ def read_dataset(
     measured: bool | None = False,
     encoding: str | None = None,
     name: str | None = None,
+    factorial: bool = False,
+    uncertain_labels: Sequence[str] = (),
 ) -> Dataset:
     """Read the problems in a file.
 
@@ -64,6 +66,10 @@ def read_dataset(
 
     With `measured=None` the header decides, and `Dataset.form.is_inverse` tells how.
 
+    `factorial` admits measurements with both C and κ; see `Dataset.written_as_kappa`. The values
+    are not converted. `uncertain_labels` need no `by`, and like `alpha` they take the columns of
+    their errors into their text, as in "0.03 ± 0.01".
+
     `encoding` is needed for a code page other than 1252. `name` stands for the source in messages.
 
     If reading fails, the warnings so far are issued as `SamexactWarning` before the error.
@@ -76,7 +82,7 @@ def read_dataset(
     name = name or source_name(source)
     with located(name), warnings_kept(name) as warnings, _collector_paused():
         content = load(source, encoding, warnings)
-        reader = _Reader(content, name, by, columns, warnings, tuple(warnings))
+        reader = _Reader(content, name, by, columns, factorial, uncertain_labels, warnings)
         return reader.by_header() if measured is None else reader.as_told(measured)
 
 
@@ -88,20 +94,20 @@ class _Reader:
     name: str
     by: Sequence[str]
     columns: Sequence[str]
+    factorial: bool
+    uncertain_labels: Sequence[str]
     warnings: list[str]
-    warnings_of_loading: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        self._warnings_of_loading = tuple(self.warnings)
 
     def as_told(self, measured: bool) -> Dataset:
         """Read in one direction. If the file is meant for another command, say which."""
         try:
             dataset = self._read(measured)
         except NoHeaderError as error:
-            try:
-                self._table(not measured, [])
-            except NoHeaderError:
-                raise error from None
-            except InputError:
-                pass  # The other command will report the fault below its header.
+            if not self._suits(not measured):
+                raise
             other = "correct" if measured else "uncorrect"
             raise InputError(f"{error}. This looks like a file for `samexact {other}`") from None
         if _has_no_observable(dataset) and _CELL_COLUMNS.issubset(dataset.label_names):
@@ -123,18 +129,42 @@ class _Reader:
             raise
         return self._read(measured=True) if _has_no_observable(dataset) else dataset
 
-    def _table(self, measured: bool, warnings: list[str]) -> CellTable:
-        rule = MEASUREMENT_HEADER if measured else CUMULANT_HEADER
-        return read_table(self.content, rule, self.columns, warnings)
+    def _suits(self, measured: bool) -> bool:
+        """Whether the header is one for this direction. Faults below it do not count."""
+        try:
+            table = self._table(measured, [])
+        except InputError as error:
+            return not isinstance(error, NoHeaderError)
+        if measured or "kappa" not in map(long_column, table.names):
+            return True
+        with suppress(InputError):  # A bare κ may be the kurtosis, so the rows have to decide.
+            return not _has_no_observable(self._dataset(table, measured))
+        return False
 
     def _read(self, measured: bool) -> Dataset:
-        self.warnings[:] = self.warnings_of_loading
-        table = self._table(measured, self.warnings)
+        self.warnings[:] = self._warnings_of_loading
+        return self._dataset(self._table(measured, self.warnings), measured)
+
+    def _table(self, measured: bool, warnings: list[str]) -> CellTable:
+        rule = MEASUREMENT_HEADER if measured else CUMULANT_HEADER
+        rule = rule._replace(is_uncertain=self._is_uncertain)
+        return read_table(self.content, rule, self.columns, warnings)
+
+    def _is_uncertain(self, heading: str) -> bool:
+        for name in self.uncertain_labels:
+            with suppress(InputError):
+                return find_label([heading], name) == 0
+        return is_alpha(heading)
+
+    def _dataset(self, table: CellTable, measured: bool) -> Dataset:
+        table.source, table.factorial = self.name, self.factorial
         if measured:
             adopt_results(table)
-            join_alpha_error(table)
-        table.source = self.name
-        table.named_labels = list(dict.fromkeys(map(table.position, self.by)))
+        uncertain = list(map(table.position, self.uncertain_labels))
+        alpha = [place for place, name in enumerate(table.names) if measured and is_alpha(name)]
+        for place in (*alpha[:1], *uncertain):
+            join_label_errors(table, place)
+        table.named_labels = list(dict.fromkeys([*map(table.position, self.by), *uncertain]))
         others = [x for place, x in enumerate(table.names) if place not in table.named_labels]
         return (read_long if is_long(others, measured) else read_wide)(table, measured)
 

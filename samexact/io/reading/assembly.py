@@ -45,8 +45,10 @@ def assemble(
         if not has_errors:
             record.errors.clear()
     remarks = tuple(table.warnings), tuple(table.notes), table.recorded
-    columns = tuple(kept[0].inputs)
-    return Dataset(table.source, columns, quantities, label_names, kept, has_errors, *remarks)
+    columns, kappas = tuple(kept[0].inputs), frozenset(table.written_as_kappa)
+    return Dataset(
+        table.source, columns, quantities, label_names, kept, has_errors, *remarks, kappas
+    )
 
 
 def _warn_of_exact_inputs(table: CellTable, records: Sequence[Record]) -> None:

@@ -16,7 +16,7 @@ _SPELLINGS = str.maketrans(
         **dict.fromkeys("κΚϰ𝜅ê", "kappa"),
         **dict.fromkeys("σ𝜎", "sigma"),
         **dict.fromkeys("$\\{}"),
-        **dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True)),
+        **dict(zip("₀₁₂₃₄₅₆₇₈₉（）％", "0123456789()%", strict=True)),
         **dict.fromkeys(" \xa0", "_"),
     }
 )
@@ -34,7 +34,7 @@ _LONG_MEASURED = {
     **{name: column for name, column in _LONG.items() if column == "out"},
     **dict.fromkeys(["ce", "k_ce", "kappa_ce", "exact"], "ce"),
 }
-# Products of the mean M, the width σ, the skewness S and the kurtosis κ, as ratios of cumulants.
+# Products of the mean M (or μ), the width σ, the skewness S and the kurtosis κ, as ratios.
 _MOMENT_PRODUCTS = {
     "ssigma": (3, 2),
     "kappasigma2": (4, 2),
@@ -53,12 +53,14 @@ class WideName(NamedTuple):
     """What a name like chi11BS means. `orders` is by quantity, which for chi4 is "".
 
     `divisor` has the orders below the line of a ratio, and `symbol` is the C or K of a measurement.
+    `is_kappa` tells κ and k, which may stand for factorial cumulants, from C and K.
     """
 
     column: str
     orders: tuple[tuple[str, int], ...]
     divisor: tuple[tuple[str, int], ...] = ()
     symbol: str = ""
+    is_kappa: bool = False
 
 
 def plain_name(name: str) -> str:
@@ -111,18 +113,19 @@ def measured_name(name: str) -> WideName | None:
     """Parse the name of a measurement, such as `C4`, `kappa2`, `k2_out`, `C4/C2` or `Sσ`."""
     plain = plain_name(name)
     product = re.sub(r"[_*^·.]", "", plain.lower()).replace("²", "2").replace("³", "3")
-    if pair := _MOMENT_PRODUCTS.get(product):
+    if pair := _MOMENT_PRODUCTS.get(re.sub("mu|[μµ𝜇]", "m", product)):
         return WideName(RATIO, (("", pair[0]),), (("", pair[1]),))
     if plain.count("/") == 1:
         top, bottom = (measured_name(side.strip("_")) for side in plain.split("/"))
         if top and bottom and top.column == bottom.column == "ce" and top.symbol == bottom.symbol:
-            return WideName(RATIO, top.orders, bottom.orders, top.symbol)
+            return WideName(RATIO, top.orders, bottom.orders, top.symbol, top.is_kappa)
         return None
     # The order must follow a C at once, since cs2 is the speed of sound.
     symbol = r"kappa|k|ce?(?=_?[0-9])"
     found = re.fullmatch(rf"(?ai)({symbol})(.+?)(?:[-_^.]?(?:ce|(out)(?:side)?))?", plain)
     if found and (orders := _orders(found[2])) and not plain.lower().endswith("in"):
-        return WideName("out" if found[3] else "ce", orders, (), found[1][0].lower())
+        is_kappa = found[1] == "k" or found[1].lower() == "kappa"
+        return WideName("out" if found[3] else "ce", orders, (), found[1][0].lower(), is_kappa)
     return None
 
 

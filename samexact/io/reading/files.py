@@ -100,11 +100,11 @@ def read_table(
     if not rule.accepts(table.names):
         word = "key" if table.row_word == "entry" else "column"
         names = listing([name for name in table.names if not name.endswith((" +", " -"))])
-        raise NoHeaderError(f"no {word} names the values, only {names}: {rule.advice}")
+        raise NoHeaderError(f"no {word} names {rule.sought}, only {names}: {rule.advice}")
     if not table.rows:
         raise InputError("there are no rows of data below the header")
     if rule.is_for_measurements:
-        fold_error_rows(table)
+        fold_error_rows(table, rule)
     _set_aside_unnamed(table)
     return table
 
@@ -159,7 +159,8 @@ def _set_aside_unnamed(table: CellTable) -> None:
                 if row.cells[place] not in EMPTY:
                     raise InputError(
                         f"{table.place(row)}: {excerpt(row.cells[place])} stands in column "
-                        f"{place + 1}, which has no name; name it, or call it _ to ignore it"
+                        f"{place + 1}, which has no name, as under merged cells; name it, or "
+                        "call it _ to ignore it"
                     )
 
 

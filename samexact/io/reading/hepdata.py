@@ -13,11 +13,11 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from samexact import limits
-from samexact.errors import InputError, excerpt, located
-from samexact.io.dataset import is_alpha
+from samexact.errors import InputError, abridged, excerpt, located
 from samexact.io.reading.splitting import fits, looks_numeric, split, trimmed
 from samexact.io.reading.table import (
     EMPTY,
@@ -30,6 +30,11 @@ from samexact.io.reading.table import (
 )
 
 _NumberedLine = tuple[int, str]
+# A unit that scales the values: %, 10^-3, 1e-3, x1000 or 0.001, but not 1 or GeV^2.
+_SCALE = (
+    r"(?i)10\W*(?:\^|\*\*|[⁻¹²³⁴-⁹]|-[0-9]$)|[0-9]e[-+]?[0-9]"
+    r"|^\W*(?:%|percent|(?:x|times)?\W*(?:10+|0\.0*1))\W*$"
+)
 _DESCRIPTION = r'"?#: (?:table_doi|name|description|data_file|data_license|keyword [^:,;]*+):'
 
 
@@ -56,10 +61,12 @@ def variables_table(
 
     The qualifiers that tell them apart become labels.
     """
-    _rename([*independent, *dependent], columns, rule)
+    warnings = _rename([*independent, *dependent], columns, rule)
     count = _common_length([*independent, *dependent])
     dependent = [variable for variable in dependent if variable.name != "_"]
-    qualifiers = _label_qualifiers(dependent)
+    for variable in dependent:
+        warnings += _check_values(variable) if rule.knows(variable.name) else []
+    qualifiers = _label_qualifiers(dependent, rule)
     groups = _groups(dependent, qualifiers)
     error_labels: dict[str, dict[str, None]] = {variable.name: {} for variable in dependent}
     for variable in dependent:
@@ -70,7 +77,7 @@ def variables_table(
     for name, labels in layout:
         names += [name, *(f"{label} {side}" for label in labels for side in "+-")]
     enforce_size(count * len(groups), len(names))
-    table = CellTable(names, [], row_word="row")
+    table = CellTable(names, [], row_word="row", warnings=warnings)
     table.likely_labels = [n for n, name in enumerate(names) if _is_label(name, rule)]
     for qualities, group in groups.items():
         _warn_of_mixed_qualifiers(table, [x for x in group.values() if rule.knows(x.name)])
@@ -89,7 +96,8 @@ def _is_label(name: str, rule: HeaderRule) -> bool:
 
 def _kept_errors(variable: HepVariable, rule: HeaderRule) -> list[str]:
     """List the errors that enter a result. Those of a label such as Npart do not."""
-    return list(variable.errors) if rule.knows(variable.name) or is_alpha(variable.name) else []
+    has_errors = rule.knows(variable.name) or rule.is_uncertain(variable.name)
+    return list(variable.errors) if has_errors else []
 
 
 def _cells(variable: HepVariable | None, labels: Sequence[str], row: int) -> list[str]:
@@ -100,18 +108,52 @@ def _cells(variable: HepVariable | None, labels: Sequence[str], row: int) -> lis
     return ["" if value in EMPTY else value, *(side for both in sides for side in both)]
 
 
-def _rename(variables: Sequence[HepVariable], columns: Sequence[str], rule: HeaderRule) -> None:
+def _rename(
+    variables: Sequence[HepVariable], columns: Sequence[str], rule: HeaderRule
+) -> list[str]:
+    """Give the names in `columns`, or else drop the units of cumulants. Return warnings."""
     if columns and len(columns) != len(variables):
         raise InputError(
             f"the table has {len(variables)} variables ({listing([x.name for x in variables])}), "
             f"but `columns` names {len(columns)}; their errors need no names"
         )
+    for variable, name in zip(variables, columns, strict=False):
+        variable.name = name
+    scaled, has_unscaled = [], False
     for place, variable in enumerate(variables):
-        bare = re.sub(r" \[[^][]*+\]$", "", variable.name)  # Without its unit.
-        if columns:
-            variable.name = columns[place]
-        elif rule.knows(bare) or is_alpha(bare):
-            variable.name = bare
+        bare, unit = re.findall(r"(?s)^(.*?)(?: \[([^][]*+)\])?$", variable.name)[0]
+        if rule.knows(bare) and re.search(_SCALE, unit[:80]):
+            scaled.append((variable, bare, unit))
+        elif rule.knows(bare) or rule.is_uncertain(bare):
+            variable.name, has_unscaled = bare, has_unscaled or rule.knows(bare)
+        elif not variable.name:
+            variable.name = f"variable_{place + 1}"
+    # A scaled variable stays a label, as in any other file, unless all have the same scale.
+    if has_unscaled or len({unit for _, _, unit in scaled}) != 1:
+        return []
+    names = listing([variable.name for variable, _, _ in scaled])
+    for variable, bare, _ in scaled:
+        variable.name = bare
+    return [f"{names}: the values are taken as written, without the factor in their unit"]
+
+
+def _check_values(variable: HepVariable) -> list[str]:
+    """Empty the cells that hold no digit, since any text may mark a missing value. Warn of it."""
+    warnings, name = [], excerpt(variable.name)
+    cells = enumerate(variable.cells)
+    if missing := [row for row, x in cells if x not in EMPTY and not re.search(r"\d", x)]:
+        texts = abridged([f"{excerpt(variable.cells[row])} in row {row + 1}" for row in missing])
+        warnings.append(f"{name}: taken as missing: {texts}")
+    for row in missing:
+        variable.cells[row] = ""
+        for errors in variable.errors.values():
+            errors.pop(row, None)
+    for label, errors in variable.errors.items():
+        if re.search(r"[(\[]\\?%[)\]]", label) and "%" not in "".join(chain(*errors.values())):
+            warnings.append(
+                f"{name}: {excerpt(label)} counts as absolute, since no % follows its values"
+            )
+    return warnings
 
 
 def _common_length(variables: Sequence[HepVariable]) -> int:
@@ -127,14 +169,14 @@ def _common_length(variables: Sequence[HepVariable]) -> int:
     return len(first.cells)
 
 
-def _label_qualifiers(dependent: Sequence[HepVariable]) -> list[str]:
+def _label_qualifiers(dependent: Sequence[HepVariable], rule: HeaderRule) -> list[str]:
     """Choose as labels the acceptance, and the qualifiers that tell variables of one name apart."""
     first: dict[str, HepVariable] = {}
     labels: set[str] = set()
     for variable in dependent:
         labels.update(_differences(first.setdefault(variable.name, variable), variable))
     named = dict.fromkeys(name for variable in dependent for name in variable.qualifiers)
-    return [name for name in named if name in labels or is_alpha(name)]
+    return [name for name in named if name in labels or rule.is_uncertain(name)]
 
 
 def _differences(one: HepVariable, other: HepVariable) -> set[str]:
@@ -195,7 +237,7 @@ def _bins(entry: Any) -> list[HepVariable]:
     """Make variables of the bins' centres and edges, as far as given, named as in the CSV."""
     name, values = _name(_member(entry, "header")), _items(entry, "values")
     variables = [
-        HepVariable(name + suffix, [_text(value, key) for value in values])
+        HepVariable((name + suffix).strip(), [_text(value, key) for value in values])
         for key, suffix in (("value", ""), ("low", " LOW"), ("high", " HIGH"))
     ]
     return [variable for variable in variables if any(variable.cells)] or variables[:1]
@@ -204,7 +246,7 @@ def _bins(entry: Any) -> list[HepVariable]:
 def _measurements(entry: Any) -> HepVariable:
     variable = HepVariable(_name(_member(entry, "header")), [])
     for qualifier in _items(entry, "qualifiers"):
-        name, text = _name(qualifier), _text(qualifier, "value")
+        name, text = _name(qualifier) or "qualifier", _text(qualifier, "value")
         earlier = variable.qualifiers.get(name)
         variable.qualifiers[name] = f"{earlier}, {text}" if earlier else text
     for row, value in enumerate(_items(entry, "values")):
@@ -241,9 +283,7 @@ def _require_keys(entry: Any, *known: str) -> None:
 
 def _name(header: Any) -> str:
     name, units = _text(header, "name"), _text(header, "units")
-    if not name:
-        raise InputError("a name is missing")
-    return f"{name} [{units}]" if units else name
+    return f"{name} [{units}]".lstrip() if units else name
 
 
 def _member(entry: Any, key: str) -> Any:
@@ -287,7 +327,7 @@ def blocks_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTab
         # HEPData does not quote a qualifier, so its value may hold the separator.
         for line in qualifiers:
             name, *value = re.split("[,;\t]", line.replace('"', "").removeprefix("#:"), maxsplit=1)
-            own.qualifiers[name.strip()] = "".join(value).strip(",;\t ")
+            own.qualifiers[name.strip() or "qualifier"] = "".join(value).strip(",;\t ")
         independent = shared
         dependent.append(own)
     table = variables_table(independent, dependent, rule, columns)
@@ -325,6 +365,12 @@ def _blocks(text: str) -> Iterator[tuple[list[str], list[_NumberedLine]]]:
 def _variables(lines: Sequence[_NumberedLine], separator: str) -> list[HepVariable]:
     (first, header), *body = lines
     names = trimmed(split(header, separator)) or [""]
+    # An error without a label leaves just the signs. Several of them get numbers.
+    unlabelled = Counter[str]()
+    for place, side in enumerate(names):
+        if side in ("+", "-"):
+            unlabelled[side] += 1
+            names[place] = f"error_{unlabelled[side]} {side}"
     enforce_size(len(body), len(names))
     rows = []
     for number, line in body:

@@ -9,7 +9,7 @@ from samexact.errors import InputError, excerpt
 from samexact.indices import Index, index_text
 from samexact.io.dataset import MODEL_LABELS, RATIO, Dataset, Record, is_alpha
 from samexact.io.reading.assembly import assemble, input_name
-from samexact.io.reading.column_names import error_subject, long_column
+from samexact.io.reading.column_names import error_subject, long_column, plain_name
 from samexact.io.reading.error_columns import ValueSlot, attach_errors, same_thing
 from samexact.io.reading.measurements import ratio_indices
 from samexact.io.reading.table import (
@@ -42,6 +42,9 @@ def read_long(table: CellTable, measured: bool) -> Dataset:
         columns, slots = ["ce", RATIO], {RATIO: slots["ce"]}
     owners, records, first_rows = _problems(table, labels, columns)
     _fill_records(table, slots, owners, indices, remarks)
+    for column, slot in slots.items():
+        if measured and re.match("k|(?i:kappa)", plain_name(table.names[slot.value])):
+            table.written_as_kappa.update((column, index) for index in indices)
     label_names = tuple(table.names[place] for place in labels)
     require_distinct([*label_names, *(quantities if ratio is None else ())])
     return assemble(table, quantities, label_names, records, first_rows)

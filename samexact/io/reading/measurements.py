@@ -6,9 +6,15 @@ from collections.abc import Sequence
 from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index
-from samexact.io.dataset import is_alpha
-from samexact.io.reading.column_names import error_subject, long_column, measured_name
-from samexact.io.reading.error_columns import attach_errors
+from samexact.io.dataset import RATIO, is_alpha
+from samexact.io.reading.column_names import (
+    WideName,
+    error_subject,
+    long_column,
+    measured_name,
+    plain_name,
+)
+from samexact.io.reading.error_columns import ErrorChooser, attach_errors
 from samexact.io.reading.table import EMPTY, CellRow, CellTable, HeaderRule
 
 _ORDERS = "[0-9]{1,4}(?:,[0-9]{1,4})*+"
@@ -31,6 +37,7 @@ MEASUREMENT_HEADER = HeaderRule(
     "expected ce, or names like C2, K2, kappa2 and C4/C2, or the output of `correct`. "
     "`columns` names them, as in `columns='energy,C2,error,C4,error'`",
     is_for_measurements=True,
+    sought="a cumulant",
 )
 
 
@@ -42,29 +49,55 @@ def adopt_results(table: CellTable) -> None:
     table.likely_labels = list(range(exact))
     for place in range(exact + 1, len(table.names)):
         table.names[place] = "exact_error" if table.names[place] == "error" else ""
+    if "decimal" in table.names:  # `keep` can put it first.
+        table.names[table.names.index("decimal")] = ""
+    if exact and table.names[exact - 1] == "observable":
+        _adopt_observables(table, exact - 1)
 
 
-def join_alpha_error(table: CellTable) -> None:
-    """Move the errors of the acceptance from columns of their own into the label: 0.2 ± 0.02."""
-    alpha = next((place for place, name in enumerate(table.names) if is_alpha(name)), None)
-    if alpha is None:
+def _adopt_observables(table: CellTable, place: int) -> None:
+    """Take a column of observables for one of ratios, if that is all that it holds."""
+    if all(map(str.isdigit, table.column(place))):  # They are orders, of a quantity so called.
         return
-    slots = attach_errors(table, [alpha], (), lambda name: alpha if is_alpha(name) else None, True)
-    for source in slots[alpha].errors:
-        for place in source.places:
-            table.names[place] = ""
-        for row in table.rows:
+    for row in table.rows:
+        # A name like k2/k1 or C4/C2 is the user's own, and may stand for any formula.
+        cell = row.cells[place]
+        if _as_measurement(cell, table.quantities) or not ratio_sides(cell, table.quantities):
+            raise InputError(
+                f"{table.place(row, place)}: {excerpt(cell)} is not a plain ratio like 4/2 or "
+                "p4/p2, and cumulants cannot be found from other observables; write the file "
+                "without `observable`"
+            )
+    table.names[place] = RATIO
+
+
+def join_label_errors(table: CellTable, label: int) -> None:
+    """Move the errors of a label from columns of their own into its text: 0.2 ± 0.02."""
+
+    def find_value(name: str) -> int | None:
+        own = table.names[label]
+        is_own = is_alpha(name) if is_alpha(own) else name.lower() == plain_name(own).lower()
+        return label if is_own else None
+
+    slot = attach_errors(table, [label], (), find_value, measured=True, warns=False)[label]
+    chooser = ErrorChooser(table)
+    for row in table.rows if slot.errors else ():
+        for source in chooser.counted(slot, row):
             cells = [row.cells[place] for place in source.places]
             if EMPTY.issuperset(cells):
                 continue
+            if source.is_percent:
+                cells = [x if x in EMPTY else x.removesuffix("%") + "%" for x in cells]
             sizes = ["0" if cell in EMPTY else cell.lstrip("+-−") for cell in cells]
             if len(set(sizes)) == 2:
-                row.cells[alpha] += f" +{sizes[0]} -{sizes[1]}"
+                row.cells[label] += f" +{sizes[0]} -{sizes[1]}"
             else:
-                row.cells[alpha] += f" ± {sizes[0] if sizes[1:] else cells[0]}"
+                row.cells[label] += f" ± {sizes[0] if sizes[1:] else cells[0]}"
+    for place in slot.places[1:]:
+        table.names[place] = ""
 
 
-def fold_error_rows(table: CellTable) -> None:
+def fold_error_rows(table: CellTable, rule: HeaderRule) -> None:
     """Where a column reads value, stat, sys down the rows, move the errors into the values."""
     kinds = (n for n, cell in enumerate(table.rows[0].cells) if cell.lower() == "value")
     kind = next(kinds, None)
@@ -72,7 +105,7 @@ def fold_error_rows(table: CellTable) -> None:
         return
     if kind is None or not any(re.fullmatch(_ERROR_ROW, cell) for cell in table.column(kind)):
         return
-    values = [n for n, name in enumerate(table.names) if _names_value(name) or is_alpha(name)]
+    values = [n for n, x in enumerate(table.names) if _names_value(x) or rule.is_uncertain(x)]
     labels = [place for place in range(kind) if place not in values]
     folded: list[CellRow] = []
     seen: set[str] = set()
@@ -120,14 +153,18 @@ def ratio_indices(table: CellTable, place: int) -> tuple[tuple[str, ...], list[I
         cell: tuple(side.get(quantity, 0) for side in both for quantity in quantities)
         for cell, both in sides.items()
     }
+    kappas = {x for x in sides if (name := _as_measurement(x, table.quantities)) and name.is_kappa}
+    table.written_as_kappa = {(RATIO, joined[cell]) for cell in kappas}
+    others = [x for x in sides if x not in kappas and (RATIO, joined[x]) in table.written_as_kappa]
+    if others and table.factorial:
+        raise InputError(f"the ratio {excerpt(others[0])} is also given with κ; keep one kind")
     return quantities, [joined[cell] for cell in table.column(place)]
 
 
 def ratio_sides(text: str, quantities: Sequence[str]) -> list[dict[str, int]] | None:
     """Read the orders above and below the line, by quantity, in 4/2, 0,4/0,2, B1p1/B2 or C4/C2."""
     text = text[:200].replace(" ", "")
-    name = measured_name(text)
-    if name and name.divisor and name.symbol.upper() not in quantities:
+    if name := _as_measurement(text, quantities):
         sole = quantities[0] if len(quantities) == 1 else "n"
         sides = [{q or sole: n for q, n in orders} for orders in (name.orders, name.divisor)]
     elif re.fullmatch(f"{_ORDERS}/{_ORDERS}", text):
@@ -145,3 +182,9 @@ def ratio_sides(text: str, quantities: Sequence[str]) -> list[dict[str, int]] | 
     else:
         return None
     return sides if all(any(side.values()) for side in sides) else None
+
+
+def _as_measurement(text: str, quantities: Sequence[str]) -> WideName | None:
+    """Read a ratio like C4/C2 or Sσ, unless its letter is the name of a quantity."""
+    name = measured_name(text[:200].replace(" ", ""))
+    return name if name and name.divisor and name.symbol.upper() not in quantities else None

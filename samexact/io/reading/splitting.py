@@ -123,4 +123,4 @@ def fits(cells: list[str], width: int) -> bool:
 
 
 def looks_numeric(cell: str) -> bool:
-    return bool(re.match(r"\(?[-+−–]?[.,]?\d", cell))
+    return bool(re.match(r"(?:\$?\\left)?\(?[-+−–]?[.,]?\d", cell))

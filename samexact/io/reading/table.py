@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from samexact import limits
 from samexact.errors import InputError, abridged, excerpt
-from samexact.io.dataset import find_label
+from samexact.indices import Index
+from samexact.io.dataset import find_label, is_alpha
 
 # What stands for an empty cell where blanks separate the columns, and in printed tables.
 EMPTY = frozenset(["", "-", "--", "–", "—", "−"])
@@ -32,8 +33,9 @@ class HeaderRule(NamedTuple):
     """How to tell the header of one kind of file from its titles and comments.
 
     `knows` says whether one name is a keyword, and `accepts` whether the names make a header.
-    `advice` ends the message if none does. `is_entry` says whether a cell without a number, such
-    as chi2 in a file of covariances, marks its line as data.
+    `advice` ends the message if none does, and `sought` is what it says was not found.
+    `is_entry` says whether a cell without a number, such as chi2 in a file of covariances, marks
+    its line as data. `is_uncertain` says whether a label may have errors.
     """
 
     knows: Callable[[str], bool]
@@ -41,6 +43,8 @@ class HeaderRule(NamedTuple):
     advice: str
     is_for_measurements: bool = False
     is_entry: Callable[[str], bool] = lambda _: False
+    is_uncertain: Callable[[str], bool] = is_alpha
+    sought: str = "the values"
 
 
 @dataclass
@@ -49,7 +53,8 @@ class CellTable:
 
     `likely_labels` are the columns that need no `by` to be labels, such as a DataFrame's index.
     `named_labels` are those that `by` names. `quantities` are the names of the quantities, if the
-    file gives them apart from its columns, and `recorded` is that of `Dataset`.
+    file gives them apart from its columns. `factorial` is the argument of `read_dataset`.
+    `source`, `recorded` and `written_as_kappa` go to the `Dataset`.
     """
 
     names: list[str]
@@ -62,6 +67,8 @@ class CellTable:
     named_labels: Sequence[int] = ()
     quantities: tuple[str, ...] = ()
     recorded: dict[str, object] = field(default_factory=dict)
+    factorial: bool = False
+    written_as_kappa: set[tuple[str, Index]] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

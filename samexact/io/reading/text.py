@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from samexact import limits
 from samexact.errors import InputError, excerpt, located, relocated
@@ -39,6 +39,7 @@ from samexact.io.reading.table import (
     CellTable,
     HeaderRule,
     enforce_size,
+    listing,
 )
 
 # Each line starts with a number, and has no quote, remark, unit or ± that would need a closer look.
@@ -66,9 +67,10 @@ def text_table(
     if rows:
         table.rows = rows
     else:
-        first = _fill(
-            table, header, rule, chain([first], data_lines), replaces_header=bool(columns)
-        )
+        above = takewhile(lambda line: line.number < header.line.number, content_lines(text))
+        title = max((line for line in above if not line.is_comment), default=None)
+        lines = chain([first], data_lines)
+        first = _fill(table, header, rule, lines, title, replaces_header=bool(columns))
     if table.separator == BLANKS and first:
         check_headings(table, header.line, first, rule)
     return table
@@ -79,6 +81,7 @@ def _fill(
     header: HeaderLine,
     rule: HeaderRule,
     data_lines: Iterable[TextLine],
+    title: TextLine | None,
     *,
     replaces_header: bool,
 ) -> TextLine | None:
@@ -91,7 +94,7 @@ def _fill(
     if header.separator == "\t" and _tabs_only_align(header, lines):
         header = header._replace(names=[name for name in header.names if name], separator=BLANKS)
     table.names, table.separator = header.names, header.separator
-    kept = _add_rows(table, rule, lines, replaces_header=replaces_header)
+    kept = _add_rows(table, rule, lines, title, replaces_header=replaces_header)
     if header.separator == BLANKS:
         realign(table, header.line, kept)
     for row, line in zip(table.rows, kept, strict=True):
@@ -175,10 +178,16 @@ def _tabs_only_align(header: HeaderLine, lines: list[TextLine]) -> bool:
 
 
 def _add_rows(
-    table: CellTable, rule: HeaderRule, lines: list[TextLine], *, replaces_header: bool
+    table: CellTable,
+    rule: HeaderRule,
+    lines: list[TextLine],
+    title: TextLine | None,
+    *,
+    replaces_header: bool,
 ) -> list[TextLine]:
-    """Split the lines into the rows of `table`, and return those that hold data."""
-    kept, notes = [], []
+    """Split the lines into rows, and return those with data. `title` stands above the header."""
+    kept: list[TextLine] = []
+    notes = []
     heading = [name.lower() for name in table.names]
     for line in lines:
         try:
@@ -186,7 +195,13 @@ def _add_rows(
         except InputError as error:
             raise relocated(error, f"line {line.number}") from None
         if not looks_numeric(cells[0]):
-            if [cell.lower() for cell in trimmed(cells)] == heading or not any(cells):
+            if [cell.lower() for cell in trimmed(cells)] == heading:
+                # Above a repeated header, a lone label such as 20 GeV is the title of a section.
+                if kept and not any(table.rows[-1].cells[1:]) and not rule.knows(table.names[0]):
+                    notes.append(kept.pop())
+                    table.rows.pop()
+                continue
+            if not any(cells):
                 continue
             may_be_title = replaces_header and not table.rows
             is_note = _is_note(cells, table) and not rule.is_entry(cells[0])
@@ -198,7 +213,14 @@ def _add_rows(
                 continue
         table.rows.append(CellRow(line.number, cells))
         kept.append(line)
-    if notes:
+    if any(kept[0].number < note.number < kept[-1].number for note in notes if kept):
+        titles = [line.text.strip(",;\t| ") for line in (title, *notes) if line]
+        table.warnings.append(
+            f"lines were skipped as text, from line {(title or notes[0]).number} on: "
+            f"{listing(titles)}; if they are the titles of sections, a column must repeat them, "
+            "or the rows cannot be told apart"
+        )
+    elif notes:
         more = f", like {len(notes) - 1} more after it" if notes[1:] else ""
         table.warnings.append(
             f"line {notes[0].number} was skipped as text{more}: {excerpt(notes[0].text.strip())}"
@@ -234,7 +256,11 @@ def _fit(row: CellRow, line: TextLine, table: CellTable, header: TextLine) -> No
     if lacking == {"out"} and not hides_a_cell:
         row.cells.extend([""] * (width - count))
         return
-    if count < width and table.separator != BLANKS:
+    if row is table.rows[0] and re.fullmatch("[0-9]+", line.text.strip()):
+        hint = "if it holds a count of the rows, remove it or put # before it"
+    elif count > width and not all(table.names[1:]):
+        hint = "some headings are empty, as merged cells leave them; give every column a name"
+    elif count < width and table.separator != BLANKS:
         hint = "is the line cut off?"
     elif count < width and (heading := heading_with_blanks(header)):
         hint = (

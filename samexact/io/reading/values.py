@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from samexact import limits
 from samexact.errors import InputError, SamexactError, excerpt, relocated
-from samexact.io.reading.error_columns import ErrorSource, ValueSlot
+from samexact.io.reading.error_columns import ErrorChooser, ErrorSource, ValueSlot
 from samexact.io.reading.table import EMPTY, CellRow, CellTable
 from samexact.numbers import Rational
 from samexact.numbers.parsing import (
@@ -46,6 +46,7 @@ class ValueReader:
 
     def __init__(self, table: CellTable, slots: Iterable[ValueSlot]) -> None:
         self._table = table
+        self._chooser = ErrorChooser(table)
         self._bits = 0
         self._has_noted_asymmetry = False
         cells = self._cells = {n: table.column(n) for slot in slots for n in slot.places}
@@ -76,13 +77,14 @@ class ValueReader:
                         sizes[n] = own
         else:
             values = dict(enumerate(plain))
-            if len(places := slot.places) == 2:  # The usual case needs no work for each cell.
+            # The usual case, one column of plain errors, needs no work for each cell.
+            if len(places := slot.places) == 2 and not slot.errors[0].is_percent:
                 errors = self._plain[places[1]]
                 if errors and min(errors) >= 0:
                     return ColumnNumbers(values, dict(enumerate(errors)), {})
         in_cells = set(sizes)
-        for source in slot.errors:
-            for n in range(len(self._table.rows)):
+        for n, row in enumerate(self._table.rows if slot.errors else ()):
+            for source in self._chooser.counted(slot, row):
                 if size := self._error(source, n, values.get(n), n in in_cells):
                     sizes.setdefault(n, []).append(size)
         return self._combined(values, sizes, slot.value)
@@ -91,6 +93,7 @@ class ValueReader:
         self, source: ErrorSource, n: int, value: Rational | None, has_own_error: bool
     ) -> ErrorSizes | None:
         def size(cell: str) -> Rational:
+            cell = cell.removesuffix("%") + "%" if source.is_percent else cell
             return self._counted(parse_error(cell, value or Rational()))
 
         filled = [place for place in source.places if self._cells[place][n] not in EMPTY]

@@ -33,14 +33,9 @@ def read_wide(table: CellTable, measured: bool) -> Dataset:
     taken = {place for slot in slots.values() for place in slot.places}
     places = [place for place, name in enumerate(table.names) if name and place not in taken]
     _name_errors_of_labels(table, [n for n in places if n not in by], len(taken) > len(slots))
-    examples = "C4, C11Bp or C4/C2" if measured else "chi4B, chi11BS or k2_in"
-    table.warnings += [
-        f"column {excerpt(table.names[place])} looks like a cumulant or an error, but was taken "
-        f"as a label; cumulants are named like {examples}, errors like "
-        f"{examples.partition(',')[0]}_error"
-        for place in places
-        if place not in by and resembles_cumulant(table.names[place])
-    ]
+    for place in places:
+        if place not in by:
+            _warn_of_lookalike(table, table.names[place], measured)
     label_names, labels = _labels(table, places)
     reader = ValueReader(table, slots.values())
     numbers = {key: reader.read(slot) for key, slot in slots.items()}
@@ -52,6 +47,22 @@ def read_wide(table: CellTable, measured: bool) -> Dataset:
             records[n].exact_squares[key] = square
     names = tuple(quantity or "n" for quantity in quantities)
     return assemble(table, names, label_names, records, table.rows)
+
+
+def _warn_of_lookalike(table: CellTable, label: str, measured: bool) -> None:
+    """Warn of a label that was probably meant as a cumulant or an error."""
+    bare, bracket, _ = label.partition("[")
+    if bracket and (measured_name if measured else wide_name)(bare.strip()):
+        cause = "its unit may scale it, so give the values in full and remove the unit"
+    elif resembles_cumulant(label):
+        first, others = ("C4", "C11Bp or C4/C2") if measured else ("chi4B", "chi11BS or k2_in")
+        cause = f"cumulants are named like {first}, {others}, errors like {first}_error"
+    else:
+        return
+    table.warnings.append(
+        f"column {excerpt(label)} looks like a cumulant or an error, but was taken as a label; "
+        + cause
+    )
 
 
 def _by_row(
@@ -86,10 +97,10 @@ def _cumulants(
 
 def _measured_columns(table: CellTable, cumulants: dict[int, WideName]) -> tuple[str, ...]:
     symbols = {x.symbol: table.names[n] for n, x in cumulants.items() if x.column != "out"}
-    if symbols.keys() >= {"c", "k"}:
+    if symbols.keys() >= {"c", "k"} and not table.factorial:
         raise InputError(
             f"columns {listing([symbols['c'], symbols['k']])} differ in their symbol, so one may "
-            "be a factorial cumulant; keep one kind, or name the others as labels with `by`"
+            "be a factorial cumulant; say so with `factorial`, or name one kind as labels with `by`"
         )
     if not symbols:
         raise InputError("the columns give the outside alone; add the measured cumulants")
@@ -147,19 +158,28 @@ def _slots(
         name = (measured_name if measured else wide_name)(heading)
         if not name or any(q not in quantities for q, _ in name.orders + name.divisor):
             return None
-        place = places.get(key(name))
+        place = places.get((key(name), table.factorial and name.is_kappa))
         if place is None or divides_by_temperature(heading) > divides_by_temperature(
             table.names[place]
         ):
             return None
         return place
 
-    places: dict[tuple[str, Index], int] = {}
+    # A factorial cumulant and an ordinary one of the same order are two columns.
+    places: dict[tuple[tuple[str, Index], bool], int] = {}
     for place, name in cumulants.items():
-        if (first := places.setdefault(key(name), place)) != place:
+        first = places.setdefault((key(name), table.factorial and name.is_kappa), place)
+        if first != place:
             raise same_thing(table, first, place)
+    table.written_as_kappa = {key(name) for name in cumulants.values() if name.is_kappa}
     slots = attach_errors(table, cumulants, table.named_labels, find_value, measured)
-    return {own: slots[place] for own, place in places.items()}
+    chosen = {own: places.get((own, True), place) for (own, _), place in places.items()}
+    if twins := sorted(slots.keys() - chosen.values()):
+        names = listing([table.names[place] for place in twins])
+        table.warnings.append(f"{names}: ignored, since a column with κ gives the same order")
+        for place in (place for twin in twins for place in slots[twin].places):
+            table.names[place] = ""
+    return {own: slots[place] for own, place in chosen.items()}
 
 
 def _name_errors_of_labels(table: CellTable, labels: Sequence[int], has_errors: bool) -> None:

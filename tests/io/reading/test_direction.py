@@ -33,6 +33,10 @@ def test_the_header_decides_even_in_a_stream(text, columns):
         ("a,b\n1,2\n", True, "C4,error'`$"),
         ("C2\n1\n", False, "looks like a file for `samexact uncorrect`$"),
         ("chi2\n", True, "looks like a file for `samexact correct`$"),
+        ("Npart,κ\n300,0.05\n", True, "C4,error'`$"),
+        ("Npart,κ\n33.5,0.05\n", True, "C4,error'`$"),
+        ('{"Npart": 300, "κ": 0.05}', True, "names a cumulant, only 'Npart', 'κ'.*C4,error'`$"),
+        ("p,B,κ\n2,0,3\n0,2,3\n", True, "looks like a file for `samexact correct`$"),
         ("charge,acceptance,fraction,k2\n1,1,1,1\n", False, "^mine: this is a table of cells"),
     ],
 )

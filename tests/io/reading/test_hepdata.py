@@ -95,7 +95,8 @@ def test_qualifiers_separate_the_problems(read, text):
     first, second, *_ = dataset.records
     assert (first.ratios, second.ratios) == ({((4,), (2,)): F(1, 10)}, {})
     assert first.ratio_errors == {((4,), (2,)): F(1, 20)}
-    assert (dataset.warnings, len(dataset.notes)) == ((), 1)
+    assert dataset.warnings == ()
+    assert ["quadrature" in note for note in dataset.notes] == [True, False, True]
 
 
 def test_no_number_passes_through_a_float(read):
@@ -142,9 +143,9 @@ def test_cumulants_of_different_systems_are_pointed_out(read):
         (one_variable("{value: 1, error: [{symerror: 1}]}"), "not the key 'error'"),
         (one_variable("{value: 1, errors: [{label: stat}]}"), "symerror or asymerror"),
         (one_variable("{value: 1, value: 2}"), "line 3: the key 'value' is given twice"),
-        (one_variable("{value: .nan}"), "row 1, column 'chi2'"),
+        (one_variable("{value: <0.5}"), "row 1, column 'chi2'"),
         (one_variable("5"), "expected an entry"),
-        (one_variable("{value: !!python/name:os.getcwd x}"), "'x' is not a number"),
+        (one_variable("{value: !!python/name:os.getcwd x1}"), "'x1' is not a number"),
         (one_variable("{value: 1"), "line 3.*not valid YAML"),
         (one_variable("&self [*self]"), "no complete anchor"),
         (one_variable("[" * 200 + "]" * 200), "nested too deeply"),
@@ -159,6 +160,73 @@ def test_cumulants_of_different_systems_are_pointed_out(read):
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_qualifier_or_a_variable_may_lack_a_name(read):
+    text = """
+independent_variables: [{header: {name: ''}, values: [{value: a}]}]
+dependent_variables:
+- {header: {name: chi2}, qualifiers: [{name: '', value: central}], values: [{value: 5}]}
+- {header: {name: chi2}, qualifiers: [{value: peripheral}], values: [{value: 6}]}
+"""
+    as_csv = "#: name: x\n#: ,central\n,chi2\na,5\n\n#: ,peripheral\n,chi2\na,6\n"
+    for dataset in map(read, (text, as_csv)):
+        assert dataset.label_names == ("qualifier", "variable_1")
+        assert [(x.labels, x.inputs["chi"][(2,)]) for x in dataset.records] == [
+            (("central", "a"), 5),
+            (("peripheral", "a"), 6),
+        ]
+
+
+@pytest.mark.parametrize("text", [".nan", "NaN", "not measured"])
+def test_any_text_may_mark_a_missing_value(read, text):
+    values = (
+        f"{{value: {text}, errors: [{{symerror: 1}}]}}, {{value: 7, errors: [{{symerror: 2}}]}}"
+    )
+    dataset = read(one_variable(values))
+    (record,) = dataset.records
+    assert (record.inputs, record.errors) == ({"chi": {(2,): 7}}, {"chi": {(2,): 2}})
+    assert f"missing: '{text}' in row 1" in dataset.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "unit", ["10^-3", r"$\times 10^{3}$", "10**-3", "10⁻³", "1e-3", "x1000", "0.001", "%"]
+)
+def test_a_scale_in_the_unit_is_not_lost_without_a_word(read, unit):
+    scaled = one_variable("{value: 8400}", f"chi3, units: '{unit}'")
+    dataset = read(scaled + "- {header: {name: chi2}, values: [{value: 21}]}")
+    assert dataset.records[0].inputs == {"chi": {(2,): 21}}
+    for (warning,) in (dataset.warnings, read(scaled).warnings):
+        assert repr(f"chi3 [{unit}]") in warning
+        assert "unit" in warning
+
+
+@pytest.mark.parametrize("unit", ["1", "GeV^2", "fm^-3", "10-20%"])
+def test_another_unit_is_dropped(read, unit):
+    dataset = read(one_variable("{value: 5}", f"chi2, units: '{unit}'"))
+    assert (dataset.records[0].inputs, dataset.warnings) == ({"chi": {(2,): 5}}, ())
+
+
+def test_a_percent_sign_in_the_label_alone_gets_a_warning(read):
+    value = "{value: 50, errors: [{symerror: SIZE, label: 'sys (%)'}]}"
+    bare, marked = (read(one_variable(value.replace("SIZE", size))) for size in ("4", "4%"))
+    assert [x.records[0].errors["chi"][(2,)] for x in (bare, marked)] == [4, 2]
+    assert ("absolute" in bare.warnings[0], marked.warnings) == (True, ())
+
+
+def test_the_kurtosis_alone_is_sent_to_no_other_command(read):
+    bins = "independent_variables: [{header: {name: Npart}, values: [{value: 300}]}]\n"
+    with pytest.raises(InputError, match="no column names a cumulant") as refusal:
+        read(bins + one_variable("{value: 0.05}", r"'$\kappa$'"), measured=True)
+    assert "samexact correct" not in str(refusal.value)
+
+
+def test_the_mean_written_as_mu_reaches_the_inverse(cli):
+    text = one_variable("{value: 0.25, errors: [{symerror: 0.01}]}", r"'$\mu / \sigma^2$'")
+    options = ["--alpha", "0.1", "--ratio", "2/1", "--format", "csv"]
+    *_, exact, _, error = cli("uncorrect", "-", *options, stdin=text).stdout.split(",")
+    # χ₂/χ₁ = (σ²/μ)/(1 − α), with the relative error of μ/σ².
+    assert (F(exact), float(error)) == (F(40, 9), pytest.approx(40 / 9 * 0.04, rel=1e-5))
 
 
 def test_an_alias_counts_as_all_that_it_stands_for(read):

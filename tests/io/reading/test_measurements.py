@@ -102,6 +102,76 @@ def test_the_ratios_that_correct_wrote(cli, measured):
     assert measured(written).records[0].ratios == {R42: F(1, 2)}  # (1 − 3αβ) χ₄/χ₂
 
 
+@pytest.mark.parametrize(
+    ("name", "top", "bottom"),
+    [
+        ("M/σ²", 1, 2),
+        (r"$\mu / \sigma^2$", 1, 2),
+        ("σ²/M", 2, 1),
+        ("σ²/µ", 2, 1),
+        ("Sσ³/μ", 3, 1),
+    ],
+)
+def test_the_mean_is_m_or_mu(measured, name, top, bottom):
+    assert measured(f"mu,{name}\n1,4").records[0].ratios == {((top,), (bottom,)): 4}
+
+
+def test_observables_that_are_plain_ratios(measured):
+    dataset = measured("T,observable,exact,decimal\n150,p4/p2,3,3\n150,pbar2/p1,5,5\n")
+    assert (dataset.label_names, dataset.quantities) == (("T",), ("p", "pbar"))
+    assert dataset.records[0].ratios == {((4, 0), (2, 0)): 3, ((0, 2), (1, 0)): 5}
+
+
+@pytest.mark.parametrize("header", ["energy,p,pbar,ce,_", "energy,p,pbar,exact,decimal"])
+def test_joint_cumulants_of_protons_and_antiprotons(measured, header):
+    dataset = measured(f"{header}\n2,1,0,8,8\n2,0,1,3,3\n2,1,1,5,5\n")
+    assert (dataset.label_names, dataset.quantities) == (("energy",), ("p", "pbar"))
+    assert dataset.records[0].inputs == {"ce": {(1, 0): 8, (0, 1): 3, (1, 1): 5}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "R,C2\n0.20(2),6",
+        "C2,stat,sys,R,err\n6,1,1,0.2,0.02",
+        "alpha,err,R,stat,sys,C2\n0.3,0.1,0.2,0.012,0.016,6",
+        "n,ce,R,R_error (%)\n2,6,0.2,10",
+        "kind,C2,R\nvalue,6,0.2\nstat,1,0.02",
+        "#: name: x\nE,C2\n1,6\n\nE,R,stat +,stat -\n1,0.2,0.02,-0.02",
+    ],
+)
+def test_another_label_may_have_errors_too(measured, text):
+    dataset = measured(text, uncertain_labels=["r"])
+    label = dataset.records[0].labels[dataset.label_names.index("R")]
+    assert parse_measurement(label) == (F(1, 5), F(1, 50))
+    assert set(dataset.label_names) <= {"R", "E", "alpha"}
+    assert (dataset.records[0].inputs, dataset.warnings) == ({"ce": {(2,): 6}}, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("C1,κ2,k3/k1,C4/C2,Sσ,K5\n1,2,3,4,5,6", {("ce", (2,)), ("ratio", (3, 1))}),
+        ("κσ²,K2/K1\n1,2", set()),
+        ("n,kappa_ce\n2,5", {("ce", (2,))}),
+        ("n,ce\n2,5", set()),
+        ("ratio,ce\nκ2/κ1,5\nC4/C2,1", {("ratio", (2, 1))}),
+    ],
+)
+def test_what_was_written_with_kappa(measured, text, keys):
+    assert measured(text, factorial=True).written_as_kappa == keys
+
+
+def test_an_order_given_in_both_kinds(measured):
+    dataset = measured("C2,κ2,C2_error,κ2_error\n9,-1,3,2", factorial=True)
+    (record,) = dataset.records
+    assert (record.inputs, record.errors) == ({"ce": {(2,): -1}}, {"ce": {(2,): 2}})
+    assert (dataset.label_names, dataset.written_as_kappa) == ((), {("ce", (2,))})
+    assert dataset.warnings[0].startswith("'C2': ignored")
+    with pytest.raises(InputError, match="also given with κ"):
+        measured("E,ratio,ce\n1,κ2/κ1,5\n2,C2/C1,6", factorial=True)
+
+
 def test_covariances_of_ratios(measured, saved):
     dataset = measured("C3/C2,C4/C2\n0.8,0.4")
     text = "first,second,cov\nC3/C2,C3/C2,4\nC4/C2,C4/C2,9\nC4/C2,C3/C2,1"
@@ -111,7 +181,11 @@ def test_covariances_of_ratios(measured, saved):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("C2,K4\n1,2", "factorial cumulant"),
+        ("C2,K4\n1,2", "factorial cumulant; say so with `factorial`"),
+        (",,C1,,C2,\n10,value,4,20,3.6,16\n,stat,1,1,1,2", "headings are empty, as merged cells"),
+        ("E,C1,,C2\n10,4,20,3.6", "no name, as under merged cells"),
+        ("observable,exact\n4/2,1\nF(p2)/p1,1", "line 3.*is not a plain ratio"),
+        ("observable,exact\nk2/k1,1", "is not a plain ratio"),
         ("C2,error,stat,sys\n1,1,1,1", "sys2 or total_error"),
         ("C2,err_up\n1,1", "one for each of its two sides"),
         ("k2_out\n1", "add the measured"),

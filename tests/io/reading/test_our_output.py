@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from samexact.io.escaping import for_spreadsheet
+from samexact.io.escaping import csv_line
 from samexact.io.reading import read_dataset
 
 PIECES = [
@@ -17,17 +17,12 @@ PIECES = [
     *["//", "(*", "sep=", "#: name: ", " # ", "1,5", "-2", "nan", "value", "stat", "chi", "ce"],
     *["chi2", "C2", "exact", "error", "run", "*dataset:", "#N/A", "```"],
 ]
-NEEDS_QUOTES = re.compile(r'[,;"#!]|//|^%|^\(\*')
 LABELS = st.lists(st.sampled_from(PIECES), max_size=4).map("".join).map(str.strip)
 LABELS = LABELS.filter(lambda label: not re.match("' *[-+=@]", label))  # It looks escaped.
 
 
 def as_csv(rows):
-    def cell(text):
-        text = for_spreadsheet(text)
-        return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
-
-    return "".join(",".join(map(cell, row)) + "\n" for row in rows)
+    return "".join(map(csv_line, rows))
 
 
 def as_json(rows, **settings):

@@ -206,3 +206,17 @@ def test_a_broken_first_cell_does_not_turn_its_row_into_a_comment(read, broken, 
     text = f"#NOTE! A comment.\nchi2,chi3\n1,2\n{broken},3\n".replace(",", separator)
     with pytest.raises(InputError, match="line 4, column 'chi2'"):
         read(text)
+
+
+@pytest.mark.parametrize("titles", [("At 10 GeV", "At 20 GeV"), ("10 GeV", "20 GeV")])
+def test_the_titles_of_sections_are_quoted(read, titles):
+    sections = [f"{title},,\nbin,Npart,chi2\n0-5%,33{n},5\n,,\n" for n, title in enumerate(titles)]
+    dataset = read("".join(sections))
+    assert len(dataset.records) == 2
+    (warning,) = dataset.warnings
+    assert "from line 1 on: '{}', '{}'".format(*titles) in warning
+
+
+def test_a_count_above_the_rows_is_named(read):
+    with pytest.raises(InputError, match=r"line 1 .* a count of the rows"):
+        read("2\n150 8 0.3\n160 6 0.3\n", columns=["T", "chi2", "error"])
