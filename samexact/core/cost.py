@@ -57,7 +57,8 @@ class Cost(NamedTuple):
         if method == "series":
             by_reversion = self.variables == 1 and self.subsystems == 2 and not self.finite_size
             seconds = self._in_integers() if by_reversion else dense._in_rationals()
-            seconds += 10 * self._finite_size()
+            # Its polynomials for the finite-size terms have three times the degree.
+            seconds += self._finite_size() * 2 * max(self.finite_size / 4, 1) ** (self.charges - 1)
         elif method == "paper":  # Every quantity has a color, and the last step has full degree.
             size = self.variables + (self.charges if self.subsystems == 1 else 0)
             seconds = dense._replace(variables=size, charges=size, coupled=size)._in_rationals()
@@ -131,13 +132,20 @@ class Cost(NamedTuple):
         return seconds_for(self._monomials(2 * self.variables), bits, _ROUNDED)
 
     def _finite_size(self) -> float:
-        """The saddle to full degree, then Bell sums of 2K functions of t (finite_size.py)."""
+        """The saddle to full degree, then the H_k and the moments, as functions of t."""
         if not self.finite_size:
             return 0
-        elements = 2 * self.finite_size
-        products = comb(self.order + 2 * self.variables, self.order) * comb(elements + 2, 3)
-        bits = self._factor_bits() * (1 + elements / self.order)
-        return self._in_rationals() * (1 + elements / self.order) + seconds_for(products, bits)
+        terms, charges = self.finite_size, self.charges
+        functions = comb(2 * terms + charges, charges)
+        products = charges * 2.0**charges
+        if terms > 1:
+            products *= charges**2 / 4
+            products += charges**2 * functions + comb(2 * terms + 2 * charges + 1, 2 * terms) / 2
+        of_layers = comb(self.order + 2, 2)
+        of_numbers = comb(self.order + 2 * self.variables, self.order) / self.variables**2
+        bits = self._factor_bits() * (1 + 2 * terms / self.order)
+        saddle = self._in_rationals() * (1 + functions / self.order)
+        return saddle + products * (of_layers * 2e-6 + seconds_for(of_numbers, bits))
 
 
 def estimate(problem: Problem) -> Cost:

@@ -4,55 +4,95 @@ The constraint is an integral over λ through the saddle. Laplace's method expan
 derivatives H_k = ∂ᵏG/∂λᵏ there, each of which is of the order of V.
 """
 
-from math import factorial, perm, prod
+from collections.abc import Mapping
 
-from samexact.algebra.bell import bell_table, binomials, dot
+from samexact.algebra.bell import binomials, dot
 from samexact.algebra.exponential import log_derivatives
 from samexact.algebra.layers import Layer, Layers
-from samexact.algebra.matrices import determinant
+from samexact.algebra.matrices import Matrix, adjugate, determinant
 from samexact.core.problem import Problem
 from samexact.core.saddle import plain_saddle
-from samexact.indices import Index, add_indices, indices_of_order
+from samexact.indices import Index, add_indices, index_factorial, indices_of_order, indices_up_to
 from samexact.numbers import Number
-from samexact.numbers.domain import Arithmetic
+from samexact.numbers.domain import Arithmetic, Domain
 
 
 def finite_size_terms(problem: Problem) -> dict[Index, Number]:
-    """What the first `problem.finite_size` terms add to each cumulant, from order 1."""
-    order = problem.order
+    """Find what the first `problem.finite_size` terms add to each cumulant, from order 1."""
+    order, charges, terms = problem.order, len(problem.conserved), problem.finite_size
     saddle = plain_saddle(problem, degree=order)
+    layers, units = saddle.layers, indices_of_order(charges, 1)
+    h = {
+        m: _Function(layers, [saddle.derivative(m, k) for k in range(order + 1)])
+        for m in indices_up_to(charges, 2 * terms, lowest=2)
+    }
+    hessian = [[h[add_indices(a, b)] for b in units] for a in units]
+    width = determinant(hessian)
+    total = width.log() / -2
+    if terms > 1:
+        functions = Domain(_Function(layers, [layers.one, *[layers.zero] * order]))
+        factor = -width.reciprocal()
+        spread = [[entry * factor for entry in row] for row in adjugate(hessian, functions)]
+        total += _higher_terms(h, spread, terms, functions)
+    return layers.unpack_all(total.by_order[1:], lowest=1)
 
-    def h(by: Index) -> _Function:
-        return _Function(saddle.layers, [saddle.derivative(by, k) for k in range(order + 1)])
 
-    units = indices_of_order(len(problem.conserved), 1)
-    total = determinant([[h(add_indices(a, b)) for b in units] for a in units]).log() / -2
-    if problem.finite_size > 1:
-        total += _higher_terms([h((k,)) for k in range(2, 2 * problem.finite_size + 1)])
-    return saddle.layers.unpack_all(total.by_order[1:], lowest=1)
+def _higher_terms(
+    h: Mapping[Index, Number], spread: Matrix, terms: int, functions: Domain
+) -> Number:
+    """Add up the terms from the second on. `spread` is −H₂⁻¹.
 
-
-def _higher_terms(h: list["_Function"]) -> "_Function":
-    """The logarithm of Laplace's series 1 + a₁ + a₂ + …, where a_j is of order V⁻ʲ; h[0] is H₂.
-
-    Expanding exp Σ H_k (iy)ᵏ/k! beyond the Gaussian, b factors with 2j + 2b = 2r powers of y
-    give a Bell polynomial times the Gaussian moment (2r − 1)!! (−1/H₂)ʳ.
+    Let y be the distance from the saddle, G_k = H_k[y, …, y]/k!, and ⟨…⟩ the mean with the weight
+    exp G. The logarithm L of the integral obeys V dL/dV = Σ ⟨G_k⟩, and by parts Σ k ⟨G_k⟩ is a
+    constant. So the term of L in V⁻ʲ is that of Σ (k − 2) ⟨G_k⟩ / 2j.
     """
-    terms, width = len(h) // 2, -h[0].reciprocal()
-    one = -width * h[0]
-    weights = [h[i] / ((i + 1) * (i + 2)) for i in range(1, 2 * terms + 1)]
-    bell = bell_table([weights], 2 * terms, one * 0, one).sums
-    powers = [one]
-    for _ in range(3 * terms):
-        powers.append(powers[-1] * width)
-    series = []  # j! a_j, the derivatives with respect to 1/V.
-    for j in range(1, terms + 1):
-        blocks = range(1, 2 * j + 1)
-        moments = [powers[j + b] * prod(range(1, 2 * (j + b), 2)) for b in blocks]
-        term = dot(moments, [bell[b,][2 * j] for b in blocks], one * 0)
-        series.append(term / perm(2 * j, j))
-    logarithm = enumerate(log_derivatives(series, one * 0), start=1)
-    return sum((term / factorial(j) for j, term in logarithm), one * 0)
+    zero, total = functions.zero, functions.zero
+    units = indices_of_order(len(spread), 1)
+    # The coefficient of yⁿ in −H₂⁻¹ ∇(G₃ + G₄ + …), for each charge.
+    drift = [
+        {
+            n: dot(row, [h[add_indices(n, a)] for a in units], zero) / index_factorial(n)
+            for n in indices_up_to(len(units), 2 * terms - 2, lowest=2)
+        }
+        for row in spread
+    ]
+    moments = {(0,) * len(units): functions.one}
+    for power in range(1, terms + 1):
+        moments = _next_moments(moments, spread, drift, power, 3 if power == terms else 1, zero)
+        for m in indices_up_to(len(units), 2 * power, lowest=3):
+            total += h[m] * moments[m] * (sum(m) - 2) / (2 * (power - 1) * index_factorial(m))
+    return total
+
+
+def _next_moments(
+    previous: Mapping[Index, Number],
+    spread: Matrix,
+    drift: list[dict[Index, Number]],
+    power: int,
+    lowest: int,
+    zero: Number,
+) -> dict[Index, Number]:
+    """Find the term in V^−power of each ⟨yᵐ⟩ from degree `lowest`, given the `previous` terms.
+
+    Integration by parts gives ⟨y f⟩ = spread·⟨∇f⟩ + ⟨drift f⟩. The first part has one more 1/V.
+    The second has a higher degree, and above the degree 2·power there is no such term.
+    """
+    charges = len(spread)
+    moments: dict[Index, Number] = {}
+    for m in reversed(list(indices_up_to(charges, 2 * power, lowest))):
+        charge = next(place for place in range(charges) if m[place])
+        f = _lowered(m, charge)
+        moments[m] = zero
+        for a in range(charges):
+            if (lower := _lowered(f, a)) in previous:
+                moments[m] += spread[charge][a] * previous[lower] * f[a]
+        for n in indices_up_to(charges, 2 * power - sum(f), lowest=2):
+            moments[m] += drift[charge][n] * moments[add_indices(f, n)]
+    return moments
+
+
+def _lowered(m: Index, place: int) -> Index:
+    return (*m[:place], m[place] - 1, *m[place + 1 :])
 
 
 class _Function(Arithmetic):

@@ -108,8 +108,6 @@ def _outline(
         raise InputError("every quantity is conserved; the general form needs an observable too")
     if finite_size and form.is_inverse:
         raise InputError("the inverse has no finite-size terms")
-    if finite_size > 1 and len(conserved) > 1:
-        raise InputError("with several conserved charges, only one finite-size term is available")
     problem = problem._replace(order=_choose_order(problem, order))
     _require_variances(problem)
     needed = {column: list(_needed(problem, column)) for column in form.columns}

@@ -1,8 +1,12 @@
 from fractions import Fraction
+from math import prod
 
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 import samexact
+from samexact import physics
 from tests.support import all_indices, binomial_cumulants, random_cumulants
 
 
@@ -43,7 +47,64 @@ def test_too_few_orders_says_how_many():
         samexact.correct(*binomial_sides(6), order=4, finite_size=2)
 
 
-def test_several_charges_have_one_term_only():
-    sides = [dict.fromkeys(all_indices(2, 6), 1)] * 2
-    with pytest.raises(samexact.InputError, match="only one finite-size term"):
-        samexact.correct(*sides, conserved=2, finite_size=2)
+def general(kappa, charges, terms, **options):
+    return samexact.correct_general(kappa, conserved=charges, finite_size=terms, **options)
+
+
+@pytest.mark.parametrize(
+    ("size", "charges", "order", "terms"), [(3, 2, 3, 3), (3, 2, 1, 4), (4, 3, 2, 3), (4, 2, 2, 2)]
+)
+def test_both_derivations_agree_for_several_charges(size, charges, order, terms):
+    kappa = random_cumulants(size, size, order + 2 * terms)
+    assert general(kappa, charges, terms) == general(kappa, charges, terms, method="series")
+
+
+def test_the_forms_agree_for_several_charges():
+    chi, options = random_cumulants(5, 3, 6), {"conserved": 2, "finite_size": 2}
+    uniform = samexact.correct_uniform(chi, "1/4", 12, **options)
+    sides = [{n: share * x for n, x in chi.items()} for share in (3, 9)]
+    assert uniform == samexact.correct(*sides, **options)
+    assert uniform == samexact.correct(*sides, **options, method="series")
+    # The observable inside, and the two totals.
+    kappa = {(n, a, b): chi[a, b, n] * (3 if n else 12) for n, a, b in chi}
+    assert general(kappa, 2, 2) == {n: uniform[0, 0, n] for n in (1, 2)}
+
+
+def of_sources(rows, order):
+    """The joint cumulants of Poissonian sources, each a mean and what it adds to the quantities."""
+    indices = all_indices(len(rows[0][1]), order)
+    return {n: sum(mean * prod(map(pow, adds, n)) for mean, adds in rows) for n in indices}
+
+
+small = st.integers(-2, 2)
+
+
+@settings(max_examples=4)
+@given(st.tuples(small, small, small, small).filter(lambda m: m[0] * m[3] != m[1] * m[2]))
+@example((2, 1, -1, 1))
+def test_a_linear_map_of_the_charges_changes_nothing(matrix):
+    rows = [(3, (1, 1, 1)), (5, (0, 1, 0)), (2, (-1, -1, 2)), (7, (2, 0, 1))]
+    a, b, c, d = matrix
+    mapped = [(mean, (n, a * x + b * y, c * x + d * y)) for mean, (n, x, y) in rows]
+    assert general(of_sources(mapped, 8), 2, 3) == general(of_sources(rows, 8), 2, 3)
+
+
+def test_the_terms_of_independent_systems_add():
+    first, second = random_cumulants(6, 2, 8), random_cumulants(7, 2, 8)
+    both = {
+        (n, a, b): (0 if b else first[n, a]) + (0 if a else second[n, b])
+        for n, a, b in all_indices(3, 8)
+    }
+    one, two = general(first, 1, 3), general(second, 1, 3)
+    assert general(both, 2, 3) == {n: one[n] + two[n] for n in (1, 2)}
+
+
+@pytest.mark.parametrize("method", ["partitions", "series"])
+def test_the_multivariate_hypergeometric_covariance_term_by_term(method):
+    """Each of 100 sites holds one of two species or none. Its covariance has M/(M − 1) = Σ M⁻ᵏ."""
+    probabilities = {(1, 0): Fraction(1, 5), (0, 1): Fraction(1, 2)}
+    moments = {n: probabilities.get(tuple(map(bool, n)), 0) for n in all_indices(2, 8)}
+    site = physics.moments_to_cumulants(moments)
+    found = samexact.correct_uniform(site, "0.3", 100, conserved=2, finite_size=3, method=method)
+    factor = 21 * sum(Fraction(1, 100**k) for k in range(4))
+    assert list(found.values()) == [6, 15, factor * 4 / 25, -factor / 10, factor / 4]

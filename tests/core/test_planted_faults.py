@@ -64,11 +64,11 @@ def test_confirmation_catches(plant, order, fault):
     "fault",
     [
         (type(forms.UNIFORM), "subsystems", "(1 - alpha)", "(alpha - 1)"),
-        (finite_size, "_higher_terms", "range(1, 2 * (j + b), 2)", "range(1, 2 * j + b, 2)"),
-        (finite_size, "_higher_terms", "term / factorial(j)", "term"),
+        (finite_size, "_next_moments", "previous[lower] * f[a]", "previous[lower]"),
+        (finite_size, "_higher_terms", "2 * (power - 1)", "2"),
         (finite_size._Function, "log", "layer * scale", "-layer * scale"),
     ],
-    ids=["uniform weights", "Gaussian moments", "logarithm", "first term"],
+    ids=["uniform weights", "moments", "powers of V", "first term"],
 )
 def test_the_second_derivation_of_finite_size_terms_catches(plant, fault):
     def by(method):

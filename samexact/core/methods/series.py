@@ -4,10 +4,11 @@ It reads the raw inputs itself, and shares neither set-up nor arithmetic with th
 So its agreement with them is evidence.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import combinations_with_replacement
 from math import factorial, perm, prod
-from operator import add
+from operator import add, sub
 from typing import NamedTuple
 
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM
@@ -114,9 +115,11 @@ def _by_newton(problem: Problem, sides: Sequence[_Side]) -> Series:
     peak = derivative((0,) * charges, order)
     if not problem.finite_size:
         return peak
-    _, pivots = solve_linear(hessian(order), [peak] * charges, domain, problem.singular)
-    highest = 2 * problem.finite_size
-    return peak + _width_terms(pivots, [derivative((k,), order) for k in range(3, highest + 1)])
+    higher = {
+        m: derivative(m, order).scaled(1, index_factorial(m))
+        for m in indices_up_to(charges, 2 * problem.finite_size, lowest=3)
+    }
+    return peak + _width_terms(problem, hessian(order), higher)
 
 
 def _taylor_coefficients(problem: Problem, side: _Side) -> Polynomial:
@@ -165,45 +168,64 @@ def _horner(polynomial: Polynomial, point: Sequence[Series], degree: int) -> Ser
     return total
 
 
-def _width_terms(pivots: Sequence[Series], higher: Sequence[Series]) -> Series:
-    """Find what the width of the peak adds to G_ce, from the pivots of the matrix H₂.
+def _width_terms(problem: Problem, hessian: list[list[Series]], higher: Polynomial) -> Series:
+    """Find the finite-size terms: what the width of the peak adds to G_ce.
 
-    With one charge the only pivot is H₂ itself, and `higher` holds H₃ to H_2K.
-
-    The constraint is the integral of exp G over λ through the saddle. Let y be the distance from
-    the saddle, and H_k = ∂ᵏG/∂λᵏ there. Choose a new variable w in which G is exactly a parabola:
-
-        G − G(saddle) = H₂ w²/2,    w² = y² φ(y),    φ = 1 + Σ 2 H_k yᵏ⁻² / (k! H₂).
-
-    What is left to integrate against the Gaussian is dy/dw. By Lagrange's inversion, its
-    coefficient of w²ʲ is that of y²ʲ in φ^(−j − ½). The mean of w²ʲ is (2j − 1)!! (−1/H₂)ʲ.
+    `hessian` is H₂, and `higher` holds the terms of G from the third power of y, the distance from
+    the saddle. Their exponential is expanded, and its mean is taken over the Gaussian of H₂.
     """
-    gaussian = reduce(add, (pivot.log() for pivot in pivots)).scaled(-1, 2)
+    size, zero = len(hessian), Series([]).to_degree(problem.order)
+    one = Series([{(0,) * len(problem.observed): problem.domain.one}]).to_degree(problem.order)
+    units = [[one if a == b else zero for b in range(size)] for a in range(size if higher else 1)]
+    solved = [solve_linear(hessian, unit, problem.domain, problem.singular) for unit in units]
+    gaussian = reduce(add, (pivot.log() for pivot in solved[0][1])).scaled(-1, 2)
     if not higher:
         return gaussian
-    inverse = pivots[0].reciprocal()
-    phi = [inverse * pivots[0]]
-    phi += [(h * inverse).scaled(2, factorial(k)) for k, h in enumerate(higher, start=3)]
-    moment, corrections = phi[0], []
-    for j in range(1, len(higher) // 2 + 1):
-        moment = -moment * inverse
-        corrections.append((moment * _lagrange(phi, j)).scaled(prod(range(1, 2 * j, 2))))
-    return gaussian + _log_to_same_order(corrections)
-
-
-def _lagrange(phi: Sequence[Series], j: int) -> Series:
-    """The coefficient of y²ʲ in P = φ^(−j − ½), from φP′ = −(j + ½) φ′P."""
-    power = [phi[0]]
-    for n in range(1, 2 * j + 1):
-        terms = (
-            (phi[k] * power[n - k]).scaled((1 - 2 * j) * k - 2 * n, 2 * n) for k in range(1, n + 1)
+    # A term of degree k + 2 is of order V^(−k/2), and E′ = S′E gives E = exp S order by order.
+    slopes = {m: series.scaled(sum(m) - 2) for m, series in higher.items()}
+    exponential: list[Polynomial] = [{(0,) * size: one}]
+    for n in range(1, 2 * problem.finite_size - 1):
+        products = _collected(
+            (add_indices(m, p), slope * series)
+            for m, slope in slopes.items()
+            if sum(m) - 2 <= n
+            for p, series in exponential[n + 2 - sum(m)].items()
         )
-        power.append(reduce(add, terms))
-    return power[-1]
+        exponential.append({m: series.scaled(1, n) for m, series in products.items()})
+    inverse = [column for column, _ in solved]
+    return gaussian + _log_to_same_order([_gaussian_mean(x, inverse) for x in exponential[2::2]])
+
+
+def _gaussian_mean(polynomial: Polynomial, inverse: Sequence[Sequence[Series]]) -> Series:
+    """Apply exp(−½ ∂·H₂⁻¹·∂) to an even polynomial, and take the value at y = 0."""
+    size = len(inverse)
+    pairs = {
+        add_indices(unit_index(size, a), unit_index(size, b)): inverse[a][b].scaled(
+            -1, 1 + (a == b)
+        )
+        for a, b in combinations_with_replacement(range(size), 2)
+    }
+    total: Polynomial = {}
+    for half in range(max(map(sum, polynomial)) // 2, 0, -1):  # Horner's rule, in the operator.
+        own = [(m, series) for m, series in polynomial.items() if sum(m) == 2 * half]
+        total = _collected(
+            (tuple(map(sub, m, by)), (entry * series).scaled(factor, half))
+            for m, series in _collected([*total.items(), *own]).items()
+            for by, entry in pairs.items()
+            if (factor := prod(map(perm, m, by)))
+        )
+    return total[(0,) * size]
+
+
+def _collected(terms: Iterable[tuple[Index, Series]]) -> Polynomial:
+    polynomial: Polynomial = {}
+    for m, series in terms:
+        polynomial[m] = polynomial[m] + series if m in polynomial else series
+    return polynomial
 
 
 def _log_to_same_order(corrections: Sequence[Series]) -> Series:
-    """ln(1 + x) = x − x²/2 + …, where x = a₁ + a₂ + … and a_j is of order V⁻ʲ."""
+    """Sum ln(1 + x) = x − x²/2 + …, where x = a₁ + a₂ + … and a_j is of order V⁻ʲ."""
     power, terms = list(corrections), []  # For xᵏ, the list starts at order V⁻ᵏ.
     for k in range(1, len(corrections) + 1):
         terms += [part.scaled((-1) ** (k + 1), k) for part in power]
