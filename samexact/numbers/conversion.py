@@ -61,15 +61,26 @@ def read_number(value: Any) -> Number:
     if hasattr(value, "_mpf_") and not hasattr(value, "rad"):  # A ball would lose its radius.
         return _read_binary(value)
     if isinstance(value, str | Decimal | numbers.Real):
-        return parse_number(str(value))
+        return parse_number(number_text(value))
     if kind.__name__ in ("fmpz", "fmpq"):
         return from_flint(value)
     library = kind.__module__.partition(".")[0]
     if isinstance(mean := getattr(value, _MEAN_IN.get(library, ""), None), float):
-        return Uncertain(parse_number(str(mean)), value - mean, library)
+        return Uncertain(parse_number(number_text(mean)), value - mean, library)
     if getattr(value, "ndim", 0):
         raise InputError("this is an array; the functions of samexact.arrays take arrays")
     raise InputError(f"{excerpt(value)} is not a real number")
+
+
+def number_text(value: Any) -> str:
+    """Write a value as `str` does, but a float in full, whatever NumPy's print options are."""
+    if isinstance(value, float):
+        return float.__repr__(value)
+    numpy = sys.modules.get("numpy")
+    if numpy is not None and isinstance(value, numpy.floating):
+        with numpy.printoptions(legacy=False):
+            return str(value)
+    return str(value)
 
 
 def read_rational(value: Any) -> Rational:

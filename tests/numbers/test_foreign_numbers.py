@@ -50,3 +50,12 @@ def test_floats_beside_symbols_are_read_as_plain_floats_are():
 def test_what_only_claims_to_be_an_integer(value):
     with pytest.raises(InputError, match="not a real number"):
         samexact.correct({2: value}, {2: 1})
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"), [(numpy.float64, "0.1234567890123456"), (numpy.float32, "0.12345679")]
+)
+def test_no_result_depends_on_numpys_print_options(kind, text):
+    with numpy.printoptions(legacy="1.13", precision=3):
+        assert samexact.correct({1: kind(text), 2: 1}, {2: 1})[1] == Fraction(text)
+        assert numpy.get_printoptions()["legacy"] == "1.13"
