@@ -1,7 +1,15 @@
 """Sensitivity of the results, their stability in floating point, and closed formulas."""
 
 from samexact.codegen.calls import closed_formulas, formula_symbol, formula_text
+from samexact.core.validity import validity
 from samexact.stability.singularity import nearest_singularity
 from samexact.stability.study import Study
 
-__all__ = ["Study", "closed_formulas", "formula_symbol", "formula_text", "nearest_singularity"]
+__all__ = [
+    "Study",
+    "closed_formulas",
+    "formula_symbol",
+    "formula_text",
+    "nearest_singularity",
+    "validity",
+]

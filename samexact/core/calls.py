@@ -14,7 +14,7 @@ from samexact.arguments import (
     read_cumulants,
     read_parameter,
 )
-from samexact.core.forms import Form
+from samexact.core.forms import Form, form_with_columns
 from samexact.core.posing import pose
 from samexact.core.problem import Problem
 from samexact.cumulants import Values, read_names
@@ -62,6 +62,16 @@ def read_call(
         volume=volume,
     )
     return Call(problem, labels and problem.observed_names)
+
+
+def form_of_keywords(inside: Any, outside: Any, chi: Any, kappa: Any) -> tuple[Form, list[Any]]:
+    """Tell the form from the arguments that were given, and return it with those."""
+    given = {"in": inside, "out": outside, "chi": chi, "kappa": kappa}
+    columns = {column: values for column, values in given.items() if values is not None}
+    try:
+        return form_with_columns(columns), list(columns.values())
+    except InputError:
+        raise InputError("give inside and outside, or chi, or kappa") from None
 
 
 def require_volume(form: Form, finite_size: int, volume: Any) -> None:
