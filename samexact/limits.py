@@ -8,7 +8,7 @@ from typing import Any
 
 from samexact.errors import InputError, LimitError, excerpt
 
-ORDER = 1000
+ORDER = 3000
 QUANTITIES = 12
 CUMULANTS = 250_000
 DIGITS = 1_000_000
@@ -37,8 +37,8 @@ def no_limits(lift: bool = True) -> Iterator[None]:
 
     >>> from samexact.physics import poisson
     >>> with no_limits():
-    ...     poisson(1, order=2000).order
-    2000
+    ...     poisson(1, order=5000).order
+    5000
     """
     token = _lifted.set(lift)
     try:

@@ -1,6 +1,7 @@
 """Sums over colored partitions, without listing them."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import lru_cache
 from math import comb
 from operator import mul
@@ -36,16 +37,36 @@ class BellTable:
             sums[counts] = [zero] * size
         for column in sums.values():
             column.append(zero)
+        self._sum_partitions(most_blocks=size)
+
+    def without_blocks_above(self, largest: int, size: int) -> "BellTable":
+        """Make the table for `size` elements, in which no block is larger than `largest`.
+
+        Only the sums with few blocks can hold a larger one, so the others are copied.
+        """
+        table = copy(self)
+        table.sums = {m: column[: size + 1] for m, column in self.sums.items() if sum(m) <= size}
+        table._weights = [weights[:largest] for weights in self._weights]
+        for elements in range(largest + 1, size + 1):
+            table.size = elements
+            for unit in indices_of_order(self.colors, 1):
+                table.sums[unit][elements] = self._zero
+            table._sum_partitions(most_blocks=elements - largest)
+        return table
+
+    def _sum_partitions(self, most_blocks: int) -> None:
+        """Sum over the partitions of all the elements, with up to `most_blocks` of each color."""
+        size, sums, zero = self.size, self.sums, self._zero
         for color, weights in enumerate(self._weights):
             # The block of the new element takes j − 1 of the others; the rest have one block less.
             first_block = list(map(mul, binomials(size - 1), weights))
-            for count in range(2, size + 1):
-                rest = sums[_one_color(self.colors, color, count - 1)]
-                sums[_one_color(self.colors, color, count)][size] = dot(
-                    first_block, rest[size - 1 : count - 2 : -1], zero
-                )
+            rest = sums[_one_color(self.colors, color, 1)]
+            for count in range(2, most_blocks + 1):
+                column = sums[_one_color(self.colors, color, count)]
+                column[size] = sum(map(mul, first_block, rest[size - 1 : count - 2 : -1]), zero)
+                rest = column
         for color in range(1, self.colors):
-            for count in range(1, size):
+            for count in range(1, most_blocks):
                 self._combine_colors(color, count)
 
     def _combine_colors(self, color: int, count: int) -> None:
@@ -86,7 +107,7 @@ def dot(left: Iterable[Number], right: Iterable[Number], zero: Number) -> Number
     return sum(map(mul, left, right), zero)
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=512)
 def binomials(n: int) -> tuple[int, ...]:
     return tuple(comb(n, k) for k in range(n + 1))
 

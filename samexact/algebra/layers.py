@@ -6,6 +6,7 @@ Bruno's formula in the single variable s, and their products need no truncation.
 """
 
 from collections.abc import Iterable, Mapping
+from operator import pos
 from typing import Any
 
 from samexact.indices import Index, add_indices, indices_of_order, multinomial, unit_index
@@ -15,6 +16,12 @@ from samexact.numbers.domain import Domain
 
 # A number in one variable, and a polynomial in several.
 Layer = Any
+
+_CONVERSIONS: dict[str | None, tuple[Any, Any]] = {
+    "fmpz": (int, from_flint),
+    "fmpq": (to_flint, from_flint),
+    "arb": (pos, pos),
+}
 
 
 class Layers:
@@ -69,7 +76,7 @@ class _PolynomialLayers(Layers):
 
 
 class _FlintLayers(_PolynomialLayers):
-    """Integers or rationals, multiplied in C. Both unpack to rationals.
+    """Integers, rationals or balls, multiplied in C. Integers unpack to rationals.
 
     The first variable is set to 1, which a homogeneous polynomial allows. Two variables then
     leave a dense polynomial in one, which is the fastest kind.
@@ -78,11 +85,11 @@ class _FlintLayers(_PolynomialLayers):
     def __init__(self, variables: int, domain: Domain) -> None:
         import flint
 
-        integers = domain.flint_name == "fmpz"
-        self._to_flint: Any = int if integers else to_flint
-        self._dense = flint.fmpz_poly if integers else flint.fmpq_poly
-        sparse = flint.fmpz_mpoly_ctx if integers else flint.fmpq_mpoly_ctx
-        self._sparse: Any = sparse.get(("t", variables - 1))
+        self._to_flint, self._from_flint = _CONVERSIONS[domain.flint_name]
+        self._dense = getattr(flint, f"{domain.flint_name}_poly")
+        if variables > 2:
+            sparse = getattr(flint, f"{domain.flint_name}_mpoly_ctx")
+            self._sparse = sparse.get(("t", variables - 1))
         super().__init__(variables, domain)
 
     def pack(self, derivatives: Mapping[Index, Number]) -> Layer:
@@ -95,8 +102,9 @@ class _FlintLayers(_PolynomialLayers):
         return self._dense(dense)
 
     def _coefficients(self, layer: Layer, order: int) -> dict[Index, Number]:
-        terms = layer.terms() if self.variables > 2 else (((p,), c) for p, c in enumerate(layer))
-        return {(order - int(sum(n)), *map(int, n)): from_flint(value) for n, value in terms}
+        if self.variables == 2:
+            return {(order - p, p): self._from_flint(x) for p, x in enumerate(layer.coeffs())}
+        return {(order - int(sum(n)), *map(int, n)): from_flint(x) for n, x in layer.terms()}
 
 
 class _Polynomial:
@@ -134,4 +142,6 @@ def layers_for(variables: int, domain: Domain) -> Layers:
     """The fastest layers in that many variables that the domain allows."""
     if variables == 1:
         return Layers(variables, domain)
-    return (_FlintLayers if domain.flint_name else _PolynomialLayers)(variables, domain)
+    # FLINT has polynomials of balls in one variable only.
+    in_flint = domain.flint_name and (variables == 2 or domain.flint_name != "arb")
+    return (_FlintLayers if in_flint else _PolynomialLayers)(variables, domain)

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from samexact import limits
 from samexact.core.calls import Call, read_call
 from samexact.core.cost import estimate, is_tiny
+from samexact.core.digits import solve_to_digits
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import solve
 from samexact.core.plausibility import doubts_about
-from samexact.cumulants import Cumulants, CumulantsLike, as_cumulants
+from samexact.cumulants import Cumulants, CumulantsLike, Values, as_cumulants
 from samexact.errors import warn
 from samexact.numbers import Real
 from samexact.numbers.conversion import Uncertain, is_sympy
-from samexact.numbers.evaluation import evaluate
+from samexact.numbers.domain import Domain
+from samexact.numbers.evaluation import digits_shown, evaluate
 
 # How many quantities are conserved, or their names.
 Conserved = int | str | Sequence[str]
@@ -214,24 +216,25 @@ def uncorrect_uniform(
 
 def answer_call(call: Call, method: str = "partitions", digits: int | None = None) -> Cumulants:
     """Judge the cost and the plausibility, and solve in the domain that the input calls for."""
-    problem, try_balls = call.problem, False
+    problem, cost, shown = call.problem, None, None
     numbers = problem.numbers()
     if digits is not None or not is_tiny(problem):
-        cost = estimate(problem).with_method(method)
+        digits = None if digits is None else limits.read_digits(digits)
+        # `series` is there to check the others, so it shares no balls with them.
+        shown = None if method == "series" else digits_shown(numbers, digits)
+        cost = estimate(problem, shown).with_method(method)
         if digits is not None:
-            digits = limits.read_digits(digits)
             limits.enforce("the number of digits in all", cost.results * digits, limits.PRINTED)
             cost = cost.with_balls(digits) if any(map(is_sympy, numbers)) else cost
         if with_errors := sum(isinstance(number, Uncertain) for number in numbers):
             cost = cost.with_slopes(with_errors)
         cost.enforce()
-        try_balls = cost.favors_balls
     for doubt in doubts_about(problem):
         warn(doubt)
-    found = evaluate(
-        lambda domain: solve(problem.convert(domain), method),
-        numbers,
-        digits=digits,
-        try_balls=try_balls,
-    )
-    return as_cumulants(found, call.result_names)
+
+    def compute(domain: Domain) -> Values:
+        if cost and shown:
+            return solve_to_digits(problem.convert(domain), shown, cost, method)
+        return solve(problem.convert(domain), method)
+
+    return as_cumulants(evaluate(compute, numbers, digits=digits), call.result_names)

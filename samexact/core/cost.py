@@ -1,7 +1,7 @@
 """The products that a problem takes, and their length, judged before any of them is formed."""
 
 from collections.abc import Iterable
-from math import comb, log2
+from math import comb, log2, sqrt
 from typing import NamedTuple
 
 from gmpy2 import lcm, mpz
@@ -11,9 +11,11 @@ from samexact.core.forms import UNIFORM_INVERSE
 from samexact.core.methods.listed import partitions_to_list
 from samexact.core.problem import Problem
 from samexact.cost import seconds_for
+from samexact.errors import LimitError
 from samexact.numbers import Rational
 from samexact.numbers.conversion import exact_value, is_sympy
 from samexact.numbers.domain import Domain
+from samexact.numbers.evaluation import mpf_bits
 from samexact.numbers.rationals import INTEGERS
 
 # Floats and balls: Python's overhead and one product, but no gcd.
@@ -25,6 +27,7 @@ class Cost(NamedTuple):
 
     `coupled` is the largest number of observed quantities that mixed cumulants tie together.
     A Gaussian input has nothing above order 2. Either makes the recursion's polynomials sparse.
+    If `ball_bits` is set, the run is in balls of that precision instead (digits.py).
     """
 
     order: int
@@ -37,6 +40,7 @@ class Cost(NamedTuple):
     finite_size: int = 0
     is_uniform_inverse: bool = False
     other_seconds: float = 0
+    ball_bits: int = 0
 
     @property
     def results(self) -> int:
@@ -44,19 +48,25 @@ class Cost(NamedTuple):
 
     @property
     def seconds(self) -> float:
+        if self.ball_bits:
+            return self._in_balls() + self.other_seconds
         converting = self._stored() * 1e-5 + seconds_for(self.results, self.bits)
         return self._in_integers() + converting + self._finite_size() + self.other_seconds
 
     @property
+    def by_reversion(self) -> bool:
+        """Whether it is one conserved quantity, which three reversions of series can solve."""
+        return self.variables == 1 and self.subsystems == 2 and not self.finite_size
+
+    @property
     def favors_balls(self) -> bool:
-        """Whether exact numbers grow so long that short balls win, despite their overhead."""
-        return self.variables == 1 and self.bits > 5000
+        """Whether balls of `ball_bits` are clearly quicker than exact numbers."""
+        return 1.3 * self.seconds + 0.005 < self._replace(ball_bits=0).seconds
 
     def with_method(self, method: str) -> "Cost":
         dense, seconds = self._replace(coupled=self.variables, is_gaussian=False), 0.0
         if method == "series":
-            by_reversion = self.variables == 1 and self.subsystems == 2 and not self.finite_size
-            seconds = self._in_integers() if by_reversion else dense._in_rationals()
+            seconds = self._in_integers() if self.by_reversion else dense._in_rationals()
             # Its polynomials for the finite-size terms have three times the degree.
             seconds += self._finite_size() * 2 * max(self.finite_size / 4, 1) ** (self.charges - 1)
         elif method == "paper":  # Every quantity has a color, and the last step has full degree.
@@ -78,9 +88,15 @@ class Cost(NamedTuple):
         dense = self._replace(coupled=self.variables, is_gaussian=False)
         return self._plus((2 + inputs) * (dense._in_rationals() + self._finite_size()))
 
-    def with_floats(self, runs: int, bits: float) -> "Cost":
-        """Both recursions in floating point, one of them once for every other order."""
-        return self._plus(runs * self._rounded(bits) * (2 + self.order / 8))
+    def with_condition(self) -> "Cost":
+        """Add the condition numbers, which take the recursion in integers to its full degree."""
+        return self._plus(
+            1.5 * self._in_integers() + self._monomials(2 * self.variables - 1) * 1e-5
+        )
+
+    def with_floats(self, runs: int, bits: float, *, by_order: bool = True) -> "Cost":
+        """Add the paper's recursion in floating point and, `by_order`, ours for each order."""
+        return self._plus(runs * self._rounded(bits) * (1 + self.order / 40 * by_order))
 
     def with_balls(self, digits: int) -> "Cost":
         """A zero among the results drives the precision to its cap, eight times the start."""
@@ -91,11 +107,13 @@ class Cost(NamedTuple):
         return self.with_floats(25, 4 * digits + 8 * self.order)
 
     def enforce(self) -> None:
-        work = f"order {self.order}, with numbers of about {self.bits * 0.3:.0f} digits,"
+        bits = self.ball_bits or self.bits
+        work = f"order {self.order}, with numbers of about {bits * 0.3:.0f} digits,"
+        stored = 40 * self.order if self.ball_bits and self.by_reversion else self._stored()
         limits.enforce(f"the time in seconds estimated for {work}", self.seconds, limits.SECONDS)
         limits.enforce(
             f"the memory in megabytes estimated for {work}",
-            self._stored() * (400 + self.bits / 8) / 1e6,
+            stored * (400 + bits / 8) / 1e6,
             limits.MEGABYTES,
         )
 
@@ -128,6 +146,16 @@ class Cost(NamedTuple):
         products = self._products()
         return 2 * (products * 1e-6 + seconds_for(products, self._factor_bits()) / self.variables)
 
+    def _in_balls(self) -> float:
+        if self.by_reversion:  # A reversion takes a few times √N products of series.
+            products = seconds_for(14 * sqrt(self.order), self.order * self.ball_bits, INTEGERS)
+            return 5e-5 * self.order + products
+        # Python multiplies in one variable, FLINT in two, and polynomials of our own in more.
+        overhead = (5e-7, 3e-7, 8e-6)[min(self.variables, 3) - 1]
+        each = overhead + seconds_for(1, self.ball_bits, INTEGERS)
+        terms = self._replace(bits=self.ball_bits)._finite_size() * self.variables**2
+        return self._stored() * 1e-5 + self._products() * each + terms
+
     def _rounded(self, bits: float) -> float:
         return seconds_for(self._monomials(2 * self.variables), bits, _ROUNDED)
 
@@ -148,8 +176,11 @@ class Cost(NamedTuple):
         return saddle + products * (of_layers * 2e-6 + seconds_for(of_numbers, bits))
 
 
-def estimate(problem: Problem) -> Cost:
-    """The cost of `problem`, whose numbers come from `read_number`, by the default method."""
+def estimate(problem: Problem, digits: int | None = None) -> Cost:
+    """Estimate the cost of `problem`, whose numbers come from `read_number`, by the default method.
+
+    With `digits`, no fractions are wanted, and the cost is that of balls where they are quicker.
+    """
     by_order: list[list[Rational]] = [[] for _ in range(max(problem.input_order, 2) + 1)]
     for values in problem.inputs.values():
         for index, value in values.items():
@@ -174,7 +205,18 @@ def estimate(problem: Problem) -> Cost:
     weight_bits = sum(max(x.numerator.bit_length(), x.denominator.bit_length()) for x in weights)
     # The inverse divides by a new power of α and β at each order.
     weight_bits *= 2 + problem.order * cost.is_uniform_inverse
-    return cost._replace(bits=problem.order * (_bits_per_order(by_order, cost) + weight_bits))
+    try:
+        cost = cost._replace(bits=problem.order * (_bits_per_order(by_order, cost) + weight_bits))
+    except LimitError:
+        if digits is None:
+            raise
+        cost = cost._replace(bits=1e12)  # The fractions are out of reach, but balls may not be.
+    if digits is None:
+        return cost
+    # Reversions were seen to lose up to three bits an order, and the recursion one.
+    lost = problem.order * (3 if cost.by_reversion else 1) + 30 * problem.finite_size
+    in_balls = cost._replace(ball_bits=mpf_bits(digits) + 128 + lost)
+    return in_balls if in_balls.favors_balls else cost
 
 
 def is_tiny(problem: Problem) -> bool:

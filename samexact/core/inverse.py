@@ -5,14 +5,15 @@ outside, and then the rest is the split inverse.
 """
 
 from collections.abc import Callable
-from math import factorial
+from itertools import accumulate
+from operator import mul, pos
 
 from samexact.algebra.matrices import nonzero_determinant
 from samexact.core.forms import GENERAL, SPLIT_INVERSE, UNIFORM
 from samexact.core.problem import Problem
 from samexact.cumulants import Values
 from samexact.errors import SingularError
-from samexact.indices import Index, indices_of_order, indices_up_to
+from samexact.indices import Index, add_indices, indices_of_order, indices_up_to, unit_index
 from samexact.numbers import Number
 from samexact.numbers.conversion import from_flint, to_flint
 from samexact.numbers.rationals import RATIONALS
@@ -20,6 +21,24 @@ from samexact.numbers.rationals import RATIONALS
 Forward = Callable[[Problem], dict[Index, Number]]
 
 _HIGHEST_WITHOUT_FLINT = 8  # Up to this order, loading FLINT takes longer than the work.
+
+
+def variance_outside(problem: Problem) -> Number:
+    """Find the determinant of the charges' covariance outside, which must not be zero.
+
+    The split inverse has no division by it, and would answer with a system whose totals are sharp.
+    """
+    units = [unit_index(len(problem.names), place) for place in problem.conserved]
+    outside = [[problem.inputs["out"][add_indices(a, b)] for b in units] for a in units]
+
+    def singular() -> SingularError:
+        subject = "a combination of " * (len(units) > 1) + ", ".join(problem.conserved_names)
+        return SingularError(
+            f"the variance of {subject} outside is zero, so conservation fixes it inside whatever "
+            "the cumulants there are; the inverse is singular"
+        )
+
+    return nonzero_determinant(outside, problem.domain, singular)
 
 
 def solve_uniform_inverse(
@@ -100,8 +119,8 @@ def _undo_by_order(problem: Problem) -> dict[int, Number]:
 def _legendre(derivatives: Values, problem: Problem, forward: Forward) -> Values:
     """The derivatives of the function whose gradient is the inverse of the given one's."""
     size, order, domain = len(problem.names), problem.order, problem.domain
-    if size == 1 and domain is RATIONALS and order > _HIGHEST_WITHOUT_FLINT:
-        return _legendre_by_reversion(derivatives, order)
+    if size == 1 and domain.flint_name and order > _HIGHEST_WITHOUT_FLINT:
+        return legendre_by_reversion(derivatives, problem)
     # It is minus the stationary value of F(λ) − λ·t (eq:maximum2): a problem of the general form.
     none = (0,) * size
     kappa = {none + m: value for m, value in derivatives.items()}
@@ -112,13 +131,22 @@ def _legendre(derivatives: Values, problem: Problem, forward: Forward) -> Values
     return {n: -found[n] for n in indices_up_to(size, order, 2)}
 
 
-def _legendre_by_reversion(derivatives: Values, order: int) -> Values:
-    """One charge. Each order adds a denominator, which slows FLINT less than our integers."""
+def legendre_by_reversion(derivatives: Values, problem: Problem) -> dict[Index, Number]:
+    """Find the Legendre transform of one quantity by FLINT's reversion, in rationals or balls.
+
+    In rationals each order adds a denominator, which slows FLINT less than our integers.
+    """
     import flint
 
     from samexact.numbers.balls import flint_settings
 
-    slope = [to_flint(derivatives[n + 1,] / factorial(n)) for n in range(1, order)]
+    order, is_exact = problem.order, problem.domain is RATIONALS
+    nonzero_determinant([[derivatives[2,]]], problem.domain, problem.singular)
+    factorials = list(accumulate(range(1, order), mul))
+    slope = [derivatives[n,] / factor for n, factor in enumerate(factorials, start=2)]
+    series: Number = flint.fmpq_series if is_exact else flint.arb_series
+    there: Number
+    there, back = (to_flint, from_flint) if is_exact else (pos, pos)
     with flint_settings(terms=order):
-        inverse = flint.fmpq_series([0, *slope], prec=order).reversion()
-    return {(n + 1,): from_flint(inverse[n]) * factorial(n) for n in range(1, order)}
+        inverse = series([0, *map(there, slope)], prec=order).reversion()
+    return {(n + 1,): back(inverse[n]) * factor for n, factor in enumerate(factorials, start=1)}

@@ -4,8 +4,9 @@ from math import comb, prod
 
 from samexact.core.forms import SPLIT, UNIFORM, UNIFORM_INVERSE
 from samexact.core.methods import solve
+from samexact.core.methods.bell_sums import integer_saddle
 from samexact.core.problem import ALPHA, VOLUME, InputKey, Problem
-from samexact.core.saddle import plain_saddle
+from samexact.core.saddle import Saddle, plain_saddle
 from samexact.cumulants import Values
 from samexact.indices import Index, add_indices, indices_up_to
 from samexact.numbers import Number, Rational
@@ -24,6 +25,38 @@ def jacobian(problem: Problem) -> Jacobian:
     if problem.form is UNIFORM_INVERSE:  # It is no single stationary value.
         rows = uniform_jacobian(problem, solve(problem))
         return {n: {key: x for key, x in row.items() if key[0] == "ce"} for n, row in rows.items()}
+    saddle = None
+    if problem.order > 1:
+        saddle = plain_saddle(problem._replace(finite_size=0), degree=problem.order - 1)
+    return _slopes_at(saddle, problem)
+
+
+def condition_numbers(problem: Problem) -> dict[Index, Rational | None]:
+    """Find Σ |x ∂κ/∂x| / |κ| for a rational problem that is no uniform inverse. None marks κ = 0.
+
+    κ is homogeneous in the inputs, so it is Σ x ∂κ/∂x. In the units of `integer_saddle` those
+    terms share their denominator, which cancels, so a result takes one gcd and not one for each.
+    """
+    found = {n: Rational(1) if mean else None for n, mean in problem.means().items()}
+    if problem.order == 1:
+        return found
+    saddle, scales, divisor = integer_saddle(problem, degree=problem.order - 1)
+    split = problem.splitter()
+    scaled = {  # t is measured in units of the divisor squared, and λ in units of the divisor.
+        (column, index): x * scales[sum(index)] * divisor ** (2 * sum(n) + sum(m))
+        for column, values in problem.inputs.items()
+        for index, x in values.items()
+        for n, m in [split(index)]
+    }
+    for n, row in _slopes_at(saddle, problem).items():
+        if n not in found:
+            terms = [scaled[key] * slope for key, slope in row.items()]
+            found[n] = sum(map(abs, terms)) / abs(total) if (total := sum(terms)) else None
+    return found
+
+
+def _slopes_at(saddle: Saddle | None, problem: Problem) -> Jacobian:
+    """Read the derivatives off the sums of a saddle of full degree. The means need no saddle."""
     order, one = problem.order, problem.domain.one
     subsystems, split = problem.subsystems(), problem.splitter()
     rows = {
@@ -31,9 +64,8 @@ def jacobian(problem: Problem) -> Jacobian:
         for n, mean in problem.given_means().items()
     }
     rows |= {n: {} for n in indices_up_to(len(problem.observed), order, lowest=2)}
-    if order == 1:
+    if saddle is None:
         return rows
-    saddle = plain_saddle(problem._replace(finite_size=0), degree=order - 1)
     for subsystem, table in zip(subsystems, saddle.tables, strict=True):
         powers = {
             m: [saddle.layers.unpack(sums[k], k) for k in range(sum(m), order + 1)]

@@ -73,6 +73,18 @@ class Problem(NamedTuple):
             domain=domain,
         )
 
+    def up_to(self, order: int) -> "Problem":
+        """Cut the problem off at a lower order. Its results stay the same."""
+        highest = order + 2 * self.finite_size
+        return self._replace(
+            inputs={
+                column: {n: x for n, x in values.items() if sum(n) <= highest}
+                for column, values in self.inputs.items()
+            },
+            order=order,
+            read_as_zero=tuple(key for key in self.read_as_zero if sum(key[1]) <= highest),
+        )
+
     def subsystems(self) -> list[Subsystem]:
         return self.form.subsystems(self.alpha, self.volume)
 

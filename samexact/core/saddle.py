@@ -1,6 +1,7 @@
 """The recursion over colored partitions that solves ∂G/∂λ = Q for λ(t)."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import lru_cache
 from operator import mul
 from typing import NamedTuple
@@ -63,6 +64,12 @@ class Saddle:
             minus_lambda = undo_covariance(known)
             for table, t in zip(self.tables, added, strict=True):
                 table.weigh_blocks([a - b for a, b in zip(t, minus_lambda, strict=True)])
+
+    def cut(self, degree: int, order: int) -> "Saddle":
+        """Make the saddle up to a lower `order`, with λ taken as zero above a lower `degree`."""
+        shorter = copy(self)
+        shorter.tables = [table.without_blocks_above(degree, order) for table in self.tables]
+        return shorter
 
     def derivative(self, by: Index, size: int) -> Layer:
         """Layer `size` of ∂G/∂λ^by at the saddle, without the means."""

@@ -60,7 +60,16 @@ class _Balls(Domain):
         return True if number.is_zero() else None if number.contains(0) else False
 
 
-BALLS = _Balls(arb(1))
+class _BallsInSeries(_Balls):
+    """Balls that FLINT multiplies as polynomials and series, for exact input.
+
+    That is quicker, but would widen the radii that an input brings along.
+    """
+
+    flint_name = "arb"
+
+
+BALLS, SERIES_BALLS = _Balls(arb(1)), _BallsInSeries(arb(1))
 
 
 def narrowest(compute: Callable[[], Mapping[AnyKey, arb]], digits: int) -> dict[AnyKey, Interval]:

@@ -25,7 +25,7 @@ class Domain:
     divides, they divide too. They are never updated in place, since an array may be shared.
     """
 
-    # "fmpz" or "fmpq" if FLINT has polynomials over these numbers.
+    # "fmpz", "fmpq" or "arb" if FLINT has polynomials over these numbers.
     flint_name: str | None = None
     price = PRICES["other"]
 

@@ -1,14 +1,14 @@
 """Run a computation in the domain that its input calls for."""
 
 from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
 from typing import Any, Generic, NamedTuple
 
 from samexact import limits
-from samexact.errors import InputError, SingularError, warn
+from samexact.errors import InputError, warn
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import Enclosure, Uncertain, exact_value, is_sympy, to_mpf
 from samexact.numbers.domain import AnyKey, Domain
+from samexact.numbers.pickling import is_mpf
 from samexact.numbers.rationals import RATIONALS
 from samexact.numbers.rounding import rounded, settled_digits
 
@@ -29,12 +29,8 @@ def evaluate(
     numbers: Collection[Number],
     *,
     digits: int | None = None,
-    try_balls: bool = False,
 ) -> Evaluated[AnyKey]:
-    """Choose a domain for the inputs `numbers`, which come from `read_number`, and run in it.
-
-    `try_balls` says that exact arithmetic on `mpf` input would be the slower way.
-    """
+    """Choose a domain for the inputs `numbers`, which come from `read_number`, and run in it."""
     inexact = [number for number in numbers if type(number) is not Rational]
     if not inexact and digits is None:
         return _exported(compute, RATIONALS)
@@ -58,30 +54,29 @@ def evaluate(
         from samexact.numbers.symbols import FunctionField
 
         return _exported(compute, FunctionField(expressions))
-    return Evaluated(_to_last_place(compute, try_balls), {})
+    import mpmath
+
+    bits = mpmath.mp.prec
+    return Evaluated({key: to_mpf(value, bits) for key, value in compute(RATIONALS).items()}, {})
+
+
+def digits_shown(numbers: Collection[Number], digits: int | None) -> int | None:
+    """Find how many digits `evaluate` keeps of results that it finds in rationals and then rounds.
+
+    It is None if it keeps the fractions, or works in another domain.
+    """
+    inexact = [number for number in numbers if type(number) is not Rational]
+    if not all(map(is_mpf, inexact)):
+        return None
+    if digits or not inexact:
+        return digits
+    import mpmath
+
+    return int(mpmath.mp.dps) + 2
 
 
 def _exported(compute: Computation[AnyKey], domain: Domain) -> Evaluated[AnyKey]:
     return Evaluated({key: domain.export(value) for key, value in compute(domain).items()}, {})
-
-
-def _to_last_place(compute: Computation[AnyKey], try_balls: bool) -> dict[AnyKey, Any]:
-    """The results as `mpf`, correctly rounded to mpmath's precision."""
-    import mpmath
-
-    bits = mpmath.mp.prec
-    if try_balls:
-        from samexact.numbers.balls import BALLS, refine
-
-        # What balls leave open, such as an exact zero, exact arithmetic settles below.
-        with suppress(SingularError):
-            start = bits + 512
-            intervals, undecided = refine(
-                lambda: compute(BALLS), lambda end: to_mpf(end, bits), start, 2 * start
-            )
-            if not undecided:
-                return {key: to_mpf(midpoint, bits) for key, (midpoint, _) in intervals.items()}
-    return {key: to_mpf(value, bits) for key, value in compute(RATIONALS).items()}
 
 
 def _to_digits(compute: Computation[AnyKey], digits: int, *, irrational: bool) -> Evaluated[AnyKey]:
@@ -140,5 +135,10 @@ def _mpf_that_rounds_alike(value: Rational, digits: int) -> Number:
     margin = value / 10 ** (digits + 4)
     if rounded(value - margin, digits) != rounded(value + margin, digits):
         value += (rounded(value, digits) - value) / 1000
+    return to_mpf(value, mpf_bits(digits))
+
+
+def mpf_bits(digits: int) -> int:
+    """Find the length of the `mpf` that holds a result with so many proved digits."""
     # `print` shows 15 digits however few were asked for, so our own rounding must lie below them.
-    return to_mpf(value, max(digits, 15) * 10 // 3 + 32)
+    return max(digits, 15) * 10 // 3 + 32

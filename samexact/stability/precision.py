@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import gmpy2
 
 from samexact import limits
-from samexact.core.jacobian import Jacobian, sensitivities
+from samexact.core import jacobian
 from samexact.core.methods import bell_sums, printed
 from samexact.core.problem import Problem
 from samexact.errors import InputError, SingularError, excerpt
@@ -20,22 +20,29 @@ from samexact.numbers.domain import Domain
 Exact = Mapping[Index, Rational]
 
 ZERO, OVERFLOW, UNDERFLOW, SINGULAR = "zero", "overflow", "underflow", "singular"
-IEEE_WIDTHS = {"single": 32, "double": 64, "quadruple": 128}
+# For each format, the bits of its mantissa and of its exponent. Long double is that of x87.
+FORMATS = {"single": (24, 8), "double": (53, 11), "long_double": (64, 15), "quadruple": (113, 15)}
+_OTHER_NAMES = {"float32": "single", "float64": "double", "extended": "long_double"}
+_OTHER_NAMES |= {"longdouble": "long_double", "quad": "quadruple", "float128": "quadruple"}
 
 
 class Floats(Domain):
     """MPFR's floats, which stand in for a program in floating point. No result comes from them.
 
-    The precision is an IEEE format by name, with its range, or a number of bits with no range.
+    The precision is a format by name, with its range, or a number of bits with no range.
     """
 
     def __init__(self, precision: str | int) -> None:
         super().__init__(gmpy2.mpfr(1))
-        self._context: Any = (
-            gmpy2.ieee(IEEE_WIDTHS[precision])
-            if isinstance(precision, str)
-            else gmpy2.context(precision=precision)
-        )
+        self._context: Any
+        if isinstance(precision, str):
+            bits, exponent_bits = FORMATS[precision]
+            highest = 2 ** (exponent_bits - 1)  # MPFR's mantissa lies in [½, 1).
+            self._context = gmpy2.context(
+                precision=bits, emax=highest, emin=4 - highest - bits, subnormalize=True
+            )
+        else:
+            self._context = gmpy2.context(precision=precision)
         self.bits = int(self._context.precision)
 
     @contextmanager
@@ -52,29 +59,22 @@ class Floats(Domain):
         return Rational(number) if number.is_finite() else None
 
 
-def _plain_partitions(problem: Problem) -> dict[Index, Number]:
-    """Each order from a run that stops there, so that its digits do not depend on `order`."""
-    values: dict[Index, Number] = {}
-    for order in range(problem.order | 1, 2, -2):  # Orders 2k and 2k + 1 need the same λ.
-        values |= bell_sums.solve_plain(problem._replace(order=min(order, problem.order)))
-    return values
-
-
 RECURSIONS: dict[str, Callable[[Problem], dict[Index, Number]]] = {
     "paper": printed.solve,
-    "partitions": _plain_partitions,
+    "partitions": bell_sums.solve_plain_by_order,
 }
 
 
 def read_precision(given: Any) -> str | int:
-    """The name of an IEEE format, or a number of bits."""
+    """Read the name of a format, or a number of bits."""
     if isinstance(given, str):
-        name = given.strip().lower()
-        if name in IEEE_WIDTHS:
-            return name
-        if not (name.isascii() and name.isdigit() and len(name) < 10):
+        name = "_".join(given.lower().replace("-", " ").split())
+        if (known := _OTHER_NAMES.get(name, name)) in FORMATS:
+            return known
+        if not (name.isascii() and name.isdigit() and len(name) < 10) or "-" in given:
             raise InputError(
-                f"give single, double, quadruple or a number of bits, not {excerpt(given)}"
+                "give single, double, long-double, quadruple or a number of bits, "
+                f"not {excerpt(given)}"
             )
         given = int(name)
     return limits.whole_number("the number of bits", given, 2, limits.DIGITS)
@@ -84,17 +84,14 @@ def bits_of(precision: str | int) -> int:
     return Floats(precision).bits
 
 
-def condition_numbers(
-    problem: Problem, exact: Exact, gradients: Jacobian
-) -> dict[Index, Rational | str]:
-    sums = sensitivities(problem, gradients)
-    return {n: x / abs(exact[n]) if exact[n] else ZERO for n, x in sums.items()}
+def condition_numbers(problem: Problem) -> dict[Index, Rational | str]:
+    return {n: ZERO if x is None else x for n, x in jacobian.condition_numbers(problem).items()}
 
 
 def digits_kept(
     problem: Problem, exact: Exact, method: str, precision: str | int
 ) -> dict[Index, float | str]:
-    """−log₁₀ of each relative error, rounded down to a tenth, or a word where there is none.
+    """Measure −log₁₀ of each relative error, rounded down to a tenth, or give a word for it.
 
     The inputs are rounded to `precision` too, as a program in that arithmetic would read them.
     """
@@ -107,20 +104,35 @@ def digits_kept(
         return kept
     # An overflow can hide, since x/∞ is a finite and wrong 0. So compare with the same number
     # of bits and no bound on the range, and blame the range where that run does better.
-    wider = digits_kept(problem, exact, method, bits) if bits != precision else kept
-    return {
-        n: run.range_fault if digits == OVERFLOW or _lost(digits, wider[n]) else digits
-        for n, digits in kept.items()
-    } | {n: SINGULAR for n, digits in wider.items() if digits == SINGULAR}
+    lost = [n for n, digits in kept.items() if isinstance(digits, float) and digits < 1]
+    wider = kept
+    if bits != precision:
+        lower = problem.up_to(max([min(problem.order, 2), *map(sum, lost)]))
+        needed = {n: x for n, x in exact.items() if sum(n) <= lower.order}
+        wider = digits_kept(lower, needed, method, bits)
+    if SINGULAR in wider.values():
+        return dict.fromkeys(exact, SINGULAR)
+    blamed = [n for n, digits in kept.items() if digits == OVERFLOW]
+    blamed += [n for n in lost if isinstance(digits := wider[n], float) and digits >= 1]
+    return kept | dict.fromkeys(blamed, run.range_fault)
 
 
-def _lost(digits: float | str, wider: float | str) -> bool:
-    """Whether no digit is left, though the run with no bound on the range keeps some."""
-    return isinstance(digits, float) and isinstance(wider, float) and digits < 1 <= wider
+def first_order_below(kept: Mapping[Index, float | str], digits: int) -> tuple[int, str] | None:
+    """Find the lowest order that keeps fewer than `digits` digits, and the word for its cause.
+
+    The word is empty if the cause is rounding. A result that is zero has no digits to lose.
+    """
+    for n in sorted(kept, key=sum):
+        if isinstance(found := kept[n], str):
+            if found != ZERO:
+                return sum(n), found
+        elif found < digits:
+            return sum(n), ""
+    return None
 
 
 def bits_needed(problem: Problem, exact: Exact, method: str, digits: int) -> dict[Index, int | str]:
-    """For each result, a precision that was seen to keep `digits` digits, as were all above it.
+    """Find for each result a precision that kept `digits` digits, as did all that are higher.
 
     The precisions tried grow in steps of an eighth, until two in a row are enough for all.
     """

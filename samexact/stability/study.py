@@ -7,10 +7,10 @@ from typing import Any
 
 from samexact import limits
 from samexact.core import propagation
-from samexact.core.calls import read_call
+from samexact.core.calls import form_of_keywords, read_call
 from samexact.core.correction import Conserved, answer_call
 from samexact.core.cost import estimate
-from samexact.core.forms import form_with_columns
+from samexact.core.digits import solve_to_digits
 from samexact.core.jacobian import Jacobian, jacobian
 from samexact.core.methods import solve
 from samexact.core.problem import InputKey
@@ -57,15 +57,9 @@ class Study:
         missing_zero: bool = False,
         odd_zero: bool = False,
     ) -> None:
-        given = {"in": inside, "out": outside, "chi": chi, "kappa": kappa}
-        columns = {column: values for column, values in given.items() if values is not None}
-        try:
-            form = form_with_columns(columns)
-        except InputError:
-            raise InputError("give inside and outside, or chi and alpha, or kappa") from None
+        form, mappings = form_of_keywords(inside, outside, chi, kappa)
         if not form.is_uniform and (alpha is not None or volume is not None):
             raise InputError("alpha and volume go with chi")
-        mappings = list(columns.values())
         self._call = read_call(
             form, mappings, order, conserved, names, 0, missing_zero, odd_zero, alpha, volume
         )
@@ -73,13 +67,10 @@ class Study:
         for number in problem.numbers():
             read_rational(number)
         self._problem = problem.convert(RATIONALS)
-        self._given = {
-            (name, read_index(key)) for name, x in columns.items() for key, _ in x.items()
-        }
+        columns = zip(form.columns, mappings, strict=True)
+        self._given = {(name, read_index(key)) for name, x in columns for key, _ in x.items()}
         self._given.update((name, index) for name, x in problem.inputs.items() for index in x)
-        self._cost = estimate(self._problem)
-        self._cost.with_jacobian().enforce()
-        self._exact = solve(self._problem)
+        solve(self._problem.up_to(min(problem.order, 2)))  # This raises for a singular problem.
 
     @property
     def values(self) -> Cumulants:
@@ -111,9 +102,8 @@ class Study:
     @property
     def condition(self) -> Cumulants:
         """Σ |x ∂κ/∂x| / |κ| over the inputs x, or "zero" where κ is."""
-        return _as_fractions(
-            stability.condition_numbers(self._problem, self._exact, self._gradients)
-        )
+        estimate(self._problem).with_condition().enforce()
+        return _as_fractions(stability.condition_numbers(self._problem))
 
     def variance(
         self,
@@ -156,7 +146,7 @@ class Study:
 
         Args:
             method: "paper" or "partitions".
-            precision: "single", "double", "quadruple" or a number of bits.
+            precision: "single", "double", "long-double", "quadruple" or a number of bits.
 
         Returns:
             The digits kept of each result. Where there is no such number, the entry is "zero",
@@ -166,8 +156,30 @@ class Study:
         True
         """
         precision = stability.read_precision(precision)
-        self._cost.with_floats(1, stability.bits_of(precision)).enforce()
-        return Cumulants(stability.digits_kept(self._problem, self._exact, method, precision))
+        bits = stability.bits_of(precision)
+        # So many digits are as good as the fractions, which at high order take far longer.
+        cost = estimate(self._problem, digits := bits // 3 + 10)
+        cost.with_floats(1, bits, by_order=method != "paper").enforce()
+        truth = solve_to_digits(self._problem, digits, cost) if cost.ball_bits else self._exact
+        return Cumulants(stability.digits_kept(self._problem, truth, method, precision))
+
+    def first_order_below(
+        self, digits: int, method: str = "paper", precision: str | int = "double"
+    ) -> int | None:
+        """Find where a recursion in floating point stops being good enough.
+
+        Args:
+            digits: How many digits it must keep. The other arguments are those of `digits_kept`.
+
+        Returns:
+            The lowest total order at which a result keeps fewer, or None if all keep that many.
+
+        >>> Study({n: 1 for n in range(2, 21)}, {n: 99 for n in range(2, 21)}).first_order_below(6)
+        17
+        """
+        digits, kept = limits.read_digits(digits), self.digits_kept(method, precision)
+        found = stability.first_order_below({read_index(n): x for n, x in kept.items()}, digits)
+        return found[0] if found else None
 
     def bits_needed(self, digits: int, method: str = "paper") -> Cumulants:
         """Find the precision that a program in floating point needs.
@@ -183,11 +195,17 @@ class Study:
         True
         """
         digits = limits.read_digits(digits)
-        self._cost.with_search(digits).enforce()
+        estimate(self._problem).with_search(digits).enforce()
         return Cumulants(stability.bits_needed(self._problem, self._exact, method, digits))
 
     @cached_property
+    def _exact(self) -> dict[Index, Rational]:
+        estimate(self._problem).enforce()
+        return solve(self._problem)
+
+    @cached_property
     def _gradients(self) -> Jacobian:
+        estimate(self._problem).with_jacobian().enforce()
         return jacobian(self._problem)
 
     def _result(self, key: Any) -> Index:

@@ -171,3 +171,14 @@ def test_warnings():
     with pytest.warns(SamexactWarning, match=r"amplified by .* = 50,"):
         uncorrect_uniform({2: 1, 3: 1}, "0.49")
     assert uncorrect_uniform({2: 1, 4: 1}, "0.49", odd_zero=True)[3] == 0  # With no warning.
+
+
+@any_warning
+@pytest.mark.parametrize("method", ["partitions", "series", "listed"])
+def test_no_inverse_without_a_variance_outside(method):
+    """Then the correction gives κ₂ = 0 for every system, so none gives this measurement."""
+    with pytest.raises(SingularError, match="variance of n outside is zero"):
+        uncorrect({2: 1, 3: 1}, {2: 0, 3: 1}, method=method)
+    measured, outside = {(2, 0): 1, (1, 1): 0, (0, 2): 1}, {(2, 0): 4, (1, 1): 6, (0, 2): 9}
+    with pytest.raises(SingularError, match="a combination of n1, n2 outside"):
+        uncorrect(measured, outside, conserved=2, method=method)

@@ -45,8 +45,8 @@ def joint_case(order):
     [
         (4, (type(forms.SPLIT), "subsystems", "has_observables=False", "False, False, -1")),
         (4, (Problem, "coefficients", "[n] = value", "[n] = value * (-1) ** sum(m)")),
-        (4, (BellTable, "grow", "binomials(size - 1)", "binomials(size)")),
-        (9, (BellTable, "grow", "binomials(size - 1)", "binomials(size)")),
+        (4, (BellTable, "_sum_partitions", "binomials(size - 1)", "binomials(size)")),
+        (9, (BellTable, "_sum_partitions", "binomials(size - 1)", "binomials(size)")),
         (9, (bell_sums, "_scales_by_order", "per_order *= left.denominator", "pass")),
         (9, (bell_sums, "solve_in_integers", "(2 * order)", "(2 * order - 1)")),
     ],

@@ -10,7 +10,8 @@ from samexact.core.calls import read_call
 from samexact.core.forms import SPLIT
 from samexact.core.methods import bell_sums, printed
 from samexact.numbers.domain import Domain
-from tests.support import binomial_cumulants
+from samexact.stability.precision import Floats
+from tests.support import binomial_cumulants, random_cumulants
 
 
 class RoundedPowers(numpy.ndarray):
@@ -92,3 +93,37 @@ def test_a_variance_that_rounds_to_zero_needs_more_bits():
 def test_bad_arguments(arguments):
     with pytest.raises(InputError):
         Study(*poisson(1, 2, 3)).digits_kept(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("name", "bits"),
+    [("long-double", 64), ("Long Double", 64), ("extended", 64), ("float128", 113)],
+)
+def test_other_names_of_formats(name, bits):
+    study = Study(*poisson("1e400", "3e400", 8))
+    assert study.digits_kept("paper", name) == study.digits_kept("paper", bits)
+    assert Study(*poisson("1e4933", "3e4933", 2)).digits_kept("partitions", name)[2] == "overflow"
+
+
+@pytest.mark.parametrize(
+    ("size", "charges", "order"), [(1, 1, 21), (2, 1, 8), (3, 2, 7), (3, 3, 6)]
+)
+def test_shared_sums_round_as_a_run_for_each_order_does(size, charges, order):
+    sides = [random_cumulants(seed, size, order) for seed in (1, 2)]
+    floats = Floats(20)
+    with floats.rounding():
+        problem = read_call(SPLIT, sides, conserved=charges).problem.convert(floats)
+        alone = {
+            n: x
+            for k in range(2, order + 1)
+            for n, x in bell_sums.solve_plain(problem.up_to(k)).items()
+            if sum(n) == k
+        }
+        assert bell_sums.solve_plain_by_order(problem) == alone
+
+
+def test_the_first_order_below_passes_over_zeros_and_counts_overflow():
+    half = Study(*poisson(5, 5, 12))
+    assert half.first_order_below(6, "partitions") is None
+    assert half.first_order_below(16, "partitions") == 1
+    assert Study(*poisson("1e400", "3e400", 4)).first_order_below(1) == 1

@@ -4,8 +4,13 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 from samexact.core.finite_size import finite_size_terms
-from samexact.core.forms import UNIFORM_INVERSE
-from samexact.core.inverse import charges_by_legendre, charges_order_by_order, solve_uniform_inverse
+from samexact.core.forms import SPLIT_INVERSE, UNIFORM_INVERSE
+from samexact.core.inverse import (
+    charges_by_legendre,
+    charges_order_by_order,
+    solve_uniform_inverse,
+    variance_outside,
+)
 from samexact.core.methods import bell_sums, listed, printed, series
 from samexact.core.problem import Problem
 from samexact.errors import InputError, excerpt
@@ -53,4 +58,6 @@ def solve(problem: Problem, method: str = "partitions") -> dict[Index, Number]:
     if problem.form is UNIFORM_INVERSE:
         find_charges = charges_by_legendre if method == "partitions" else charges_order_by_order
         return solve_uniform_inverse(problem, forward, find_charges)
+    if problem.form is SPLIT_INVERSE and problem.order > 1:
+        _ = 1 / variance_outside(problem)  # Arrays learn of a zero by this division.
     return forward(problem)

@@ -38,8 +38,29 @@ def _cumulants(problem: Problem, saddle: Saddle) -> dict[Index, Number]:
     return saddle.layers.unpack_all((saddle.derivative(none, k) for k in orders), lowest=2)
 
 
+def solve_plain_by_order(problem: Problem) -> dict[Index, Number]:
+    """Give each order as `solve_plain` does when it stops there, with the very same roundings.
+
+    Those runs differ only in the degree of λ, so they share every sum without a larger block.
+    """
+    saddle, none = plain_saddle(problem, _enough_degree(problem)), (0,) * len(problem.conserved)
+    by_order = []
+    for degree in range(1, _enough_degree(problem) + 1):
+        orders = range(2 * degree, min(2 * degree + 1, problem.order) + 1)
+        shorter = saddle.cut(degree, orders[-1]) if orders[-1] < problem.order else saddle
+        by_order += [shorter.derivative(none, order) for order in orders]
+    return saddle.layers.unpack_all(by_order, lowest=2)
+
+
 def solve_in_integers(problem: Problem) -> dict[Index, Number]:
-    """The same recursion, in units that make every number an integer: no gcd until the end.
+    """Run the same recursion in integers, so that no gcd is taken until the end."""
+    saddle, scales, divisor = integer_saddle(problem, _enough_degree(problem))
+    units = [scale * divisor ** (2 * order) for order, scale in enumerate(scales)]
+    return {n: Rational(value, units[sum(n)]) for n, value in _cumulants(problem, saddle).items()}
+
+
+def integer_saddle(problem: Problem, degree: int) -> tuple[Saddle, list[mpz], mpz]:
+    """Find the saddle in units that make every number an integer, each order's scale, and D.
 
     Rescaling G and its variables clears the denominators of the input. After that, layer k of λ
     has the denominator D^(2k − 1), where D is that of the inverse covariance. Measuring t in
@@ -57,9 +78,7 @@ def solve_in_integers(problem: Problem) -> dict[Index, Number]:
         return times_numerators([layer // divisor**3 for layer in known])
 
     scaled = [_in_integers(each, scales, divisor) for each in coefficients]
-    saddle = Saddle(problem, scaled, layers, undo_covariance, _enough_degree(problem), divisor)
-    units = [scale * mpz(divisor) ** (2 * order) for order, scale in enumerate(scales)]
-    return {n: Rational(value, units[sum(n)]) for n, value in _cumulants(problem, saddle).items()}
+    return Saddle(problem, scaled, layers, undo_covariance, degree, divisor), scales, mpz(divisor)
 
 
 def _inverse_in_lowest_terms(covariance: Matrix, problem: Problem) -> tuple[Matrix, int]:
