@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from samexact.core.cost import Cost
-from samexact.core.jacobian import jacobian
 from samexact.errors import InputError
 from samexact.indices import Index
 from samexact.io.sheet import Block, Row
@@ -35,7 +34,7 @@ class Stability(RowMaker):
         return [*super().value_columns(plan), "condition", *measured]
 
     def cost(self, chain: Chain, plan: Plan) -> Cost:
-        cost = super().cost(chain, plan).with_jacobian()
+        cost = super().cost(chain, plan).with_condition()
         cost = cost.with_floats(len(self.precisions), max(map(stability.bits_of, self.precisions)))
         return cost.with_search(self.wanted_digits) if self.wanted_digits else cost
 
@@ -51,7 +50,7 @@ class Stability(RowMaker):
                 stability.bits_needed(problem, exact, method, self.wanted_digits)
                 for method in stability.RECURSIONS
             ]
-        conditions = stability.condition_numbers(problem, exact, jacobian(problem))
+        conditions = stability.condition_numbers(problem)
         rows = [
             (*row, conditions[n], *(str(column[n]) for column in columns))
             for n, row in zip(exact, super().block(chain, result).rows, strict=True)

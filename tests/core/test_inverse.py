@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import numpy
 import pytest
 import sympy
 from hypothesis import given
@@ -11,6 +12,7 @@ from samexact import (
     InputError,
     SamexactWarning,
     SingularError,
+    arrays,
     correct,
     correct_uniform,
     uncorrect,
@@ -182,3 +184,10 @@ def test_no_inverse_without_a_variance_outside(method):
     measured, outside = {(2, 0): 1, (1, 1): 0, (0, 2): 1}, {(2, 0): 4, (1, 1): 6, (0, 2): 9}
     with pytest.raises(SingularError, match="a combination of n1, n2 outside"):
         uncorrect(measured, outside, conserved=2, method=method)
+
+
+@any_warning
+def test_arrays_have_no_inverse_without_a_variance_outside():
+    found = arrays.uncorrect({2: 1, 3: 1}, {2: [0, 2] * 150, 3: 1})
+    assert numpy.isnan([found[2][::2], found[3][::2]]).all()
+    assert (found[2][1::2] == 2).all()
