@@ -29,7 +29,7 @@ SCAN = "energy," + CELL_NAMES + f"7.7,{CELL}" * 30 + f"39,{CELL}" * 30
         ("correct --example lattice --ratio 4/2,6/2", "", "repeat it for each"),
         ("correct --example poisson --alpha 0.2", "", "error: the example poisson: "),
         ("model blast-wave --T 0.15", "", "between 1 and 400 MeV"),
-        ("model blast-wave --energy 200 --T 160", "", "leave out --energy"),
+        ("model blast-wave --energy 2760 --T 160", "", "leave out --energy"),
         ("tables list --case poison", "", "no case matches 'poison'"),
     ],
 )

@@ -14,8 +14,8 @@ from samexact.models.fireball.surface import require_libraries
     default="19.6",
     show_default=True,
     metavar="LIST",
-    help="√s in GeV, for STAR's freeze-out of central Au+Au: 7.7, 11.5, 19.6, 27 or 39. "
-    "Several add a column energy.",
+    help="√s in GeV, for STAR's freeze-out of central Au+Au: from 7.7 to 200. "
+    "Several, as in 7.7,9.2 or 10:40:10, add a column energy.",
 )
 @text_option("--T", "Chemical temperature, in MeV.  [default: STAR's]")
 @text_option("--muB", "In MeV.  [default: STAR's]")

@@ -14,11 +14,13 @@ from samexact.cli.common import Function, no_limits_option, note, output_option,
 from samexact.cli.model.particle_options import particle_options
 from samexact.errors import InputError, SamexactWarning
 from samexact.io.atomic import refuse_overwriting, text_output
+from samexact.io.escaping import csv_line, for_csv
 from samexact.numbers import Rational
 from samexact.numbers.rounding import shortest_text
 
 if TYPE_CHECKING:
-    from samexact.models.fireball.surface.particlization import RowBlock, RowStream
+    from samexact.models.fireball.surface.elements import RowBlock
+    from samexact.models.fireball.surface.particlization import RowStream
 
 _MOST_DIGITS = 10
 _ACCEPTANCE_DIGITS = 6
@@ -31,9 +33,23 @@ def text_option(flag: str, text: str, metavar: str = "X") -> Callable[[Function]
 
 
 cell_options = stacked(
-    text_option("--rapidity", "The window |y| < Y, or A < y < B.  [default: 0.5]", "Y|A:B"),
+    text_option(
+        "--rapidity",
+        "The window |y| < Y, or A < y < B. Several, as in 0.1,0.3, add a column rapidity.  "
+        "[default: 0.5]",
+        "Y|A:B",
+    ),
     text_option("--pt", "The window in p_T, in GeV. B may be inf.  [default: 0.4:2]", "A:B"),
     particle_options,
+    text_option("--charges", "Any of B, Q, S and C: write sources of all hadrons.", "NAMES"),
+    click.option(
+        "--observe",
+        multiple=True,
+        metavar="NAMES",
+        callback=lambda _, __, names: ",".join(names) or None,
+        help="What the sources add in the window: p, pbar, net_p, net_K, net_pi, net_Lambda, or "
+        "NAME=ID and NAME=net:ID with a PDG number.",
+    ),
     text_option("--fraction", "Protons per baryon.  [default: from the decays]", "Q"),
     text_option("--b", "Excluded volume of a baryon, in fm³.  [default: 0]"),
     text_option("--scale", "Multiply every volume by this."),
@@ -66,7 +82,7 @@ def write_rows(
         closing(rows.blocks) as blocks,
     ):
         for number, block in enumerate(blocks):
-            held.write(("" if number else ",".join(block) + "\n") + _lines(block, digits))
+            held.write(("" if number else csv_line(block)) + _lines(block, digits))
         for message in rows.notes:
             note(message)
         held.seek(0)
@@ -74,12 +90,13 @@ def write_rows(
 
 
 def _lines(block: "RowBlock", digits: int) -> str:
+    """Format a whole block in one step, which takes a fraction of the time of a loop over rows."""
     import numpy as np
 
     patterns, columns = [], []
     for name, column in block.items():
-        if isinstance(column, Rational):
-            patterns.append(shortest_text(column))
+        if isinstance(column, Rational | str):
+            patterns.append(for_csv(column if isinstance(column, str) else shortest_text(column)))
             continue
         shown = min(digits, _ACCEPTANCE_DIGITS) if name == "acceptance" else digits
         patterns.append("%d" if column.dtype.kind == "i" else f"%.{shown}g")

@@ -4,14 +4,14 @@ from typing import Any
 
 import click
 
-from samexact.cli.common import parallel_options
+from samexact.cli.common import encoding_option, parallel_options
 from samexact.cli.model.cell_options import cell_options, text_option, write_rows
 from samexact.cli.progress import chunks_with_progress
 from samexact.models.fireball.surface import require_libraries
 
 
 @click.command("surface")
-@click.argument("file")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "--code",
     required=True,
@@ -20,12 +20,14 @@ from samexact.models.fireball.surface import require_libraries
 )
 @text_option("--eta-max", "Spread a boost-invariant surface over |η| < X.")
 @cell_options
+@encoding_option
 @parallel_options
-def command(file: str, code: str, **options: Any) -> None:
+def command(files: tuple[str, ...], code: str, **options: Any) -> None:
     """Turn each element of a hypersurface into a row of baryons and a row of antibaryons.
 
     Their numbers are those of a Boltzmann hadron gas, and their acceptance is that of a proton by
-    the Cooper–Frye formula. FILE may be - for standard input.
+    the Cooper–Frye formula. Several files are the parts of one surface, and - is standard input.
+    With --charges and --observe, the result is a table of sources for all hadrons.
 
     \b
     samexact model surface surface.dat --code music --particles PDG2020/list.dat |
@@ -35,4 +37,4 @@ def command(file: str, code: str, **options: Any) -> None:
     require_libraries()
     from samexact.models.fireball.surface.surface_file import surface_stream
 
-    write_rows(surface_stream, file, code, chunks_with_progress, **options)
+    write_rows(surface_stream, files, code, chunks_with_progress, **options)

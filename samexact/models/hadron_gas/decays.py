@@ -37,7 +37,7 @@ _MOST_STEPS = 30_000_000
 
 def mean_yields(particle_list: ParticleList, pdg: int) -> dict[int, Rational]:
     """Return, by PDG number, how many particles `pdg` one of each species gives on average."""
-    _require_countable(particle_list, pdg)
+    require_countable(particle_list, pdg)
     _warn_of_missing_decays(particle_list)
     yields = {species.pdg: Rational(species.pdg == pdg) for species in particle_list.species}
     for parent, channels in particle_list.decays.items():
@@ -51,7 +51,7 @@ def final_outcomes(
     """Return, by PDG number, the joint distribution of what one of each species adds."""
     for observable in observables:
         with located(observable.name):
-            _require_countable(particle_list, observable.pdg, net=observable.net)
+            require_countable(particle_list, observable.pdg, net=observable.net)
     if observables:
         _warn_of_missing_decays(particle_list)
     outcomes: dict[int, Outcomes] = {
@@ -88,7 +88,7 @@ def _words(outcomes: Outcomes) -> int:
     return sum(1 + probability.denominator.bit_length() // 2048 for _, probability in outcomes)
 
 
-def _require_countable(particle_list: ParticleList, pdg: int, *, net: bool = False) -> None:
+def require_countable(particle_list: ParticleList, pdg: int, *, net: bool = False) -> None:
     listed = particle_list.pdg_numbers
     if pdg not in listed:
         raise InputError(f"the particle list has no species with the PDG number {pdg}")

@@ -87,7 +87,10 @@ def test_several_energies_are_labelled(blast_wave):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ("--energy 200", "there are parameters for 7.7, 11.5, 19.6, 27, 39 GeV"),
+        ("--energy 200.1", "there are parameters from 7.7 to 200 GeV"),
+        ("--energy 7.6", "there are parameters from 7.7 to 200 GeV"),
+        ("--rapidity 0.5,-0.5:0.5", "given twice"),
+        ("--rapidity 0.5,", "--rapidity"),
         ("--energy 39,39.0", "given twice"),
         ("--beta 0.7", "lower --beta or --profile"),
         ("--muB 0", "give the volume with --dvdy"),
@@ -111,3 +114,28 @@ def test_python_gives_the_cells_and_the_notes_of_the_command(cli):
     assert cells.notes[-1] in result.stderr
     inside, outside = physics.sum_cells(physics.blast_wave_cells(net_baryons=100))
     assert float(inside[1, 0] + outside[1, 0]) == pytest.approx(100, rel=1e-12)
+
+
+def test_between_star_s_energies_each_parameter_follows_a_power(blast_wave):
+    # At the geometric mean of two energies, a power gives the geometric mean of two values.
+    result = blast_wave(f"--energy {sqrt(7.7 * 11.5)}")
+    assert f"T = {sqrt(143.8 * 150.6):.4g}, μB = {sqrt(399.8 * 292.5):.4g}," in result.stderr
+    assert "interpolated: T, μB, T_kin, ⟨β⟩ between 7.7 and 11.5 GeV" in result.stderr
+    notes = blast_wave("--energy 62.4,200 --beta 0.5").stderr
+    assert "T = 164.3, μB = 69.2," in notes
+    assert re.findall(r"\(interpolated: (.*?)\)", notes) == ["T_kin between 39 and 200 GeV"]
+    assert "T = 167.8, μB = 27, T_kin = 89 MeV" in notes
+
+
+def test_windows_and_energies_are_labelled_together(blast_wave):
+    scan = columns(blast_wave("--energy 10:20:10 --rapidity 0.1,0.3"))
+    assert list(scan)[:3] == ["energy", "rapidity", "cell"]
+    chosen = (scan["energy"] == 20) & (scan["rapidity"] == 0.1)
+    one = columns(blast_wave("--energy 20 --rapidity 0.1"))
+    assert scan["acceptance"][chosen].tolist() == one["acceptance"].tolist()
+
+
+def test_a_chemical_potential_in_gev_gets_a_warning(blast_wave):
+    assert "warning: --muB is in MeV" in blast_wave("--muB 0.2").stderr
+    for options in ("--muB 25 --muQ -0.5", "--energy 200 --muQ -0.5", "--muB 0 --dvdy 1"):
+        assert "warning" not in blast_wave(options).stderr

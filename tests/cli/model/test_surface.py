@@ -76,6 +76,7 @@ def test_the_other_widths_that_the_codes_write(surface, code, width):
         lambda text: text.decode().encode("utf-16"),
         lambda text: b"# tau x y\nA title\n" + text.replace(b"\n", b"\n\n"),
         lambda text: text.replace(b" ", b","),
+        lambda text: text.replace(b" \n", b"\n").replace(b" ", b", "),
         lambda text: text.replace(b"e", b"D"),
     ],
 )
@@ -185,3 +186,117 @@ def test_python_gives_the_cells_of_the_command(surface, tmp_path):
     assert "40 cells" in table.notes[-1]
     with pytest.raises(InputError, match="surface: cell 1"):
         physics.surface_cells(path, "music", fraction=0.4)
+
+
+def padded(columns, width):
+    """Records of this many columns. What is not read gets numbers that are not zero."""
+    rest = np.random.default_rng(width).uniform(-1, 1, (len(columns), width - 18))
+    return np.hstack([columns[:, :18], rest])
+
+
+@pytest.mark.parametrize("lengths", [(36, 36), (74, 74), (72, 34), (34, 72), (74, 36)])
+@pytest.mark.parametrize("first", [1, 7])
+def test_every_record_of_a_binary_file_is_read_whatever_its_length(surface, lengths, first):
+    columns = columns_of(SURFACE, "music")
+    parts = map(padded, [columns[:first], columns[first:]], lengths)
+    content = b"".join(as_bytes(part, "music-binary") for part in parts)
+    assert cells(surface(content, "music-binary")).tolist() == (
+        cells(surface(columns, "music-binary")).tolist()
+    )
+
+
+@pytest.mark.parametrize("length", [18, 24, 35, 37, 58])
+def test_an_unknown_length_is_refused_even_if_it_divides_a_known_one(surface, length):
+    columns = padded(columns_of(SURFACE, "music"), length)
+    assert f"begin {length} floats apart" in refusal(surface(columns, "music-binary"))
+
+
+def test_a_damaged_second_record_does_not_pass_for_vorticity(surface):
+    columns = padded(columns_of(SURFACE, "music"), 36)
+    columns[1, 8] = 7
+    assert "cell 2: u·u is" in refusal(surface(columns, "music-binary"))
+
+
+@pytest.mark.parametrize(
+    ("code", "width"), [("music", 26), ("music", 28), ("music", 32), ("music-binary", 32)]
+)
+def test_music_from_before_it_wrote_mu_s_and_mu_q(surface, code, width):
+    columns = columns_of(SURFACE, code)
+    result = surface(np.delete(padded(columns, 34), [15, 16], axis=1)[:, :width], code)
+    assert cells(result).tolist() == cells(surface(columns, code)).tolist()
+    assert "μ_S and μ_Q are taken as 0" in result.stderr
+
+
+def test_the_layout_must_hold_in_every_record(surface):
+    columns = padded(columns_of(SURFACE, "music"), 32)
+    one_more_mu = np.insert(columns, 15, 0.1, axis=1)
+    assert "cell 1: column 18 is not (e + P)/T" in refusal(surface(one_more_mu, "music"))
+    columns[30:] = np.delete(padded(columns, 34), [15, 16], axis=1)[30:]
+    assert "cell 31: column 18 is not (e + P)/T" in refusal(surface(columns, "music"))
+
+
+@pytest.mark.parametrize(
+    ("code", "unread"), [("music", [12, 17]), ("music-binary", [12, 17]), ("is3d", [12, 14])]
+)
+def test_a_converted_file_may_have_zeros_for_what_is_not_read(surface, code, unread):
+    columns = columns_of(SURFACE, code)
+    expected = cells(surface(columns, code)).tolist()
+    columns[:, unread] = 0
+    assert cells(surface(columns, code)).tolist() == expected
+
+
+@pytest.mark.parametrize("code", CODES)
+def test_cold_cells_are_dropped_unless_there_is_little_else(surface, code):
+    def with_cold(count):
+        temperature = SURFACE.temperature.copy()
+        temperature[:count] = np.resize([0, -0.1, 0.0009], count)
+        with np.errstate(all="ignore"):
+            return surface(columns_of(SURFACE._replace(temperature=temperature), code), code)
+
+    result = with_cold(3)
+    assert cells(result).tolist() == cells(with_cold(0))[6:].tolist()
+    assert "dropped 3 of 40 cells, which are colder than 1 MeV" in result.stderr
+    assert "21 of the 40 cells are colder than 1 MeV" in refusal(with_cold(21))
+
+
+@pytest.mark.parametrize("mode", [1, 5])
+def test_other_modes_of_is3d_are_named(surface, mode):
+    without_u_tau = np.delete(columns_of(SURFACE, "is3d"), 8, axis=1)
+    assert "only mode 0" in refusal(surface(without_u_tau[:, : 20 if mode == 1 else 26], "is3d"))
+
+
+def test_the_files_of_several_threads_are_one_surface(cli, tmp_path):
+    columns = columns_of(SURFACE, "music")
+    paths = [tmp_path / f"surface_eps_0.26_{thread}.dat" for thread in range(3)]
+    for path, part in zip(paths, np.split(columns, [15, 15]), strict=True):
+        path.write_bytes(as_bytes(part, "music-binary"))
+    (whole := tmp_path / "surface.dat").write_bytes(as_bytes(columns, "music-binary"))
+
+    def run(*files):
+        return cli("model", "surface", *files, "--code", "music-binary", "--fraction", 0.4)
+
+    result = run(*paths)
+    assert cells(result).tolist() == cells(run(whole)).tolist()
+    assert "warning" not in result.stderr
+    assert "surface_eps_0.26_2.dat is left out" in run(paths[0]).stderr
+    assert "of several surfaces" in run(whole, *paths).stderr
+    assert "is given twice" in refusal(run(*paths, paths[0]))
+    paths[2].write_bytes(paths[2].read_bytes()[:-8])
+    assert "0.26_2.dat: cell 25 ends after" in refusal(run(*paths))
+
+
+def test_the_thin_cells_of_music_s_first_step_get_a_warning(surface):
+    flat = random_surface(4, eta_max=0, tilt=(0, 0.5))
+    flat.normal[0] = [0.1, 0, 0, 0]
+    result = surface(columns_of(flat, "music"), "music", "--eta-max", 1)
+    assert "1 cells at constant τ" in result.stderr
+    assert "0.1 thick" in result.stderr
+
+
+def test_several_windows_are_those_of_one_run_each(surface):
+    columns = columns_of(SURFACE, "vhlle")
+    header, *lines = surface(columns, "vhlle", "--rapidity", "0.10, 0:inf").stdout.splitlines()
+    assert header.startswith("rapidity,cell,")
+    for label in ("0.1", "0:inf"):
+        rows = [x.partition(",")[2] for x in lines if x.startswith(f"{label},")]
+        assert rows == surface(columns, "vhlle", "--rapidity", label).stdout.splitlines()[1:]

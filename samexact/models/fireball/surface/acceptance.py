@@ -52,7 +52,9 @@ class _Rings(NamedTuple):
 
 
 def acceptance(elements: Elements, window: MomentumWindow, mass: float) -> Doubles:
-    """p for each element, all of which have dV > 0, and a particle of `mass` in MeV."""
+    """Return p for each element, all of which have dV > 0, and a particle of `mass` in MeV."""
+    if window == ((-np.inf, np.inf), (0, np.inf)):
+        return np.ones(len(elements.cell))
     # A file's u is not quite a unit vector. Dividing u and T alike leaves p·u/T as it is.
     length = np.sqrt(elements.flow_squared)
     coldness = mass * length / elements.kinetic_temperature
@@ -96,6 +98,12 @@ def acceptance(elements: Elements, window: MomentumWindow, mass: float) -> Doubl
     return share
 
 
+def scaled_k2(x: Doubles) -> Doubles:
+    """Return eˣ K₂(x), several times faster than SciPy's `kve` does."""
+    value: Doubles = k0e(x) + 2 * k1e(x) / x
+    return value
+
+
 def _in_panels(
     chosen: NDArray[np.intp], start: Doubles, stop: Doubles, panels: NDArray[np.intp]
 ) -> tuple[NDArray[np.intp], Doubles, Doubles]:
@@ -111,7 +119,7 @@ def _in_panels(
 
 def _all_momenta(time: Doubles, space: Doubles, coldness: Doubles) -> Doubles:
     """I(everything), from the sizes of the two parts of dσ in the rest frame of the fluid."""
-    total: Doubles = 4 * np.pi * time * (k0e(coldness) + 2 * k1e(coldness) / coldness) / coldness
+    total: Doubles = 4 * np.pi * time * scaled_k2(coldness) / coldness
     # That has subtracted the inward flow, which particles faster than time/space can have.
     inward = np.flatnonzero(space > time)
     time, space, coldness = (column[inward, None] for column in (time, space, coldness))

@@ -1,31 +1,34 @@
 """A blast wave: a cylinder at one proper time, with Bjorken flow along it and radial flow."""
 
-from math import acosh
+from collections import defaultdict
+from math import acosh, exp, log
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import kve
 
-from samexact.arguments import read_exact
-from samexact.errors import InputError, excerpt
+from samexact import limits
+from samexact.errors import InputError, excerpt, located, warn
+from samexact.models.fireball.surface.acceptance import scaled_k2
+from samexact.models.fireball.surface.baryons import PROTON_MASS
 from samexact.models.fireball.surface.elements import (
     LONGEST_SOURCE,
+    NEGLIGIBLE,
     Elements,
     gauss_legendre,
     spread,
 )
 from samexact.models.fireball.surface.particlization import (
-    PROTON_MASS,
     Particlization,
-    RowBlock,
     RowStream,
     read_between,
+    read_list,
 )
 from samexact.models.hadron_gas.species import ParticleList
 from samexact.models.units import MEV_PER_GEV
 from samexact.numbers import Rational
-from samexact.numbers.conversion import is_sequence
+from samexact.numbers.conversion import read_rational
+from samexact.numbers.ranges import parse_values
 
 _RINGS = 12
 _LARGEST_MU_S = 1000  # MeV
@@ -36,15 +39,17 @@ _FRACTION = "0.4"
 _NET_BARYONS = 340
 _RAPIDITY_LOSS = 0.8
 
-# Central Au+Au collisions, by √s in GeV: STAR, arXiv:1701.07065.
-_FROM_STAR = ("T", "muB", "T_kin", "beta")
-_STAR_FREEZE_OUT = {
-    Rational("7.7"): (143.8, 399.8, 116, 0.462),
-    Rational("11.5"): (150.6, 292.5, 118, 0.464),
-    Rational("19.6"): (157.5, 195.6, 113, 0.458),
-    Rational("27"): (159.8, 151.9, 117, 0.482),
-    Rational("39"): (159.9, 104.7, 117, 0.492),
+# STAR's fits to central Au+Au collisions, by √s in GeV. T and μ_B are from Fig. 33a of
+# arXiv:1701.07065, and T_kin and ⟨β⟩ from its Fig. 38 and, at 200 GeV, from Fig. 4 of
+# arXiv:nucl-ex/0310004.
+_STAR = {
+    "T": {7.7: 143.8, 11.5: 150.6, 19.6: 157.5, 27: 159.8, 39: 159.9, 62.4: 164.3, 200: 167.8},
+    "muB": {7.7: 399.8, 11.5: 292.5, 19.6: 195.6, 27: 151.9, 39: 104.7, 62.4: 69.2, 200: 27.0},
+    "T_kin": {7.7: 116.0, 11.5: 118, 19.6: 113, 27: 117, 39: 117, 200: 89},
+    "beta": {7.7: 0.462, 11.5: 0.464, 19.6: 0.458, 27: 0.482, 39: 0.492, 200: 0.592},
 }
+_SYMBOLS = {"T": "T", "muB": "μB", "T_kin": "T_kin", "beta": "⟨β⟩"}
+_MOST_ENERGIES = 1000
 _RANGES: dict[str, tuple[Any, ...]] = {
     **dict.fromkeys(["T", "T_kin"], (1, 400, " MeV")),
     **dict.fromkeys(["muB", "muQ", "muS"], (-1500, 1500)),
@@ -79,54 +84,79 @@ def blast_wave_stream(energy: Any, **options: Any) -> RowStream:
     }
     if "net_baryons" in given and "dvdy" in given:
         raise InputError("`net_baryons` and `dvdy` both set the volume; give one")
+    mu = {name: abs(given[name]) for name in ("muB", "muQ", "muS") if given.get(name)}
+    # A μ_Q below 1 MeV is common at high energies, so it is no sign by itself.
+    if mu.keys() - {"muQ"} and max(mu.values()) < 1:
+        warn(f"`{next(iter(mu))}` is in MeV, and a value below 1 looks like GeV")
     energies, model = _read_energies(energy), Particlization(_FRACTION, **options)
     blocks = (
-        ({"energy": value} if len(energies) > 1 else {}) | _rows(value, given, model)
+        ({"energy": value} if len(energies) > 1 else {}) | block
         for value in energies
+        for block in model.rows([model.part(_elements(float(value), given, model))])
     )
     return RowStream(blocks, model.notes, model.particles.files)
 
 
 def _read_energies(given: Any) -> list[Rational]:
-    energies = []
-    for part in given if is_sequence(given) else str(given).split(","):
-        if (energy := read_exact("`energy`", part)) not in _STAR_FREEZE_OUT:
-            known = ", ".join(f"{float(x):g}" for x in _STAR_FREEZE_OUT)
-            raise InputError(
-                f"`energy`: there are parameters for {known} GeV, not {excerpt(part)}; for "
-                "another, leave out `energy` and give `T`, `muB`, `T_kin`, `beta` and `eta_max`"
-            )
-        if energy in energies:
-            raise InputError(f"`energy`: {excerpt(part)} is given twice")
-        energies.append(energy)
+    with located("`energy`"):
+        is_range = isinstance(given, str) and ":" in given
+        parts = [text for text, _ in parse_values(given)] if is_range else read_list(given)
+        limits.enforce("the number of energies", len(parts), _MOST_ENERGIES)
+        energies = []
+        for part in parts:
+            if not Rational("7.7") <= (energy := read_rational(part)) <= 200:
+                raise InputError(
+                    f"there are parameters from 7.7 to 200 GeV, not at {excerpt(part)}; for "
+                    "another, leave out `energy` and give `T`, `muB`, `T_kin`, `beta` and `eta_max`"
+                )
+            if energy in energies:
+                raise InputError(f"{excerpt(part)} is given twice")
+            energies.append(energy)
     return energies
 
 
-def _rows(energy: Rational, given: dict[str, float], model: Particlization) -> RowBlock:
-    """Make the cells at one energy, and note the parameters that they have."""
-    beam_rapidity = acosh(MEV_PER_GEV * float(energy) / (2 * PROTON_MASS))
-    wave = FreezeOut(*_STAR_FREEZE_OUT[energy], beam_rapidity - _RAPIDITY_LOSS)._replace(**given)
+def _from_star(name: str, energy: float) -> float:
+    """Follow a power of √s between STAR's two nearest values, and keep four digits as they do."""
+    known = _STAR[name]
+    logarithm = np.interp(log(energy), np.log(list(known)), np.log(list(known.values())))
+    return float(f"{exp(logarithm):.4g}")
+
+
+def _elements(energy: float, given: dict[str, float], model: Particlization) -> Elements:
+    """Make the elements at one energy, and note the parameters that they have."""
+    star = {name: _from_star(name, energy) for name in _STAR}
+    beam_rapidity = acosh(MEV_PER_GEV * energy / (2 * PROTON_MASS))
+    wave = FreezeOut(**{"eta_max": beam_rapidity - _RAPIDITY_LOSS, **star, **given})
     mu_s = _neutral_mu_s(model.particles, wave) if wave.muS is None else wave.muS
     elements = _cylinder(wave, mu_s)
-    with np.errstate(all="ignore"):
-        baryons, antibaryons = (
-            float((elements.volume * model.gas.cumulants(ideal, 1)[:, 0]).sum())
-            for ideal, _ in model.gas.ideal_densities(elements.temperature, elements.mu)
-        )
-    if not wave.dvdy and not baryons - antibaryons > 1e-100:
+    net = model.net_baryons(elements)
+    # At μ = 0, rounding leaves a little of the difference of baryons and antibaryons.
+    if not wave.dvdy and not (net > NEGLIGIBLE and (wave.muB or wave.muQ or mu_s)):
         raise InputError(
             "this gas has no net baryons to set its size by; give the volume with `dvdy`"
         )
-    dvdy = wave.dvdy or wave.net_baryons / (baryons - antibaryons)
-    replaced, star = len(given.keys() & _FROM_STAR), f"STAR's at {float(energy):g} GeV"
-    source = {0: star, len(_FROM_STAR): "as given"}.get(replaced, f"as given, or else {star}")
+    dvdy = wave.dvdy or wave.net_baryons / net
     model.notes.append(
-        f"T = {wave.T:g}, μB = {wave.muB:g}, T_kin = {wave.T_kin:g} MeV and ⟨β⟩ = {wave.beta:g} "
-        f"are {source}; assumed: μQ = {wave.muQ:g}, μS = {mu_s:.4g} MeV, profile {wave.profile:g}, "
-        f"|η| < {wave.eta_max:.4g} and {model.scale * dvdy * (baryons - antibaryons):.6g} net "
-        f"baryons (dV/dη = {model.scale * dvdy:.5g} fm³)"
+        f"T = {wave.T:g}, μB = {wave.muB:g}, T_kin = {wave.T_kin:g} MeV and "
+        f"⟨β⟩ = {wave.beta:g} are {_origin(energy, given)}; assumed: μQ = {wave.muQ:g}, "
+        f"μS = {mu_s:.4g} MeV, profile {wave.profile:g}, |η| < {wave.eta_max:.4g} and "
+        f"{model.scale * dvdy * net:.6g} net baryons (dV/dη = {model.scale * dvdy:.5g} fm³)"
     )
-    return model.rows(elements._replace(normal=dvdy * elements.normal))
+    return elements._replace(normal=dvdy * elements.normal)
+
+
+def _origin(energy: float, given: dict[str, float]) -> str:
+    """Say which of the parameters are given, STAR's or interpolated."""
+    if not (taken := [name for name in _STAR if name not in given]):
+        return "as given"
+    origin = "as given, or else " * (len(taken) < len(_STAR)) + f"STAR's at {energy:g} GeV"
+    between = defaultdict(list)
+    for name in taken:
+        if energy not in (known := _STAR[name]):
+            ends = max(x for x in known if x < energy), min(x for x in known if x > energy)
+            between[ends].append(_SYMBOLS[name])
+    spans = [f"{', '.join(names)} between {a:g} and {b:g} GeV" for (a, b), names in between.items()]
+    return f"{origin} (interpolated: {', and '.join(spans)})" if spans else origin
 
 
 def _neutral_mu_s(particles: ParticleList, wave: FreezeOut) -> float:
@@ -137,7 +167,7 @@ def _neutral_mu_s(particles: ParticleList, wave: FreezeOut) -> float:
     mass, states, baryon, charge, strangeness = np.array(
         [(x.mass, x.degeneracy, x.baryon, x.charge, x.strangeness) for x in strange], dtype=float
     ).T
-    weights = strangeness * states * mass**2 * kve(2, mass / wave.T)
+    weights = strangeness * states * mass**2 * scaled_k2(mass / wave.T)
     energies = baryon * wave.muB + charge * wave.muQ - mass
 
     def net_strangeness(mu_s: float) -> float:

@@ -43,14 +43,14 @@ def sampled(normal, flow, temperature, window, count=300_000):
     return share, sqrt(((weight * (inside - share)) ** 2).sum()) / weight.sum()
 
 
-def on_a_grid(normal, flow, temperature, window):
+def on_a_grid(normal, flow, temperature, window, mass=MASS):
     """The Cooper–Frye integral as it is written, by brute force in the laboratory."""
     points, weights = np.polynomial.legendre.leggauss(72)
     (y, dy), (pt, dpt) = (
         ((a + b + (b - a) * points) / 2, (b - a) * weights / 2) for a, b in window
     )
     y, pt, angle = y[:, None, None], pt[:, None], np.arange(64) * np.pi / 32
-    mt = np.hypot(MASS, pt)
+    mt = np.hypot(mass, pt)
     p = mt * np.cosh(y), pt * np.cos(angle), pt * np.sin(angle), mt * np.sinh(y)
     flux, energy = (sum(map(np.multiply, p, x)) for x in (normal, flow * [1, -1, -1, -1]))
     spectrum = (pt * np.maximum(flux, 0) * np.exp(-energy / temperature)).sum(axis=2)
@@ -67,12 +67,13 @@ def test_it_agrees_with_direct_sampling_of_momenta(tilt):
         assert abs(value - share) < 4 * error < 0.008
 
 
-def test_a_timelike_element_agrees_with_brute_force_and_bessel_s_closed_form():
-    elements = in_the_lab(random_surface(8, seed=3, tilt=(0, 1), eta_max=1))
-    found = acceptance(elements, STAR, MASS)
+@pytest.mark.parametrize("mass", [100, 493.677, MASS, 3728])
+def test_a_timelike_element_agrees_with_brute_force_and_bessel_s_closed_form(mass):
+    elements = in_the_lab(random_surface(4, seed=3, tilt=(0, 1), eta_max=1))
+    found = acceptance(elements, STAR, mass)
     for value, normal, flow, temperature in zip(found, *elements[2:5], strict=True):
-        everything = 4 * np.pi * (normal @ flow) * MASS**2 * temperature * kn(2, MASS / temperature)
-        assert abs(value - on_a_grid(normal, flow, temperature, STAR) / everything) < 1e-7
+        everything = 4 * np.pi * (normal @ flow) * mass**2 * temperature * kn(2, mass / temperature)
+        assert abs(value - on_a_grid(normal, flow, temperature, STAR, mass) / everything) < 1e-6
 
 
 @pytest.mark.parametrize("window", [STAR, MomentumWindow((-0.2, 2), (0, 5000))])
@@ -89,14 +90,15 @@ def test_a_spacelike_element_agrees_with_brute_force(window):
     st.sampled_from([1, 20, 150, 400]),
     st.sampled_from([0, 1, 8]),
     st.sampled_from([(0, 0), (0, 1), (1, 1), (1, 2), (2, 1000)]),
+    st.sampled_from([100, MASS]),
 )
-def test_windows_that_cover_all_momenta_add_up_to_one(seed, temperature, fastest, tilt):
+def test_windows_that_cover_all_momenta_add_up_to_one(seed, temperature, fastest, tilt, mass):
     surface = random_surface(5, seed, tilt=tilt, fastest=fastest)
     elements = elements_of(surface.normal, surface.flow, [temperature] * 5)
     halves = ((-inf, 0.3), (0.3, inf)), ((0, 700), (700, inf))
     parts = [MomentumWindow(y, pt) for y in halves[0] for pt in halves[1]]
-    for windows in (parts, [EVERYTHING]):
-        total = sum(acceptance(elements, window, MASS) for window in windows)
+    for windows in (parts, [EVERYTHING._replace(pt=(0, 1e9))]):
+        total = sum(acceptance(elements, window, mass) for window in windows)
         assert abs(total - 1).max() < (1e-5 if tilt[1] <= 1 else 5e-4)
 
 

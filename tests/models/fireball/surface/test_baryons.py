@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from samexact.models.fireball.surface.particlization import BaryonGas
+from samexact.models.fireball.surface.baryons import BaryonGas
 from samexact.models.hadron_gas.particles import load_particles
 from tests.surfaces import BARYONS, write_particles
 
