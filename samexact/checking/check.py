@@ -8,18 +8,19 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from samexact.arguments import read_exact
+from samexact.checking.answers import Declined, Given, NoAnswer, parse_output, read_result
 from samexact.checking.outcome import Failure, Outcome, compare
 from samexact.checking.process import run_program, split_command
-from samexact.checking.protocol import Declined, Given, NoAnswer, input_text, parse_output
-from samexact.checking.report import Report
+from samexact.checking.report import Report, shape_of
 from samexact.checking.scope import ONE_CHARGE, Scope
-from samexact.errors import InputError, SamexactError, excerpt, warn
-from samexact.indices import index_text, read_index
-from samexact.numbers import Rational
-from samexact.numbers.conversion import is_sequence, read_rational, to_fraction
+from samexact.errors import InputError, excerpt, warn
+from samexact.numbers.conversion import is_sequence, to_fraction
 from samexact.numbers.rounding import exact_text
 from samexact.reference.case import Case
+from samexact.reference.protocols import PROTOCOLS, input_text
 from samexact.reference.trials import Trial, prepare_trials
+
+_SPARE_OUTPUT_BYTES = 1_000_000
 
 
 def check_function(
@@ -37,16 +38,16 @@ def check_function(
     max_charges: int | None = None,
     collection: str | None = None,
 ) -> Report:
-    """Test an implementation of the correction against the reference tables.
+    """Test an implementation of the correction, or of a model, against the reference tables.
 
     Args:
         function: Called once per case, like its twin in samexact: as `function(inside, outside)`,
-            `function(kappa)`, `function(chi, alpha, volume)`, `function(measured, alpha, volume)`
-            or `function(measured, outside)`. Unless the form is "conserved" or "joint" it also
-            gets `conserved=s`, which it need not take where s is 1. It returns a mapping with the
-            keys of `samexact.correct`. An exception fails the case, and so does a repeated index.
-        form: The problem that it solves: "conserved", "joint", "split", "general", "uniform",
-            "inverse" or "split-inverse".
+            `function(chi, alpha, volume)`, `function(cumulants, q)` and so on. A correction other
+            than "conserved" and "joint" also gets `conserved=s`, which it need not take where s is
+            1. It returns a mapping with the keys of `samexact.correct`. An exception fails the
+            case, and so does a repeated index.
+        form: The problem that it solves, such as "conserved", "uniform", "inverse", "thin" or
+            "ideal-gas". docs/reference/check.md lists each form with its call.
         max_order: The highest total order to test. If the check passes but no case reaches this
             order, a warning names the order reached.
         rtol: The largest relative error, from 0 to below 1. Where the exact result is zero, the
@@ -59,7 +60,7 @@ def check_function(
             inputs to 2K orders above its results.
         max_quantities: Only the cases with at most so many quantities in a result.
         max_charges: Only the cases with at most so many conserved charges.
-        collection: "reference-1" or "reference-2". Default: the first that has such cases.
+        collection: Such as "reference-2", or "all". Default: the first that has such cases.
 
     Returns:
         A `Report`, which is true if every value was within the tolerance.
@@ -141,22 +142,18 @@ def assert_correct(
 def _call(
     function: Callable[..., object], form: str, trial: Trial, number: Callable[[Fraction], object]
 ) -> Given:
-    case, rows = trial.case, trial.rows()
-    columns = [
-        {n if len(n) > 1 else n[0]: number(to_fraction(values[place])) for n, values in rows}
-        for place in range(len(case.inputs))
-    ]
-    names = ("alpha", "volume") if case.core_form.is_uniform else ()
-    acceptance = [number(to_fraction(case.parameters[name])) for name in names]
-    options = {"finite_size": case.finite_size} if case.finite_size else {}
-    if form not in ONE_CHARGE and (case.charges > 1 or _takes_conserved(function)):
-        options["conserved"] = case.charges
+    def twin(*arguments: object, **options: object) -> object:
+        if options.get("conserved") == 1 and (form in ONE_CHARGE or not _takes_conserved(function)):
+            del options["conserved"]
+        return function(*arguments, **options)
+
+    protocol = PROTOCOLS[trial.case.form]
     try:
-        result = function(*columns, *acceptance, **options)
+        result = protocol.call(twin, trial.case, lambda value: number(to_fraction(value)))
     except (Exception, SystemExit) as error:
         detail = "".join(traceback.format_exception(error, limit=-3))
         raise NoAnswer(f"the function raised {type(error).__name__}", detail) from None
-    return _read_result(result)
+    return read_result(result)
 
 
 def _takes_conserved(function: Callable[..., object]) -> bool:
@@ -167,34 +164,6 @@ def _takes_conserved(function: Callable[..., object]) -> bool:
     except ValueError:  # A compiled function may have no signature to ask.
         pass
     return True
-
-
-def _read_result(result: object) -> Given:
-    if not hasattr(result, "items"):
-        raise NoAnswer(f"the function returned {excerpt(result)}, not a mapping")
-    given: Given = {}
-    for key, value in result.items():
-        try:
-            index = read_index(key)
-        except SamexactError as error:
-            raise NoAnswer(f"in the function's result, {error}") from None
-        if index in given:  # The keys 2 and (2,) are one index.
-            raise NoAnswer(f"the function's result repeats the index {index_text(index)}")
-        given[index] = _read_value(value)
-    return given
-
-
-def _read_value(value: object) -> Rational | str:
-    """A float stands for its exact binary value here, since that is what was computed."""
-    try:
-        if hasattr(value, "as_integer_ratio") and not isinstance(value, bool):
-            return Rational(*map(int, value.as_integer_ratio()))
-        return read_rational(value)
-    except (ValueError, OverflowError):
-        return excerpt(value)
-
-
-_SPARE_OUTPUT_BYTES = 1_000_000
 
 
 def program_asker(command: str, seconds: float) -> Callable[[Trial], Given]:
@@ -211,7 +180,7 @@ def program_asker(command: str, seconds: float) -> Callable[[Trial], Given]:
     def ask(trial: Trial) -> Given:
         exact_bytes = sum(len(exact_text(value)) for value in trial.expected.values())
         most_bytes = _SPARE_OUTPUT_BYTES + 4 * exact_bytes
-        output = run_program(words, input_text(trial), seconds, most_bytes)
+        output = run_program(words, input_text(trial.case), seconds, most_bytes)
         return parse_output(output, trial.case.observables)
 
     return ask
@@ -234,8 +203,9 @@ def check(
     if not 0 <= tolerance < 1:
         raise InputError(f"rtol must be at least 0 and less than 1, not {excerpt(rtol)}")
     scope = scope.checked()
+    entries, elsewhere = scope.entries()
     trials, omissions = prepare_trials(
-        scope.entries(), scope.max_order, strict=scope.strict, results_in_doubles=not scope.strict
+        entries, scope.max_order, strict=scope.strict, results_in_doubles=not scope.strict
     )
     if not trials:
         raise InputError(f"none of the selected cases can be run; {omissions[0]}")
@@ -245,27 +215,28 @@ def check(
             outcomes.append(compare(trial, ask(trial), tolerance))
         except NoAnswer as error:
             outcomes.append(Outcome(trial, {}, Failure(trial, str(error), detail=error.detail)))
-            if isinstance(error, Declined) and scope.may_be_declined:
-                declining.add(trial.case.name)
+            if isinstance(error, Declined) and (error.says_so or scope.declines_by_status):
+                declining.add(len(outcomes) - 1)
             if error.fatal:
                 break
     not_run = len(trials) - len(outcomes)
     outcomes, declined = _without_declined(outcomes, declining)
-    return Report(scope, tolerance, outcomes, not_run, omissions, declined, reword)
+    return Report(scope, tolerance, outcomes, not_run, omissions, declined, reword, elsewhere)
 
 
 def _without_declined(
-    outcomes: list[Outcome], declining: set[str]
+    outcomes: list[Outcome], declining: set[int]
 ) -> tuple[list[Outcome], list[Case]]:
-    """A program may decline all the cases of one `d s`, but it may not pick among them.
+    """Set aside the cases of each shape that the program declined throughout.
 
-    If it declines everything, nothing was tested, and the failures stand.
+    It may not pick among the cases of one shape. If it declines everything, nothing was tested,
+    and the failures stand.
     """
 
-    def shape(outcome: Outcome) -> tuple[int, int]:
-        return outcome.trial.case.observables, outcome.trial.case.charges
+    def shape(outcome: Outcome) -> str:
+        return shape_of(outcome.trial.case)
 
-    taken = {shape(outcome) for outcome in outcomes if outcome.trial.case.name not in declining}
+    taken = {shape(outcome) for place, outcome in enumerate(outcomes) if place not in declining}
     if not taken:
         return outcomes, []
     declined = [outcome.trial.case for outcome in outcomes if shape(outcome) not in taken]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from samexact.checking.protocol import Given, NoAnswer
+from samexact.checking.answers import Given, NoAnswer
 from samexact.indices import Index, index_text
 from samexact.numbers import Rational
 from samexact.numbers.rounding import decimal_text
@@ -44,9 +44,9 @@ class Outcome(NamedTuple):
 def compare(trial: Trial, given: Given, rtol: Rational) -> Outcome:
     """Measure each value of `given` against `trial`. A relative error above `rtol` is a failure.
 
-    >>> from samexact.reference.reading import open_table, select
+    >>> from samexact.reference.reading import open_tables
     >>> from samexact.reference.trials import prepare_trials
-    >>> entries = select(open_table(), ["conserved"], ["poisson-30-in-70"])
+    >>> entries = open_tables().select(["conserved"], ["poisson-30-in-70"])
     >>> [trial], _ = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
     >>> compare(trial, {(1,): Rational(30), (2,): Rational(42)}, Rational(0)).failure.what
     'the relative error is 1'

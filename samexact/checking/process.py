@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from tempfile import TemporaryFile
 
-from samexact.checking.protocol import DECLINING_STATUS, Declined, NoAnswer
+from samexact.checking.answers import DECLINING_STATUS, Declined, NoAnswer
 from samexact.errors import InputError, excerpt
 
 _POLL_SECONDS = 0.05
@@ -48,8 +48,10 @@ def run_program(words: Sequence[str], text: str, seconds: float, most_bytes: int
             _kill_group(process)
     if status := process.returncode:
         how = f"exited with status {status}" if status > 0 else f"crashed ({_signal(-status)})"
-        kind = Declined if status == DECLINING_STATUS else NoAnswer
-        raise kind(f"the program {how}", _decoded(messages))
+        what, detail = f"the program {how}", _decoded(messages)
+        if status == DECLINING_STATUS:
+            raise Declined(what, detail, says_so=output.strip() == b"declined")
+        raise NoAnswer(what, detail)
     if not output.strip():
         raise NoAnswer("the program wrote no output", _decoded(messages))
     return _decoded(output)

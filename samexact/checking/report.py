@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from samexact.checking.outcome import Failure, Outcome
-from samexact.checking.protocol import input_text
 from samexact.checking.scope import Scope
 from samexact.indices import Index, index_text
 from samexact.io.escaping import printable
 from samexact.numbers import Rational
 from samexact.numbers.rounding import decimal_exponent, decimal_text, exact_text
 from samexact.reference.case import Case
+from samexact.reference.forms import MODELS
+from samexact.reference.protocols import input_text
 from samexact.reference.trials import Omission
 
 _REPORT_VERSION = "1"
@@ -54,6 +55,8 @@ class Report:
     2 30 70
     """
 
+    _elsewhere = 0  # A stored pickle may lack it.
+
     def __init__(
         self,
         scope: Scope,
@@ -63,9 +66,10 @@ class Report:
         omissions: Sequence[Omission],
         declined: Sequence[Case] = (),
         reword: Callable[[str], str] = str,
+        elsewhere: int = 0,
     ) -> None:
         self._scope, self._rtol, self._outcomes, self._declined = scope, rtol, outcomes, declined
-        self._not_run, self._reword = not_run, reword
+        self._not_run, self._reword, self._elsewhere = not_run, reword, elsewhere
         self._omissions = [x._replace(reason=reword(x.reason)) for x in omissions]
         self._orders = _by_order(outcomes, rtol)
         self._failures = sorted((o.failure for o in outcomes if o.failure), key=lambda x: x.rank)
@@ -88,7 +92,7 @@ class Report:
     @property
     def failing_input(self) -> str | None:
         """The standard input that reproduces the first failure, or None if the check passed."""
-        return input_text(self._failures[0].trial) if self._failures else None
+        return input_text(self._failures[0].trial.case) if self._failures else None
 
     def __bool__(self) -> bool:
         return self.passed
@@ -149,8 +153,11 @@ class Report:
         lines = _some([str(omission) for omission in self._omissions if not omission.needs_strict])
         if hard := sum(omission.needs_strict for omission in self._omissions):
             lines.append(self._reword(f"`strict=True` would add {counted(hard, 'hard case')}."))
-        if shapes := sorted({(case.observables, case.charges) for case in self._declined}):
-            listed, count = ", ".join(f"{d} {s}" for d, s in shapes), len(self._declined)
+        if self._elsewhere:
+            more = counted(self._elsewhere, "case")
+            lines.append(self._reword(f"`collection='all'` would add {more}."))
+        if shapes := sorted(set(map(shape_of, self._declined))):
+            listed, count = ", ".join(shapes), len(self._declined)
             lines.append(f"The program declined {counted(count, 'case')}, with d s = {listed}.")
         if self.order < self._scope.max_order and not self._not_run:
             lines.append(
@@ -168,7 +175,7 @@ class Report:
         if first.got is not None:
             lines.append(f"  got      {_decimal(first.got)}")
         lines += [f"  | {line}" for line in first.detail.splitlines()]
-        given = input_text(first.trial).splitlines()
+        given = input_text(first.trial.case).splitlines()
         if len(given) <= _MOST_INPUT_LINES:
             lines += ["Its input:", *(f"  {line}" for line in given)]
         else:
@@ -192,6 +199,15 @@ class Report:
 def counted(number: int, noun: str) -> str:
     """The number with its noun, as in "1 case" and "2 cases"."""
     return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def shape_of(case: Case) -> str:
+    """Describe what a program may decline: a `d s`, together with any settings.
+
+    A program for a hadron gas may thus decline quantum statistics.
+    """
+    settings = f" ({' '.join(case.settings.values())})" * bool(case.settings)
+    return f"{case.observables} {case.charges}{settings}"
 
 
 def correct_digits(error: Rational | None) -> float:
@@ -232,7 +248,9 @@ def _failure_members(failure: Failure) -> dict[str, str | None]:
         "index": None if index is None else index_text(index),
         "what": failure.what,
         "expected": None if index is None else _decimal(trial.expected[index]),
-        "expected_exact": None if index is None else exact_text(trial.expected[index]),
+        "expected_exact": None
+        if index is None or trial.case.form in MODELS
+        else exact_text(trial.expected[index]),
         "got": None if got is None else _decimal(got),
         "detail": failure.detail,
     }

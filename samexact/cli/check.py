@@ -3,11 +3,12 @@
 import click
 
 from samexact.checking.check import check, program_asker
-from samexact.checking.scope import Scope
+from samexact.checking.scope import Scope, default_form
 from samexact.cli.common import format_option, no_limits_option, output_option, set_verdict
 from samexact.cli.wording import with_flags
 from samexact.io.atomic import refuse_overwriting, text_output
-from samexact.reference.forms import COLLECTIONS, CORRECTIONS
+from samexact.reference.forms import ALL, COLLECTIONS
+from samexact.reference.protocols import PROTOCOLS
 
 
 @click.command("check")
@@ -16,10 +17,8 @@ from samexact.reference.forms import COLLECTIONS, CORRECTIONS
 )
 @click.option(
     "--form",
-    type=click.Choice(list(CORRECTIONS)),
-    default="conserved",
-    show_default=True,
-    help="The problem that the program solves.",
+    type=click.Choice(list(PROTOCOLS)),
+    help="The problem that the program solves. Default: conserved, or the table's only form.",
 )
 @click.option("--max-order", default=6, show_default=True, metavar="N", help="The highest order.")
 @click.option("--finite-size", default=0, metavar="K", help="Test K terms in 1/V.")
@@ -34,7 +33,7 @@ from samexact.reference.forms import COLLECTIONS, CORRECTIONS
 )
 @click.option(
     "--collection",
-    type=click.Choice(list(COLLECTIONS)),
+    type=click.Choice([*COLLECTIONS, ALL]),
     help="Default: the first that has such cases.",
 )
 @click.option("--tables", metavar="DIR", help="A table of your own, from `tables build`.")
@@ -47,7 +46,7 @@ from samexact.reference.forms import COLLECTIONS, CORRECTIONS
 @no_limits_option
 def command(
     run: str,
-    form: str,
+    form: str | None,
     max_order: int,
     finite_size: int,
     max_quantities: int | None,
@@ -65,25 +64,31 @@ def command(
     """Test another program against the reference tables. Exit status 1 if it differs.
 
     CMD runs once per case. It reads the line `d s N`, for d quantities and s conserved charges,
-    then one line per cumulant of order 1 to N, and writes one line per result, as a decimal or p/q:
+    then the form's parameters, one line per cumulant of order 1 to N, and any further lines. It
+    writes one line per result: d indices and the value, as a decimal or p/q.
 
     \b
-      form           first lines          input lines          output lines
-      conserved      1 1 N                n in out             n value
-      joint          2 1 N                n m in out           n m value
-      general        d s N                d + s indices kappa  d indices value
-      split          d s N                d indices in out     d indices value
-      uniform        d s N; alpha volume  d indices chi        d indices value
-      inverse        d s N; alpha volume  d indices ce         d indices chi
-      split-inverse  d s N                d indices ce out     d indices in
+      form           parameters          a cumulant's line     further lines
+      conserved                          n in out
+      joint                              n m in out
+      general                            d + s indices kappa
+      split                              d indices in out
+      uniform        alpha volume        d indices chi
+      inverse        alpha volume        d indices ce
+      split-inverse                      d indices ce out
+      thin, unthin   q1 ... qd           d indices kappa
+      fold, unfold                       d indices kappa       n participants
+      ideal-gas      total z p p_bar
 
-    With --finite-size K, the first line ends in K and the input runs to order N + 2K. In the last
-    four forms, a program may decline a `d s` that it does not solve by exiting with status 77.
+    docs/reference/check.md has these and the other forms in full, and `--run false` shows a form's
+    first input. With --finite-size K, the first line ends in K and the input runs to order N + 2K.
+    A program declines a `d s` that it does not solve by writing `declined` and exiting with 77.
     """
+    form = form or default_form(tables, collection)
     scope = Scope(
         form, max_order, strict, tables, cases, finite_size, max_quantities, max_charges, collection
     )
-    refuse_overwriting(scope.table().paths(), [output, save_input])
+    refuse_overwriting(scope.shelf().paths(), [output, save_input])
     with text_output(output) as stream:
         ask = program_asker(run, timeout)
         report = check(ask, scope, rtol, _reword)

@@ -17,23 +17,27 @@ from samexact.cli.common import (
 )
 from samexact.cli.inputs import input_options, planned
 from samexact.cli.progress import progress
-from samexact.errors import InputError
+from samexact.errors import InputError, located
 from samexact.io.atomic import refuse_overwriting, text_output
+from samexact.io.decoding import decode, read_bytes
 from samexact.io.escaping import printable
+from samexact.io.reading.files import source_name
 from samexact.parallel import ordered_map
 from samexact.pipeline.settings import Settings
 from samexact.pipeline.sources import read_source
 from samexact.reference.build import solved_line, table_files, target_folder, write_table
-from samexact.reference.export import STYLES, export
-from samexact.reference.forms import COLLECTIONS, CORRECTIONS, FORMS, format_for
-from samexact.reference.reading import CUSTOM, open_table, select
+from samexact.reference.case import Case
+from samexact.reference.export import DEFAULT_PREFIX, STYLES, export
+from samexact.reference.forms import ALL, COLLECTIONS, CORRECTIONS, FORMS, TableFormat, format_for
+from samexact.reference.protocols import PROTOCOLS, read_cases
+from samexact.reference.reading import CUSTOM, open_tables
 
 _folder_argument = click.argument("folder", metavar="[DIR]", required=False)
 
 _collection_option = click.option(
     "--collection",
-    type=click.Choice(list(COLLECTIONS)),
-    help="The collection, or the format of a table of your own. Default: reference-1.",
+    type=click.Choice([*COLLECTIONS, ALL]),
+    help="The collection, or the format of your own table. Default: the first with such cases.",
 )
 
 _selection_options = stacked(
@@ -67,8 +71,9 @@ def command() -> None:
 @_collection_option
 @click.option(
     "--form",
-    type=click.Choice(list(CORRECTIONS)),
-    help="The form of FILE's cases. The inverse forms read it as `uncorrect` does.",
+    type=click.Choice(list(PROTOCOLS)),
+    metavar="FORM",
+    help="The form of FILE's cases, as for `check`. Without FILE, its published cases.",
 )
 @click.option("--replace", is_flag=True, help="Allow a table that is already in DIR to change.")
 @parallel_options
@@ -85,31 +90,59 @@ def build_command(
     """Write the reference tables to DIR, or a table of the problems in FILE.
 
     A value is written only if two methods agree on it. The bytes are the same every time.
+
+    FILE is read as by `correct`, or in the forms inverse and split-inverse as by `uncorrect`. In
+    any other form it holds the lines that `check` sends, for one case after another.
     """
+    needed = format_for([form] if form else [], finite_size=settings.finite_size)
+    if collection == ALL and (form or settings != Settings()):
+        raise InputError(
+            "`collection='all'` builds the published tables, and takes no input or form"
+        )
+    names = list(COLLECTIONS) if collection == ALL else [collection or needed.collection]
+    formats = [COLLECTIONS[name] for name in names]
+    if formats[0].version < needed.version:
+        what = "`finite_size`" if settings.finite_size else f"the form {form}"
+        raise InputError(f"{what} needs `collection='{needed.collection}'`")
+    targets = [target_folder(folder, table_format) for table_format in formats]
+    for table_format, target in zip(formats, targets, strict=True):
+        name, cases = _cases_to_build(settings, table_format, form)
+        with (
+            closing(ordered_map(solved_line, cases, jobs, scheduler)) as solved,
+            progress(solved, len(cases)) as lines,
+        ):
+            files = table_files(lines, table_format, name)
+        written, count = write_table(target, files, replace=replace), counted(len(cases), "case")
+        note(f"wrote {count} to {target}" if written else f"{target} has the same {count} already")
+
+
+def _cases_to_build(
+    settings: Settings, table_format: TableFormat, form: str | None
+) -> tuple[str, list[Case]]:
+    """Return the name of the collection, and its cases."""
     from samexact.reference.catalog import published_cases
     from samexact.reference.custom import custom_cases, in_direction_of
 
-    needed = format_for([form] if form else [], finite_size=settings.finite_size)
-    table_format = COLLECTIONS[collection] if collection else needed
-    if table_format.version < needed.version:
-        what = "`finite_size`" if settings.finite_size else f"the form {form}"
-        raise InputError(f"{what} needs `collection='{needed.collection}'`")
-    target = target_folder(folder, table_format)
-    if settings == Settings() and form is None:
-        collection, cases = table_format.collection, published_cases(table_format)
-    else:
+    if settings == Settings():
+        cases = [case for case in published_cases(table_format) if form in (None, case.form)]
+        if not cases:
+            raise InputError(f"{table_format.collection} has no case of the form {form}")
+        return CUSTOM if form else table_format.collection, cases
+    if form is None or form in CORRECTIONS:
         plan = planned(read_source(in_direction_of(form, table_format, settings)))
         for message in plan.notes:
             note(message)
-        collection, cases = CUSTOM, list(custom_cases(plan, table_format, form))
-    with (
-        closing(ordered_map(solved_line, cases, jobs, scheduler)) as solved,
-        progress(solved, len(cases)) as lines,
+        return CUSTOM, list(custom_cases(plan, table_format, form))
+    if not isinstance(settings.file, str) or settings != Settings(
+        settings.file, encoding=settings.encoding
     ):
-        files = table_files(lines, table_format, collection)
-    written = write_table(target, files, replace=replace)
-    count = counted(len(cases), "case")
-    note(f"wrote {count} to {target}" if written else f"{target} has the same {count} already")
+        raise InputError(
+            f"the form {form} takes a FILE with the lines that `check` sends for it, and no other "
+            "option of input"
+        )
+    with located(f"{source_name(settings.file)}, read as the lines that `check` sends for {form}"):
+        text = decode(read_bytes(settings.file), settings.encoding)
+        return CUSTOM, list(read_cases(text, form, table_format))
 
 
 @command.command("verify")
@@ -126,16 +159,20 @@ def verify_command(
     """
     from samexact.reference.verify import verify
 
-    table = open_table(folder, collection)
-    cases, values, findings = verify(table, partial(ordered_map, jobs=jobs, scheduler=scheduler))
-    set_verdict(passed=not findings)
-    for finding in findings:
-        click.echo(printable(finding))
-    if findings:
-        click.echo(f"FAIL: {counted(len(findings), 'difference')}")
-    else:
-        count = f"{counted(values, 'value')} in {counted(cases, 'case')}"
-        click.echo(f"OK: {count} of the collection {table.manifest.collection}")
+    shelf, passed = open_tables(folder, collection), True
+    for table in shelf if shelf.together else [shelf.first]:
+        mapper = partial(ordered_map, jobs=jobs, scheduler=scheduler)
+        cases, values, findings = verify(table, mapper)
+        passed &= not findings
+        set_verdict(passed=passed)
+        for finding in findings:
+            click.echo(printable(finding))
+        if findings:
+            place = f" in {printable(str(table.folder))}" * shelf.together
+            click.echo(f"FAIL: {counted(len(findings), 'difference')}{place}")
+        else:
+            count = f"{counted(values, 'value')} in {counted(cases, 'case')}"
+            click.echo(f"OK: {count} of the collection {table.manifest.collection}")
 
 
 @command.command("list")
@@ -151,7 +188,7 @@ def list_command(
     long: bool,
 ) -> None:
     """List the cases in DIR, or in the shipped tables."""
-    entries = select(open_table(folder, collection, format_for(forms, cases)), forms, cases)
+    entries = open_tables(folder, collection, format_for(forms, cases)).select(forms, cases)
     width = max(len(case.name) for case, _ in entries)
     click.echo(f"{'case':{width}}  order  values  flags")
     for case, answer in entries:
@@ -166,6 +203,13 @@ def list_command(
 @format_option(STYLES, {".h": "c", ".hpp": "c", ".f90": "fortran"})
 @_selection_options
 @click.option("--max-order", type=int, metavar="N", help="Default: every order.")
+@click.option(
+    "--prefix",
+    default=DEFAULT_PREFIX,
+    show_default=True,
+    metavar="NAME",
+    help="The start of each name in C and Fortran.",
+)
 @output_option
 @no_limits_option
 def export_command(
@@ -175,15 +219,16 @@ def export_command(
     forms: tuple[str, ...],
     cases: tuple[str, ...],
     max_order: int | None,
+    prefix: str,
     output: str | None,
 ) -> None:
     """Write DIR, or the shipped tables, as CSV, a C header or a Fortran module.
 
     CSV keeps the exact values. C and Fortran hold doubles.
     """
-    table = open_table(folder, collection, format_for(forms, cases))
-    refuse_overwriting(table.paths(), [output])
+    shelf = open_tables(folder, collection, format_for(forms, cases))
+    refuse_overwriting(shelf.paths(), [output])
     with text_output(output) as stream:
-        omissions = export(table, style, forms, cases, max_order, stream)
+        omissions = export(shelf, style, forms, cases, max_order, stream, prefix)
     for omission in omissions:
         note(str(omission))

@@ -7,14 +7,14 @@ from samexact.core.forms import UNIFORM_INVERSE
 from samexact.core.jacobian import jacobian
 from samexact.core.methods import solve
 from samexact.core.methods.listed import partitions_to_list
-from samexact.cumulants import Values
+from samexact.cumulants import Cumulants, Values
 from samexact.errors import SamexactError, located
 from samexact.indices import Index, index_text
 from samexact.numbers import Rational
 from samexact.numbers.conversion import exact_value
 from samexact.numbers.rounding import decimal_exponent, rounded
 from samexact.reference.case import Answer, Case
-from samexact.reference.flags import find_flags, find_scales, scales_of_model
+from samexact.reference.flags import find_flags, find_scales, flags_of_model, scales_of_model
 from samexact.reference.forms import CORRECTIONS, INTERMEDIATES, MODELS
 from samexact.reference.independent.rational import (
     second_method,
@@ -26,7 +26,6 @@ from samexact.reference.intermediates import DERIVATIONS, enforce_steps
 from samexact.reference.library.corrections import corrected, posed, slopes_of_correction
 from samexact.reference.schema import DECIMAL_DIGITS, MIDPOINT_DIGITS, SCALE_DIGITS
 
-_PROVED_DIGITS = 60
 _MOST_LISTED = 4000  # Order 7 for one quantity, in a few hundredths of a second.
 
 
@@ -37,8 +36,8 @@ class DisagreementError(SamexactError):
 def answer(case: Case) -> Answer:
     """Compute and confirm everything that a table says about `case`.
 
-    >>> from samexact.reference.reading import open_table, select
-    >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
+    >>> from samexact.reference.reading import open_tables
+    >>> [entry] = open_tables().select(["conserved"], ["poisson-30-in-70"])
     >>> answer(entry.case.up_to(2)).results
     {(1,): mpq(30,1), (2,): mpq(21,1)}
     """
@@ -51,7 +50,7 @@ def answer(case: Case) -> Answer:
 
 
 def confirmed_results(case: Case) -> Values:
-    """Compute and confirm only the results of one of the `CORRECTIONS`."""
+    """Compute and confirm only the results of a case that has rational ones."""
     with located(case.name):
         return _confirmed_results(case)
 
@@ -70,9 +69,18 @@ def confirm_by_listing(case: Case, results: Values) -> None:
 
 
 def _confirmed_results(case: Case) -> Values:
-    results = _in_sequence(case, corrected(case))
-    _refuse(("partitions", second_method(case.form)), wrong_value(case, results))
+    first, results = _first_route(case)
+    _refuse((first, second_method(case.form)), wrong_value(case, results))
     return results
+
+
+def _first_route(case: Case) -> tuple[str, Values]:
+    """Return the name of the library's method for a rational case, and its results."""
+    if case.form in CORRECTIONS:
+        return "partitions", _in_sequence(case, corrected(case))
+    from samexact.reference.library.physics import exact_results, method_of
+
+    return method_of(case.form), _in_sequence(case, exact_results(case))
 
 
 def _with_plain_scales(case: Case) -> Answer:
@@ -84,13 +92,12 @@ def _with_plain_scales(case: Case) -> Answer:
 
 
 def _with_confirmed_scales(case: Case) -> Answer:
+    first, results = _first_route(case)
     if case.form in CORRECTIONS:
-        first, results = "partitions", _in_sequence(case, corrected(case))
         slopes = slopes_of_correction(case, results)
     else:
-        from samexact.reference.library.physics import STEP_METHODS, slopes_of_step, stepped
+        from samexact.reference.library.physics import slopes_of_step
 
-        first, results = STEP_METHODS[case.form], _in_sequence(case, stepped(case))
         slopes = slopes_of_step(case)
     methods, scales = (first, second_method(case.form)), find_scales(case, results, slopes)
     if wrong := wrong_slope(case, results, slopes):
@@ -102,25 +109,22 @@ def _with_confirmed_scales(case: Case) -> Answer:
 
 def _of_model(case: Case) -> Answer:
     from samexact.reference.independent.models import SECOND_ROUTES, wrong_midpoint
-    from samexact.reference.library.physics import MODEL_METHODS
+    from samexact.reference.library.physics import computed, method_of
 
-    methods, results = (MODEL_METHODS[case.form], SECOND_ROUTES[case.form][0]), _midpoints(case)
+    methods = method_of(case.form), SECOND_ROUTES[case.form][0]
+    results = _midpoints(case, computed(case))
     scales = scales_of_model(case, results)
     _refuse(methods, wrong_midpoint(case, results, scales, MIDPOINT_DIGITS))
     radii = {index: _radius_of(midpoint) for index, midpoint in results.items()}
-    flags = () if all(results.values()) else ("exact-zeros",)
-    return Answer(results, scales, flags, methods, radii)
+    return Answer(results, scales, flags_of_model(results), methods, radii)
 
 
-def _midpoints(case: Case) -> Values:
+def _midpoints(case: Case, balls: Cumulants) -> Values:
     """Round the results of one of the `MODELS` correctly to 50 digits. A zero stays exactly zero.
 
     A ball only proves that rounding, so its width leaves no trace in the table.
     """
-    from samexact.reference.library.physics import enclosed
-
-    balls, found = enclosed(case, _PROVED_DIGITS), {}
-    radii = balls.radii
+    radii, found = balls.radii, {}
     for index in case.result_indices():
         center, radius = exact_value(balls[index]), exact_value(radii[index])
         found[index] = rounded(center, MIDPOINT_DIGITS)

@@ -18,23 +18,28 @@ from samexact.reference.schema import SCALE_DIGITS
 
 _FLAGGED_UP_TO_ORDER = 6
 _WORST_CONDITION = 10**4
-_LEAST_DETERMINANT = Rational(1, 10**3)
+_LEAST_REGULARITY = Rational(1, 10**3)
 # The closed formula of order 6 has terms of degree 10 in the inputs, and doubles end at 2^±1022.
 _LARGEST_INPUT = Rational(2) ** 102
 
 
-def find_flags(case: Case, results: Values, scales: Values) -> tuple[str, ...]:
-    """The names of the flags that apply to `case`, given its `results` and their `scales`.
+def find_flags(
+    case: Case, results: Values, scales: Values, by_determinant: bool = False
+) -> tuple[str, ...]:
+    """Name the flags that apply to `case`, given its `results` and their `scales`.
 
-    >>> from samexact.reference.reading import open_table, select
-    >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
+    `by_determinant` judges a matrix by the stricter rule that some stored tables were built with.
+
+    >>> from samexact.reference.reading import open_tables
+    >>> [entry] = open_tables().select(["conserved"], ["poisson-30-in-70"])
     >>> find_flags(entry.case, entry.answer.results, entry.answer.scales)
     ()
     """
     low = case.up_to(_FLAGGED_UP_TO_ORDER)
     columns = as_split(posed(case)).inputs if case.form == "uniform" else case.inputs
     sizes = [abs(x) for x in low.variables().values() if x]
-    regularities = list(map(_regularity, _inverted_matrices(case, columns)))
+    regularity = _correlation_determinant if by_determinant else _regularity
+    regularities = list(map(regularity, _inverted_matrices(case, columns)))
     holds = {
         "exact-zeros": any(not value for index, value in results.items() if sum(index) > 1),
         "cancellation": any(
@@ -42,13 +47,18 @@ def find_flags(case: Case, results: Values, scales: Values) -> tuple[str, ...]:
             for index, value in results.items()
             if sum(index) <= low.order
         ),
-        "nearly-singular": any(0 < ratio < _LEAST_DETERMINANT for ratio in regularities),
+        "nearly-singular": any(0 < ratio < _LEAST_REGULARITY for ratio in regularities),
         "degenerate": not all(regularities),
         "empty-inside": "in" in columns and not any(columns["in"].values()),
         "empty-outside": "out" in columns and not any(columns["out"].values()),
         "overflow": any(not 1 / _LARGEST_INPUT < size < _LARGEST_INPUT for size in sizes),
     }
     return tuple(flag for flag in holds if holds[flag])
+
+
+def flags_of_model(results: Values) -> tuple[str, ...]:
+    """Name the flags of a case without cumulants as inputs, which has no condition numbers."""
+    return () if all(results.values()) else ("exact-zeros",)
 
 
 def is_hard(flags: Iterable[str]) -> bool:
@@ -90,13 +100,26 @@ def _inverted_matrices(case: Case, columns: Inputs) -> list[Matrix]:
 
 
 def _regularity(matrix: Matrix) -> Rational:
-    """The size of the determinant of the correlation matrix: 1 − ρ² for two quantities."""
+    """Find the least share of a variance that the other quantities leave unexplained.
+
+    It is 1 − ρ² for two quantities. Unlike the determinant of the correlation matrix, it does not
+    fall with each further quantity, and it tells how many digits an inversion loses.
+    """
+    whole, shares = determinant(matrix), []
+    for place, row in enumerate(matrix):
+        rest = [[*x[:place], *x[place + 1 :]] for x in (*matrix[:place], *matrix[place + 1 :])]
+        if divisor := row[place] * (determinant(rest) if rest else 1):
+            shares.append(abs(whole / divisor))
+    return min(shares, default=Rational(whole != 0))
+
+
+def _correlation_determinant(matrix: Matrix) -> Rational:
     size, variances = determinant(matrix), prod(row[place] for place, row in enumerate(matrix))
     return abs(size / variances) if variances else Rational(size != 0)
 
 
 def find_scales(case: Case, results: Values, slopes: SlopesByResult) -> Values:
-    """Σ|x ∂κ/∂x| over the variables x, rounded. Divided by |κ| it is the condition number.
+    """Sum |x ∂κ/∂x| over the variables x, and round it. Divided by |κ| it is the condition number.
 
     Where that sum is zero too, the scale is the largest input up to the result's order, or 1.
     """
@@ -111,7 +134,7 @@ def find_scales(case: Case, results: Values, slopes: SlopesByResult) -> Values:
 
 
 def scales_of_model(case: Case, results: Values) -> Values:
-    """A model has no cumulants as inputs. Its scale is the largest result up to the next order."""
+    """Take the largest result up to the next order, for a case without cumulants as inputs."""
     largest = _largest_up_to_order([results], case.order + 1)
     return {index: _as_scale(largest[sum(index) + 1]) for index in results}
 

@@ -129,6 +129,7 @@ FORMAT_2 = TableFormat(
     manifest_hash="310663bd1017cc4ceb184ee985126be57dcb6fa65d32829f271d840e5422dcb2",
 )
 COLLECTIONS = {each.collection: each for each in (FORMAT_1, FORMAT_2)}
+ALL = "all"  # In place of the name of a collection.
 
 
 def format_for(

@@ -1,8 +1,9 @@
 """Finding a table's folder, and reading its manifest and the cases that this vouches for."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from samexact import limits
 from samexact.errors import InputError, excerpt, located
 from samexact.reference.case import Entry
-from samexact.reference.forms import COLLECTIONS, TableFormat, format_for
+from samexact.reference.forms import ALL, COLLECTIONS, FORMS, TableFormat, format_for
 from samexact.reference.records import decode, parse_json
 from samexact.reference.schema import (
     FORMAT_NAME,
@@ -62,7 +63,7 @@ def digest(data: bytes) -> str:
 def parse_manifest(data: bytes) -> Manifest:
     """Read a manifest's file. Raises `InputError` if it is damaged or of a newer version.
 
-    >>> parse_manifest((open_table().folder / MANIFEST_FILE).read_bytes()).collection
+    >>> parse_manifest((open_tables().first.folder / MANIFEST_FILE).read_bytes()).collection
     'reference-1'
     """
     members = parse_json(data)
@@ -101,10 +102,6 @@ class Table(NamedTuple):
         """The file that holds the cases of `form`."""
         return self.folder / self.manifest.format.case_files[form]
 
-    def paths(self) -> list[Path]:
-        """Every file of the table."""
-        return [self.folder / name for name in (MANIFEST_FILE, *self.manifest.files)]
-
 
 def shipped_folder() -> Path:
     """Find the tables: inside the package in a wheel, and beside it in a clone."""
@@ -113,45 +110,142 @@ def shipped_folder() -> Path:
     return inside if inside.is_dir() else package.parent / "reference_tables"
 
 
-def open_table(
+def open_tables(
     path: str | Path | None = None,
     collection: str | None = None,
     prefer: TableFormat | None = None,
-) -> Table:
-    """Open the table in the folder `path`, or in one of its versions. Default: the shipped tables.
+) -> "Shelf":
+    """Find the table in the folder `path`, or its versions there. Default: the shipped tables.
 
-    `collection` demands the version in which that was published. Without it, `prefer` chooses if
-    there are several. Only the manifest is read. Raises `InputError` if there is none, or it is
-    damaged or too new.
+    `collection` demands the version in which that was published, or is "all". Without it, the
+    version `prefer` comes first, and then the others from the oldest. Raises `InputError` if there
+    is no table.
 
-    >>> open_table().manifest.collection, open_table(None, "reference-2").manifest.collection
-    ('reference-1', 'reference-2')
+    >>> [table.manifest.collection for table in open_tables(None, "reference-2")]
+    ['reference-2']
     """
     folder = shipped_folder() if path is None else Path(path)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder; a table is one, made by `tables build`")
-    wanted = COLLECTIONS[collection] if collection else prefer or format_for([])
-    versions = [folder / each.folder for each in (wanted, *COLLECTIONS.values())]
-    if present := [version for version in versions if version.is_dir()]:
-        folder = present[0]
-    elif not (folder / MANIFEST_FILE).exists():
+    demanded = COLLECTIONS.get(collection or "")
+    first = demanded or (collection != ALL and prefer) or format_for([])
+    versions = dict.fromkeys(folder / each.folder for each in (first, *COLLECTIONS.values()))
+    present = [version for version in versions if version.is_dir()]
+    if not present and not (folder / MANIFEST_FILE).exists():
         with located(str(folder)):
             for other in folder.glob(f"v*/{MANIFEST_FILE}"):
                 _refuse_newer(other.parent.name[1:])
-        raise InputError(f"{folder} holds no table: it has no {wanted.folder}/{MANIFEST_FILE}")
+        raise InputError(f"{folder} holds no table: it has no {first.folder}/{MANIFEST_FILE}")
+    shelf = Shelf((present[:1] if demanded else present) or [folder], collection == ALL)
+    table = shelf.first
+    if demanded and table.manifest.format != demanded:
+        raise InputError(
+            f"{table.folder} has format version {table.manifest.format.version}, and {collection} "
+            f"has version {demanded.version}; leave out `collection`"
+        )
+    return shelf
+
+
+class Shelf:
+    """Tables in a sequence of preference. Each is read when it is first needed.
+
+    A case is taken from the first table that has such cases, or from every table if `together`.
+    """
+
+    def __init__(self, folders: Sequence[Path], together: bool) -> None:
+        self._folders, self.together = folders, together
+        self._open = cache(_open_table)
+        self._entries = cache(lambda folder, form: list(_read_entries(self._open(folder), form)))
+
+    def __iter__(self) -> Iterator[Table]:
+        return map(self._open, self._folders)
+
+    @property
+    def first(self) -> Table:
+        return next(iter(self))
+
+    def paths(self) -> list[Path]:
+        """List the files of the tables, which no output may replace."""
+        names = (MANIFEST_FILE, SCHEMA_FILE, *(f"{form}.jsonl" for form in FORMS))
+        return [path for folder in self._folders for name in names for path in folder.glob(name)]
+
+    def forms(self) -> list[str]:
+        """List the forms that have cases."""
+        return list(dict.fromkeys(form for table in self for form in table.manifest.forms()))
+
+    def select(
+        self,
+        forms: Sequence[str] = (),
+        patterns: Sequence[str] = (),
+        sift: Callable[[list[Entry]], list[Entry]] = list,
+    ) -> list[Entry]:
+        """Read the cases of `forms` whose name, with or without its form, matches a pattern.
+
+        No forms mean all forms, and no `patterns` all cases. Each pattern, or else each form, finds
+        its own table: the first where `sift` leaves any of its cases. Raises `InputError` if no
+        table has any of the forms, a pattern matches no name, or a case differs from its hash.
+
+        >>> [entry.case.name for entry in open_tables().select([], ["poisson-h*", "few-pairs"])]
+        ['conserved/poisson-half', 'joint/poisson-half', 'ideal-gas/few-pairs']
+        """
+        if forms and not any(set(forms) & set(table.manifest.forms()) for table in self):
+            raise self.lacks(forms)
+        wishes = [(forms, pattern) for pattern in patterns] or [([form], "*") for form in forms]
+        chosen: dict[tuple[int, int], Entry] = {}
+        for wanted, pattern in wishes or [((), "*")]:
+            is_named = False
+            for table in self:
+                entries = self._matching(table, wanted, pattern)
+                is_named |= bool(entries)
+                places = {name: place for place, name in enumerate(table.manifest.cases)}
+                found = sift(entries)
+                chosen |= {(x.case.format.version, places[x.case.name]): x for x in found}
+                if found and not self.together:
+                    break
+            if patterns and not is_named:
+                present = [form for form in forms if form in self.first.manifest.forms()] or forms
+                which = f" of the form {' or '.join(present)}" * bool(forms)
+                raise InputError(
+                    f"no case{which} matches {excerpt(pattern)}; "
+                    "`samexact tables list` with `collection='all'` shows their names"
+                )
+        return [chosen[place] for place in sorted(chosen)]
+
+    def lacks(self, forms: Sequence[str]) -> InputError:
+        """Make the error for `forms` of which there is no case."""
+        needed, newest = format_for(forms), max(table.manifest.format.version for table in self)
+        advice = f"; `tables build` makes such a table with `collection='{needed.collection}'`"
+        return InputError(
+            f"{self} has no case of the form {' or '.join(forms)}, only of "
+            + ", ".join(self.forms())
+            + advice * (newest < needed.version)
+        )
+
+    def __str__(self) -> str:
+        return str(self._folders[0].parent if self._folders[1:] else self._folders[0])
+
+    def _matching(self, table: Table, forms: Sequence[str], pattern: str) -> list[Entry]:
+        names = {
+            name
+            for name in table.manifest.cases
+            if fnmatchcase(name, pattern) or fnmatchcase(name.partition("/")[2], pattern)
+        }
+        named = {name.partition("/")[0] for name in names}
+        present = [
+            form for form in table.manifest.forms() if form in named and form in (forms or named)
+        ]
+        entries = [entry for form in present for entry in self._entries(table.folder, form)]
+        return [entry for entry in entries if entry.case.name in names]
+
+
+def _open_table(folder: Path) -> Table:
     data = read_file(folder / MANIFEST_FILE)
     with located(str(folder / MANIFEST_FILE)):
-        manifest = parse_manifest(data)
-    if collection and manifest.format != wanted:
-        raise InputError(
-            f"{folder} has format version {manifest.format.version}, and {collection} has version "
-            f"{wanted.version}; leave out `collection`"
-        )
-    return Table(folder, manifest)
+        return Table(folder, parse_manifest(data))
 
 
 def read_file(path: Path) -> bytes:
-    """The content of one of a table's files, within the limit on size."""
+    """Read one of a table's files, within the limit on size."""
     try:
         if not path.is_file():  # Opening a pipe would wait for ever.
             raise InputError(f"{path} is absent, or is not a plain file")
@@ -162,11 +256,11 @@ def read_file(path: Path) -> bytes:
 
 
 def read_lines(table: Table, form: str) -> dict[str, bytes]:
-    """The lines of a form's file, with keys such as "joint.jsonl, line 3" for messages.
+    """Read the lines of a form's file, with keys such as "joint.jsonl, line 3" for messages.
 
     A truncated file is an error.
 
-    >>> next(iter(read_lines(open_table(), "joint").values()))[:15]
+    >>> next(iter(read_lines(open_tables().first, "joint").values()))[:15]
     b'{"name":"joint/'
     """
     path, names = table.case_file(form), table.manifest.names(form)
@@ -185,7 +279,7 @@ def read_lines(table: Table, form: str) -> dict[str, bytes]:
 
 
 def _read_entries(table: Table, form: str) -> Iterator[Entry]:
-    """Every case of a form. Whatever differs from the manifest is an error."""
+    """Read every case of a form. Whatever differs from the manifest is an error."""
     unseen = dict.fromkeys(table.manifest.names(form))
     for place, line in read_lines(table, form).items():
         with located(place):
@@ -199,39 +293,3 @@ def _read_entries(table: Table, form: str) -> Iterator[Entry]:
         yield entry
     if unseen:
         raise InputError(f"{table.case_file(form)} lacks the case {next(iter(unseen))}")
-
-
-def select(table: Table, forms: Sequence[str] = (), patterns: Sequence[str] = ()) -> list[Entry]:
-    """The cases of `forms` whose name, with or without its form, matches one of `patterns`.
-
-    No forms mean all forms, and no patterns all cases. Raises `InputError` if a pattern matches
-    nothing, or a case differs from its hash.
-
-    >>> [entry.case.name for entry in select(open_table(), ["conserved"], ["poisson-h*"])]
-    ['conserved/poisson-half']
-    """
-    present = [form for form in table.manifest.forms() if form in forms or not forms]
-    if not present:
-        needed = format_for(forms)
-        raise InputError(
-            f"{table.folder} has no case of the form {' or '.join(forms)}, "
-            f"only of {', '.join(table.manifest.forms())}"
-            + f"; `tables build` makes such a table with `collection='{needed.collection}'`"
-            * (table.manifest.format.version < needed.version)
-        )
-    entries = [entry for form in present for entry in _read_entries(table, form)]
-    later = table.manifest.format != format_for([])
-    option = f" with `collection='{table.manifest.format.collection}'`" * later
-    for pattern in patterns:
-        if not any(_matches(entry, pattern) for entry in entries):
-            which = f" of the form {' or '.join(present)}" * bool(forms)
-            raise InputError(
-                f"no case{which} matches {excerpt(pattern)}; "
-                f"`samexact tables list`{option} shows their names"
-            )
-    return [e for e in entries if not patterns or any(_matches(e, p) for p in patterns)]
-
-
-def _matches(entry: Entry, pattern: str) -> bool:
-    name = entry.case.name
-    return fnmatchcase(name, pattern) or fnmatchcase(name.partition("/")[2], pattern)

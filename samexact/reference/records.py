@@ -15,6 +15,7 @@ from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text, exact_text
 from samexact.reference.case import Answer, Case, Entry
 from samexact.reference.forms import CORRECTIONS, FORMS, INTERMEDIATES, MODELS, TableFormat
+from samexact.reference.protocols import PROTOCOLS, require_protocol
 from samexact.reference.schema import (
     DECIMAL_DIGITS,
     MIDPOINT_DIGITS,
@@ -30,8 +31,8 @@ Members = dict[str, Any]  # A JSON object.
 def encode(entry: Entry) -> Members:
     """Make the JSON object of a case and its answer. Every number becomes a string.
 
-    >>> from samexact.reference.reading import open_table, select
-    >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
+    >>> from samexact.reference.reading import open_tables
+    >>> [entry] = open_tables().select(["conserved"], ["poisson-30-in-70"])
     >>> encode(entry)["results"]["4"]["exact"]
     '-273/50'
     """
@@ -102,8 +103,8 @@ def parse_json(data: bytes) -> Any:
 def decode(record: Any, table_format: TableFormat) -> Entry:
     """Read a record, which must fit the schema and its form. Its values are not checked here.
 
-    >>> from samexact.reference.reading import open_table, select
-    >>> [entry] = select(open_table(), ["conserved"], ["poisson-30-in-70"])
+    >>> from samexact.reference.reading import open_tables
+    >>> [entry] = open_tables().select(["conserved"], ["poisson-30-in-70"])
     >>> decode(encode(entry), entry.case.format) == entry
     True
     """
@@ -113,6 +114,8 @@ def decode(record: Any, table_format: TableFormat) -> Entry:
         if case.form in CORRECTIONS and table_format.has_parameters:
             _require_a_problem(case)
         case = replace(case, inputs=_inputs(case, record["inputs"]))
+        if case.form in PROTOCOLS and case.form not in CORRECTIONS:
+            require_protocol(case)
         return Entry(case, _answer(case, record))
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from samexact.cumulants import Values
 from samexact.errors import SingularError
-from samexact.indices import Index, indices_up_to
 from samexact.numbers import Rational
 from samexact.numbers.conversion import to_double
 from samexact.reference.case import Case, Entry
 from samexact.reference.confirm import confirmed_results
-from samexact.reference.flags import is_hard, is_ill_conditioned
+from samexact.reference.flags import find_flags, is_hard, is_ill_conditioned
+from samexact.reference.forms import MODELS
 
 _SMALLEST, _LARGEST = Rational(sys.float_info.min), Rational(sys.float_info.max)
 
@@ -27,12 +27,6 @@ class Trial(NamedTuple):
     flags: tuple[str, ...]
     expected: Values
     yardsticks: Values
-
-    def rows(self) -> list[tuple[Index, list[Rational]]]:
-        """Every input index with its value in each column; 0 for those that no result needs."""
-        indices = indices_up_to(len(self.case.input_index), self.case.input_order)
-        columns, zero = self.case.inputs.values(), Rational(0)
-        return [(index, [values.get(index, zero) for values in columns]) for index in indices]
 
 
 class Omission(NamedTuple):
@@ -51,20 +45,21 @@ class Omission(NamedTuple):
 def prepare_trials(
     entries: Iterable[Entry], max_order: int, *, strict: bool, results_in_doubles: bool
 ) -> tuple[list[Trial], list[Omission]]:
-    """The `entries` as trials up to `max_order`, and a record of those cut short or left out.
+    """Make trials of `entries` up to `max_order`, and a record of those cut short or left out.
 
     Without `strict`, a case flagged as hard is left out, and any other stops below its first
     ill-conditioned order. With `results_in_doubles`, it also stops where a result would overflow
     or underflow.
 
-    >>> from samexact.reference.reading import open_table, select
-    >>> entries = select(open_table(), ["conserved"], ["poisson-30-in-70", "overflow"])
+    >>> from samexact.reference.reading import open_tables
+    >>> entries = open_tables().select(["conserved"], ["poisson-30-in-70", "overflow"])
     >>> [trial], [omission] = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
     >>> trial.expected[2,], omission.name
     (mpq(21,1), 'conserved/overflow')
     """
     trials, omissions = [], []
     for entry in entries:
+        entry = _with_present_flags(entry)
         name, flags, asked = entry.case.name, entry.answer.flags, min(max_order, entry.case.order)
         if is_hard(flags) and not strict:
             reason = f"it is flagged as {', '.join(flags)}, and runs only with `strict=True`"
@@ -81,6 +76,22 @@ def prepare_trials(
         if obstacles or not trial:
             omissions.append(Omission(name, trial.case.order if trial else 0, reason))
     return trials, omissions
+
+
+def last_safe_order(entry: Entry) -> int:
+    """Return the order up to which `check` runs a case without `strict`. It is 0 for a hard one."""
+    if is_hard(_with_present_flags(entry).answer.flags):
+        return 0
+    stops = [order for order, _ in _obstacles(entry, strict=False, results_in_doubles=True)]
+    return min([entry.case.order + 1, *stops]) - 1
+
+
+def _with_present_flags(entry: Entry) -> Entry:
+    """Judge again a case that a stored table calls nearly singular, perhaps by a stricter rule."""
+    case, answer = entry
+    if "nearly-singular" not in answer.flags:
+        return entry
+    return Entry(case, answer._replace(flags=find_flags(case, answer.results, answer.scales)))
 
 
 def _fits_double(value: Rational) -> bool:
@@ -103,7 +114,7 @@ def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable
         order, scale = sum(index), answer.scales[index]
         if results_in_doubles and not _fits_double(value or scale):
             yield order, f"a result of order {order} is out of a double's range"
-        if not strict and is_ill_conditioned(value, scale):
+        if not strict and case.inputs and is_ill_conditioned(value, scale):
             yield order, f"a result of order {order} is ill-conditioned"
 
 
@@ -116,7 +127,7 @@ def _in_doubles(entry: Entry, order: int) -> Trial | None:
         for column, values in case.inputs.items()
     }
     parameters = {name: Rational(to_double(x)) for name, x in case.parameters.items()}
-    rounded = replace(case, inputs=inputs, parameters=parameters)
+    rounded = case if case.form in MODELS else replace(case, inputs=inputs, parameters=parameters)
     found = results if rounded == case else confirmed_results(rounded)
     return Trial(
         rounded,

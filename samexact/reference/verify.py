@@ -5,10 +5,11 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from samexact.errors import InputError, SingularError, excerpt, located
-from samexact.reference.case import Case, Entry
+from samexact.reference.case import Answer, Case, Entry
 from samexact.reference.catalog import published_cases
 from samexact.reference.confirm import answer, confirm_by_listing
-from samexact.reference.forms import COLLECTIONS, MODELS, STEPS
+from samexact.reference.flags import find_flags
+from samexact.reference.forms import COLLECTIONS, CORRECTIONS
 from samexact.reference.reading import (
     CUSTOM,
     MANIFEST_FILE,
@@ -38,9 +39,9 @@ def verify(table: Table, mapper: Mapper = map) -> Verdict:
 
     A table that cannot be read raises an error. One that differs gives findings.
 
-    >>> from samexact.reference.reading import open_table
+    >>> from samexact.reference.reading import open_tables
     >>> hashes_only = lambda recompute, cases: []
-    >>> verify(open_table(), hashes_only).findings
+    >>> verify(open_tables().first, hashes_only).findings
     []
     """
     findings: list[str] = []
@@ -72,7 +73,7 @@ def _with_trusted_inputs(
             f"{MANIFEST_FILE}: the collection {collection} is unknown to this samexact in format "
             f"version {manifest.format.version}, so it cannot vouch for the inputs"
         )
-    foreign = [name for name, (case, _) in stored.items() if case.form in STEPS | MODELS]
+    foreign = [name for name, (case, _) in stored.items() if case.form == "lhc"]
     findings += [f"{name}: only a published collection has this form" for name in foreign]
     return {name: task for name, task in stored.items() if name not in foreign}
 
@@ -120,11 +121,22 @@ def _recompute(task: Task) -> list[str]:
     try:
         right = answer(case)
         confirm_by_listing(case, right.results)
+        if _has_stricter_flags(case, right, record):
+            right = right._replace(flags=tuple(record["flags"]))
         differences = list(_differences(record, encode(Entry(case, right)), ()))
     except SingularError as error:
         return [str(error)]
     more = f" (and {len(differences) - 1} more)" if differences[1:] else ""
     return [f"{case.name}: {first}{more}" for first in differences[:1]]
+
+
+def _has_stricter_flags(case: Case, right: Answer, record: Members) -> bool:
+    """Tell whether the record has the flags that an earlier release gave to this case."""
+    if case.form not in CORRECTIONS or tuple(record["flags"]) == right.flags:
+        return False
+    return tuple(record["flags"]) == find_flags(
+        case, right.results, right.scales, by_determinant=True
+    )
 
 
 def _differences(stored: Any, right: Any, path: tuple[str, ...]) -> Iterator[str]:

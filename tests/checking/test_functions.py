@@ -132,7 +132,7 @@ def test_one_line_in_a_test_suite():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"form": "thin"}, "the form must be"),
+        ({"form": "lhc"}, "the form must be"),
         ({"max_order": 0}, "at least 1"),
         ({"rtol": math.nan}, "rtol"),
         ({"rtol": 1}, "less than 1"),

@@ -7,10 +7,11 @@ from fractions import Fraction
 import pytest
 
 import samexact
+from samexact.checking.answers import parse_output
 from samexact.checking.check import check
-from samexact.checking.protocol import input_text, parse_output
 from samexact.checking.scope import Scope
 from samexact.errors import InputError
+from samexact.reference.protocols import input_text
 from samexact.tables import assert_correct, check_function
 from tests.checking.doubles import program_in_doubles
 from tests.reference.files import THREE_CASES, build_from
@@ -22,7 +23,7 @@ FORMS += [("split", 1), ("uniform", 2), ("general", 1)]
 
 def through_the_protocol(program, scope):
     def ask(trial):
-        return parse_output(program(input_text(trial)), trial.case.observables)
+        return parse_output(program(input_text(trial.case)), trial.case.observables)
 
     return check(ask, scope, "1e-9")
 
@@ -113,7 +114,7 @@ def test_a_function_of_one_quantity_needs_no_keyword():
         ({"form": "joint", "max_quantities": 1}, "a fitting number of quantities"),
         ({"form": "split", "max_charges": 0}, "`max_charges` must be"),
         ({"form": "uniform", "collection": "reference-1"}, "no case of the form uniform"),
-        ({"collection": "reference-3"}, "the collection must be"),
+        ({"collection": "reference-9"}, "the collection must be"),
     ],
 )
 def test_a_selection_without_cases_is_refused(options, message):
@@ -173,8 +174,14 @@ MEANS = 'read d s n; read a v; read i x; awk "BEGIN {printf \\"1 %.17g\\", $a * 
         ("uniform", MEANS.replace("; read i", "; [ $a = 0.125 ] || exit 77; read i"), 1, 1),
         ("uniform", "exit 77", 1, 0),
         ("general", "read d s n; [ $d = 1 ] || exit 77; read i j x; echo 1 $x", 1, 0),
+        (
+            "general",
+            "read d s n; [ $d = 1 ] || { echo declined; exit 77; }; read i j x; echo 1 $x",
+            0,
+            1,
+        ),
     ],
-    ids=["a shape", "another status", "some cases of a shape", "everything", "an old form"],
+    ids=["a shape", "another status", "some cases of a shape", "everything", "general", "in words"],
 )
 def test_only_a_whole_shape_can_be_declined(cli, form, script, status, declined):
     cases = ["poisson-*", "selected-protons"] if form == "uniform" else ["generic-d[12]-s1"]

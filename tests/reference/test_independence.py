@@ -179,13 +179,13 @@ def model(request):
     """A case, its balls and its answer."""
     case = small(request.param)
     assert case.form in MODELS
-    return case, physics.enclosed(case, 60), answer(case)
+    return case, physics.computed(case), answer(case)
 
 
 def test_a_wrong_fiftieth_digit_is_caught(model, monkeypatch):
     case, balls, _ = model
     shifted = changed_balls(balls, shift=Rational(1, 10**49))
-    monkeypatch.setattr(physics, "enclosed", lambda *_: shifted)
+    monkeypatch.setattr(physics, "computed", lambda *_: shifted)
     with pytest.raises(DisagreementError, match=r"in-balls and .*-in-mpmath disagree"):
         answer(case)
 
@@ -193,7 +193,7 @@ def test_a_wrong_fiftieth_digit_is_caught(model, monkeypatch):
 def test_a_false_zero_is_caught(model, monkeypatch):
     case, balls, _ = model
     zeroed = Cumulants({n: 0 * x for n, x in balls.items()}, dict.fromkeys(balls, 0))
-    monkeypatch.setattr(physics, "enclosed", lambda *_: zeroed)
+    monkeypatch.setattr(physics, "computed", lambda *_: zeroed)
     with pytest.raises(DisagreementError):
         answer(case)
 
@@ -201,9 +201,9 @@ def test_a_false_zero_is_caught(model, monkeypatch):
 def test_the_width_of_a_ball_leaves_no_trace(model, monkeypatch):
     case, balls, published = model
     wider = changed_balls(balls, shift=Rational(1, 10**57), radius=Rational(1, 10**56))
-    monkeypatch.setattr(physics, "enclosed", lambda *_: wider)
+    monkeypatch.setattr(physics, "computed", lambda *_: wider)
     assert answer(case) == published
     too_wide = changed_balls(balls, radius=Rational(1, 10**49))
-    monkeypatch.setattr(physics, "enclosed", lambda *_: too_wide)
+    monkeypatch.setattr(physics, "computed", lambda *_: too_wide)
     with pytest.raises(SamexactError, match=r"the last digit at index .* is in doubt"):
         answer(case)

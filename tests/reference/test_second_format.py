@@ -17,7 +17,7 @@ import samexact.tables
 from samexact.errors import SamexactError
 from samexact.reference import build, catalog, verify
 from samexact.reference.forms import COLLECTIONS, FORMAT_2
-from samexact.reference.reading import digest, open_table
+from samexact.reference.reading import digest, open_tables
 from samexact.reference.records import decode
 from samexact.reference.schema import case_schema, validate
 from tests.reference.files import (
@@ -63,7 +63,7 @@ def table(cli, tmp_path):
 
 
 def test_the_shipped_files_are_the_published_ones():
-    table = open_table(collection="reference-2")
+    table = open_tables(collection="reference-2").first
     assert verify.verify(table, lambda recompute, cases: []) == (
         len(shipped(SECOND)),
         sum(len(case["results"]) for case in shipped(SECOND).values()),
@@ -78,7 +78,7 @@ def test_every_changed_digit_of_an_irrational_case_is_found(cli, published):
     data = path.read_bytes()
     for place in [match.start() for match in re.finditer(rb"\d", data)][::3]:
         path.write_bytes(data[:place] + b"%d" % ((data[place] - 47) % 10) + data[place + 1 :])
-        found = verify.verify(open_table(published), lambda recompute, cases: []).findings
+        found = verify.verify(open_tables(published).first, lambda recompute, cases: []).findings
         assert any("ideal-gas/few-pairs" in line for line in found)
 
 
@@ -103,9 +103,10 @@ def test_a_forged_value_is_found_under_a_matching_hash(cli, published, form, pat
     assert first.startswith(f"{case['name']}: {path[0]}[{path[1]}][{path[2]}] is ")
 
 
-def test_a_table_of_ones_own_cannot_pass_off_a_model(cli, published):
+def test_a_table_of_ones_own_cannot_pass_off_the_lhc_model(cli, published):
+    rewrite(published, "lhc", records(SECOND, "lhc")[:1])
     edit_manifest(published, lambda manifest: manifest.update(collection="custom"))
-    assert "ideal-gas/few-pairs: only a published collection has" in findings(cli, published)
+    assert "lhc/window-1-in: only a published collection has" in findings(cli, published)
 
 
 def test_a_uniform_input_stays_uniform(cli, table):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from samexact.errors import SamexactError
 from samexact.reference import build, catalog, verify
 from samexact.reference.forms import COLLECTIONS, FORMAT_1
-from samexact.reference.reading import digest, open_table
+from samexact.reference.reading import digest, open_tables
 from samexact.reference.records import decode
 from tests.reference.files import THREE_CASES, build_from, edit_manifest, records, rewrite
 
@@ -59,7 +59,9 @@ def test_every_changed_digit_is_found_and_its_case_named(table):
     assert len(places) > 200
     for place in places:
         path.write_bytes(data[:place] + b"%d" % ((data[place] - 47) % 10) + data[place + 1 :])
-        assert any("conserved/T=1" in line for line in verify.verify(open_table(table)).findings)
+        assert any(
+            "conserved/T=1" in line for line in verify.verify(open_tables(table).first).findings
+        )
 
 
 def test_a_changed_digit_on_the_command_line(cli, table):
@@ -124,7 +126,7 @@ def test_right_values_in_other_bytes_are_not_the_published_collection(cli, publi
 
 
 def test_the_shipped_tables_are_the_published_ones():
-    assert digest(open_table().manifest.as_bytes()) == FORMAT_1.manifest_hash
+    assert digest(open_tables().first.manifest.as_bytes()) == FORMAT_1.manifest_hash
 
 
 def test_a_published_case_cannot_be_dropped_or_added(cli, published):

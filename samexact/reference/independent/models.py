@@ -200,7 +200,8 @@ def _final_particles(case: Case, pdg: str, of_daughter: Number) -> Series:
         if x["parent"] == pdg
     ]
     if channels:
-        return reduce(add, channels)
+        whole = reduce(add, channels)  # Ratios that were rounded to doubles may miss 1.
+        return multiple(whole, 1 / sum(whole.grades[0].values()))
     counts = [(pdg == x["pdg"]) - (x["count"] == "net" and pdg == f"-{x['pdg']}") for x in observed]
     nothing = [0] * (case.observables - len(observed))
     return distribution([(Rational(1), nothing + counts)], case.order)

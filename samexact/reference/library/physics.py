@@ -1,14 +1,13 @@
 """The steps around a correction, and the models, as `samexact.physics` computes them."""
 
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
+from typing import Any
 
 from samexact.algebra.composition import compose, decompose
 from samexact.arguments import read_cumulants
 from samexact.core.jacobian import Jacobian
 from samexact.cumulants import Cumulants, Values
-from samexact.indices import Index
 from samexact.models.fireball import sum_cells
 from samexact.models.hadron_gas.gas import HadronGas
 from samexact.models.ideal_gas import ideal_gas
@@ -17,32 +16,52 @@ from samexact.models.lhc.parameters import LHCModel
 from samexact.numbers import Rational
 from samexact.numbers.duals import DUALS, Dual
 from samexact.reference.case import Case, SlopesByResult
+from samexact.reference.protocols import PROTOCOLS
+from samexact.reference.protocols.base import Function
 from samexact.transforms.participants import fold_participants, unfold_participants
 from samexact.transforms.thinning import thin, unthin
 
-# The names that `confirmed_by` gives to these routes.
-STEP_METHODS = {
-    **dict.fromkeys(("thin", "unthin"), "factorial-cumulants"),
-    **dict.fromkeys(("fold", "unfold"), "partitions"),
-    "cells": "power-sums",
+PROVED_DIGITS = 60
+
+
+class _ProvedGas(HadronGas):
+    def susceptibilities(self, *state: Any, **options: Any) -> Cumulants:
+        return super().susceptibilities(*state, **options, digits=PROVED_DIGITS)
+
+
+# The name that `confirmed_by` gives to each route, and the function that `check_function` knows as
+# the form's twin. Calling it through the protocol tests the protocol too.
+ROUTES: dict[str, tuple[str, Function]] = {
+    "thin": ("factorial-cumulants", thin),
+    "unthin": ("factorial-cumulants", unthin),
+    "fold": ("partitions", fold_participants),
+    "unfold": ("partitions", unfold_participants),
+    "cells": ("power-sums", sum_cells),
+    "ideal-gas": ("continued-fraction-in-balls", partial(ideal_gas, digits=PROVED_DIGITS)),
+    "hadron-gas": ("bessel-sum-in-balls", _ProvedGas),
 }
 
 
-def stepped(case: Case) -> Values:
-    """The results of a case of one of the `STEPS`."""
-    if case.form == "cells":
-        found = _sum_of_cells(case)
-    elif case.form in ("thin", "unthin"):
-        step = thin if case.form == "thin" else unthin
-        found = step(Cumulants(case.inputs["kappa"]), list(case.parameters.values()))
-    else:
-        folding = fold_participants if case.form == "fold" else unfold_participants
-        found = folding(*map(Cumulants, case.inputs.values()))
-    return read_cumulants(found, "the result")
+def method_of(form: str) -> str:
+    """Return the name that `confirmed_by` gives to the route of a form."""
+    return "gauss-quadrature-in-balls" if form == "lhc" else ROUTES[form][0]
+
+
+def computed(case: Case) -> Cumulants:
+    """Compute the results of a case. Those of the `MODELS` have radii that prove 60 digits."""
+    if case.form == "lhc":
+        return _lhc(case, PROVED_DIGITS)
+    found: Cumulants = PROTOCOLS[case.form].call(ROUTES[case.form][1], case, Rational)
+    return found
+
+
+def exact_results(case: Case) -> Values:
+    """Compute the results of a case that has rational ones."""
+    return read_cumulants(computed(case), "the result")
 
 
 def slopes_of_step(case: Case) -> SlopesByResult:
-    """The derivatives of the results by the cumulants of the input."""
+    """Find the derivatives of the results of one of the `STEPS` by the cumulants of the input."""
     if case.form not in ("fold", "unfold"):
         return _slopes_of_linear_step(case)
     system, participants = (
@@ -61,46 +80,9 @@ def _slopes_of_linear_step(case: Case) -> Jacobian:
     rows: Jacobian = {index: {} for index in case.result_indices()}
     for column, index in case.variables():
         unit = {n: Rational(n == index) for n in case.inputs[column]}
-        for result, slope in stepped(replace(case, inputs={column: unit})).items():
+        for result, slope in exact_results(replace(case, inputs={column: unit})).items():
             rows[result][column, index] = slope
     return rows
-
-
-def _sum_of_cells(case: Case) -> Cumulants:
-    has_volumes, part = "volume1" in case.parameters, case.settings["part"]
-    shared = ("volume", "alpha") if has_volumes else ("charge", "acceptance", "fraction")
-
-    def heading(index: Index) -> str:
-        if not has_volumes:
-            return f"k{index[0]}"
-        present = [(str(n), name) for n, name in zip(index, case.input_index, strict=True) if n]
-        return "chi" + "".join(n for n, _ in present) + "".join(name for _, name in present)
-
-    cells = [
-        {name: case.parameters[name + column.removeprefix("cell")] for name in shared}
-        | {heading(index): value for index, value in values.items()}
-        for column, values in case.inputs.items()
-    ]
-    observe = case.settings.get("observe", "net")
-    if part == "correlated":
-        return sum_cells(cells, correlated=True, observe=observe)
-    inside, outside = sum_cells(cells, observe=observe)
-    return inside if part == "in" else outside
-
-
-# The names that `confirmed_by` gives to these routes.
-MODEL_METHODS = {
-    "ideal-gas": "continued-fraction-in-balls",
-    "lhc": "gauss-quadrature-in-balls",
-    "hadron-gas": "bessel-sum-in-balls",
-}
-
-
-def enclosed(case: Case, digits: int) -> Cumulants:
-    """The results of a case of one of the `MODELS`, with radii that prove that many digits."""
-    if case.form == "ideal-gas":
-        return ideal_gas(**case.parameters, order=case.order, digits=digits)
-    return _lhc(case, digits) if case.form == "lhc" else _hadron_gas(case, digits)
 
 
 def _lhc(case: Case, digits: int) -> Cumulants:
@@ -119,41 +101,3 @@ def _lhc(case: Case, digits: int) -> Cumulants:
         correlated=part == "corrected-correlated",
         finite_size=case.finite_size,
     )
-
-
-def _hadron_gas(case: Case, digits: int) -> Cumulants:
-    """Through Thermal-FIST's files, so that our reader and its antiparticles are checked too."""
-    given, observed = case.parameters, case.lists["observed"]
-    with TemporaryDirectory() as folder:
-        Path(folder, "list.dat").write_text(_list_text(case))
-        Path(folder, "decays.dat").write_text(_decays_text(case))
-        gas = HadronGas(
-            Path(folder, "list.dat"),
-            statistics="quantum" if case.settings["statistics"] == "quantum" else "boltzmann",
-            b=given["b"],
-        )
-    return gas.susceptibilities(
-        *(given[name] for name in ("T", "muB", "muQ", "muS")),
-        charges=case.result_index[: case.observables - len(observed)],
-        observe=[f"{x['name']}={'net:' * (x['count'] == 'net')}{x['pdg']}" for x in observed],
-        order=case.order,
-        digits=digits,
-    )
-
-
-def _list_text(case: Case) -> str:
-    unstable = {channel["parent"] for channel in case.lists["decays"]}
-    return "".join(
-        f"{x['pdg']} {x['name']} {int(x['pdg'] not in unstable)} {Rational(x['mass']) / 1000} "
-        f"{x['degeneracy']} {x['eta']} {x['B']} {x['Q']} {x['S']} 0 {abs(int(x['S']))} 0 0 0\n"
-        for x in case.lists["species"]
-        if int(x["pdg"]) > 0
-    )
-
-
-def _decays_text(case: Case) -> str:
-    by_parent: dict[str, list[str]] = {}
-    for x in case.lists["decays"]:
-        if int(x["parent"]) > 0:
-            by_parent.setdefault(x["parent"], []).append(f"{x['ratio']} {x['daughters']}\n")
-    return "".join(f"{pdg}\n{len(lines)}\n{''.join(lines)}" for pdg, lines in by_parent.items())

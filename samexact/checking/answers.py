@@ -1,14 +1,12 @@
-"""The text that a program under test reads and writes."""
+"""What the code under test answers: the lines that a program writes, or a function's mapping."""
 
 import re
-from collections.abc import Sequence
 
 from samexact.errors import SamexactError, excerpt
-from samexact.indices import Index
+from samexact.indices import Index, index_text, read_index
 from samexact.numbers import Rational
+from samexact.numbers.conversion import read_rational
 from samexact.numbers.parsing import parse_number
-from samexact.numbers.rounding import decimal_text
-from samexact.reference.trials import Trial
 
 # What a program gave for each index: a number, or the text that stood in its place.
 Given = dict[Index, Rational | str]
@@ -16,7 +14,6 @@ Given = dict[Index, Rational | str]
 # The exit status by which a program declines a case. Automake and Meson read it as "skipped".
 DECLINING_STATUS = 77
 
-_DIGITS_OF_ANY_DOUBLE = 767
 # Fortran may write Q for E in quadruple precision, and drops the letter from a long exponent.
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])(?:[qQ](?=[+-]?[0-9]+$)|(?=[+-][0-9]{3,4}$))")
 # C's %a, which prints a binary number exactly.
@@ -34,32 +31,9 @@ class NoAnswer(Exception):
 class Declined(NoAnswer):
     """The program says that it does not solve problems with so many quantities and charges."""
 
-
-def input_text(trial: Trial) -> str:
-    """The standard input for `trial`.
-
-    Every decimal is written in full, so programs of any precision read the same number.
-
-    >>> from samexact.reference.reading import open_table, select
-    >>> from samexact.reference.trials import prepare_trials
-    >>> entries = select(open_table(), ["conserved"], ["poisson-30-in-70"])
-    >>> [trial], _ = prepare_trials(entries, 2, strict=False, results_in_doubles=True)
-    >>> print(input_text(trial), end="")
-    1 1 2
-    1 30 70
-    2 30 70
-    """
-    case = trial.case
-    terms = [case.finite_size] if case.finite_size else []
-    lines = [_line([case.observables, case.charges, case.order, *terms], [])]
-    if case.core_form.is_uniform:
-        lines.append(_line([], [case.parameters["alpha"], case.parameters["volume"]]))
-    return "".join([*lines, *(_line(index, values) for index, values in trial.rows())])
-
-
-def _line(whole: Sequence[int], doubles: Sequence[Rational]) -> str:
-    decimals = (decimal_text(value, _DIGITS_OF_ANY_DOUBLE) for value in doubles)
-    return " ".join([*map(str, whole), *decimals]) + "\n"
+    def __init__(self, what: str, detail: str, *, says_so: bool) -> None:
+        super().__init__(what, detail)
+        self.says_so = says_so  # It wrote the word "declined" too.
 
 
 def parse_output(text: str, observables: int) -> Given:
@@ -94,3 +68,29 @@ def _parse_value(text: str) -> Rational:
         return parse_number(_FORTRAN_EXPONENT.sub("e", text))
     sign, whole, fraction, exponent = parts.groups()
     return int(sign + whole + fraction, 16) * Rational(2) ** (int(exponent) - 4 * len(fraction))
+
+
+def read_result(result: object) -> Given:
+    """Read the mapping that a function returned. Anything else raises `NoAnswer`."""
+    if not hasattr(result, "items"):
+        raise NoAnswer(f"the function returned {excerpt(result)}, not a mapping")
+    given: Given = {}
+    for key, value in result.items():
+        try:
+            index = read_index(key)
+        except SamexactError as error:
+            raise NoAnswer(f"in the function's result, {error}") from None
+        if index in given:  # The keys 2 and (2,) are one index.
+            raise NoAnswer(f"the function's result repeats the index {index_text(index)}")
+        given[index] = _read_value(value)
+    return given
+
+
+def _read_value(value: object) -> Rational | str:
+    """A float stands for its exact binary value here, since that is what was computed."""
+    try:
+        if hasattr(value, "as_integer_ratio") and not isinstance(value, bool):
+            return Rational(*map(int, value.as_integer_ratio()))
+        return read_rational(value)
+    except (ValueError, OverflowError):
+        return excerpt(value)
