@@ -25,6 +25,30 @@ def test_list_selects(cli):
     assert probes.strip() == shipped()["joint/n-equals-b"]["probes"]
 
 
+def test_a_selection_finds_its_collections(cli):
+    def listed(*options):
+        return [row.split()[0] for row in cli("tables", "list", *options).stdout.splitlines()[1:]]
+
+    assert listed("--case", "few-pairs", "--case", "n-equals-b") == [
+        "joint/n-equals-b",
+        "ideal-gas/few-pairs",
+    ]
+    assert {name.split("/")[0] for name in listed("--form", "f", "--form", "thin")} == {"f", "thin"}
+    assert listed("--case", "poisson-half") == ["conserved/poisson-half", "joint/poisson-half"]
+    assert listed("--case", "poisson-half", "--collection", "all")[2:] == ["uniform/poisson-half"]
+
+
+def test_all_verifies_every_table_of_a_folder(cli, tmp_path):
+    first = build_from(cli, tmp_path, THREE_CASES, "--by", "T")
+    build_from(cli, tmp_path, THREE_CASES, "--by", "T", "--form", "split")
+    (first / "schema.json").write_text("{}")
+    done = cli("tables", "verify", tmp_path, "--collection", "all")
+    assert done.exit_code == 1
+    assert done.stdout.endswith(
+        f"FAIL: 1 difference in {first}\nOK: 12 values in 3 cases of the collection custom\n"
+    )
+
+
 def test_list_does_not_obey_labels(cli, tmp_path):
     build_from(cli, tmp_path, "T,n,in,out\nx\u202ey,2,1,3\n", "--by", "T")
     assert "T=x\\u202ey" in cli("tables", "list", tmp_path, "--long").stdout
@@ -43,6 +67,8 @@ def test_export_selects(cli):
     ("arguments", "message"),
     [
         (["--format", "c", "--form", "bell"], "exported as csv only"),
+        (["--format", "c", "--prefix", "9x;"], "--prefix must be a letter"),
+        (["--prefix", "mine"], "CSV has none"),
         (["--max-order", "0"], "at least 1"),
         (["--case", "T=7"], "matches 'T=7'"),
         (["--form", "joint"], "no case of the form joint, only of conserved"),

@@ -63,7 +63,7 @@ def build_from(cli, folder, text, *options):
     """The folder of a table made from an input file with this text."""
     done = cli("tables", "build", folder, "-", *options, stdin=text)
     assert done.exit_code == 0, done.stderr
-    return max(folder.glob("v[12]"))
+    return max(folder.glob("v[0-9]"))
 
 
 THREE_CASES = "T,n,in,out\n" + "".join(

@@ -1,12 +1,14 @@
 import csv
 import io
+import re
 import subprocess
 from fractions import Fraction
+from hashlib import sha256
 
 import pytest
 
 import samexact
-from tests.reference.files import SECOND, build_from, shipped, values
+from tests.reference.files import SECOND, SHIPPED, build_from, shipped, values
 from tests.support import require_program
 
 C_READER = r"""
@@ -75,7 +77,7 @@ def compiled(cli, folder, compiler, *arguments, changes=()):
     cases = {}
     for kind, *fields in map(str.split, output.splitlines()):
         if kind == "case":
-            case = cases[fields[0]] = {"heading": fields[1:], "input": {}, "result": {}}
+            case = cases[fields[0]] = {"heading": fields[1:], "input": {}, "result": {}, "more": {}}
         else:
             index = ",".join(filter(str.isdigit, fields))
             case[kind][index] = [float(field) for field in fields if not field.isdigit()]
@@ -153,3 +155,72 @@ def test_csv_has_no_formula(cli, tmp_path):
     table = build_from(cli, tmp_path, "T,=A1,in,out\n@SUM(1),2,1,3\n", "--by", "T")
     _, first, *_ = csv.reader(io.StringIO(cli("tables", "export", table).stdout))
     assert first == ["conserved/T=_SUM_1_", "", "in", "'=A1", "2", "1", "1", ""]
+
+
+def compile_together(cli, folder, *exports):
+    """Include one header for each list of arguments, and compile."""
+    require_program("cc")
+    lines = []
+    for number, arguments in enumerate(exports):
+        options = ("--max-order", 1, "--output", folder / f"{number}.h")
+        assert cli("tables", "export", *arguments, *options).exit_code == 0
+        lines += [f'#include "{number}.h"'] * 2
+    lines.append("int both = SAMEXACT_CASE_COUNT + sizeof later_cases / sizeof(later_case);")
+    command = ["cc", "-fsyntax-only", "-x", "c", "-"]
+    return subprocess.run(
+        command, cwd=folder, input="\n".join(lines), text=True, capture_output=True
+    )
+
+
+def test_two_headers_give_both_sets_or_a_compile_error(cli, tmp_path):
+    first, second = ("--form", "joint"), ("--form", "inverse")
+    assert compile_together(cli, tmp_path, first, (*second, "--prefix", "later")).returncode == 0
+    clash = compile_together(cli, tmp_path, first, second).stderr
+    assert "another header has the prefix samexact" in clash
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+def test_code_holds_the_lines_of_any_form_and_its_origin(cli, tmp_path, compiler):
+    cases = (
+        "poisson-30-in-70",
+        "inverse/binomial-medium",
+        "inverse/overflow",
+        "fold/poisson*",
+        "few-pairs",
+    )
+    in_c = r"""
+        printf("more %d", c->safe_order);
+        for (int i = 0; i < c->parameter_count; i++) printf(" %.17e", c->parameters[i]);
+        for (int i = 0; i < c->further_count; i++) printf(" %.17e", c->further[i]);
+        printf("\n");
+        for (int i = 0; i < c->input_count"""
+    in_fortran = "print *, 'more', c%safe_order, c%parameters, c%further\ndo i = 1, size(c%inputs"
+    changes = [
+        ("for (int i = 0; i < c->input_count", in_c),
+        ("do i = 1, size(c%inputs", in_fortran),
+    ]
+    changes += [("samexact", "mine"), ("SAMEXACT", "MINE")]
+    options = [f"--case={case}" for case in cases]
+    found = compiled(cli, tmp_path, compiler, *options, "--prefix=mine", changes=changes)
+    assert found["ideal-gas/few-pairs"]["more"] == {"12": [1, 0.75, 0.375, 0.25]}
+    [participants] = found["fold/poisson-participants"]["more"].values()
+    assert participants == [x for n in range(1, 17) for x in (n, 320)]
+    assert found["inverse/overflow"]["more"] == {"0": [0.375, 24]}
+    # The results are all 4, so the table's own scales say where 10⁴ is passed.
+    results = shipped(SECOND)["inverse/binomial-medium"]["results"].values()
+    safe = sum(float(number["scale"]) <= 4e4 for number in results)
+    assert 4 < safe < 12
+    assert list(found["inverse/binomial-medium"]["more"]) == [str(safe)]
+    text = (tmp_path / COMPILERS[compiler][0]).read_text()
+    for folder in (SHIPPED, SECOND):
+        assert text.count(sha256((folder / "manifest.json").read_bytes()).hexdigest()) == 2
+
+
+def test_a_header_of_the_second_collection_holds_corrections_unless_asked(cli):
+    def forms(*options):
+        header = cli("tables", "export", "--format", "c", "--max-order", 1, *options).stdout
+        return set(re.findall(r'{"([a-z-]+)/', header))
+
+    corrections = {"split", "uniform", "general", "inverse", "split-inverse"}
+    assert forms("--collection", "reference-2") == corrections
+    assert forms("--collection", "all") > {*corrections, "conserved", "thin", "hadron-gas"}

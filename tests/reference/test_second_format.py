@@ -238,3 +238,30 @@ def test_csv_loses_nothing(cli):
     assert found["unfold/poisson-participants", "participants", "W", "3"]["exact"] == "320"
     assert found["hadron-gas/boltzmann", "setting", "statistics", ""] == {"text": "boltzmann"}
     assert found["hadron-gas/boltzmann", "decays", "daughters", "1"] == {"text": "211 -211"}
+
+
+def test_ordinary_input_with_three_charges_is_not_hard(cli, tmp_path):
+    options = ("--example", "three-charges", "--alpha", "0.05,0.1,0.0001", "--form", "uniform")
+    assert cli("tables", "build", tmp_path, *options).exit_code == 0
+    cases = records(tmp_path / "v2", "uniform")
+    assert [case["flags"] for case in cases[:3]] == [[], [], ["nearly-singular"]]
+    # Release 19a43ad flagged them all. Its tables still verify, and `check` runs their cases.
+    rewrite(tmp_path / "v2", "uniform", [case | {"flags": ["nearly-singular"]} for case in cases])
+    assert cli("tables", "verify", tmp_path).exit_code == 0
+    report = samexact.tables.check_function(samexact.correct_uniform, "uniform", 2, tables=tmp_path)
+    assert "would add 2 hard cases.\n\nPASS: 4 uniform cases" in str(report)
+    rewrite(tmp_path / "v2", "uniform", [case | {"flags": []} for case in cases])
+    assert "alpha=0.0001: flags is []" in findings(cli, tmp_path)
+
+
+def test_check_takes_the_only_form_of_a_table(cli, table):
+    assert "of 1 uniform case" in cli("check", "--tables", table, "--run", "false").stdout
+    asked = cli("check", "--tables", table, "--form", "joint", "--run", "false")
+    assert "has no case of the form joint, only of uniform" in asked.stderr
+    several = cli(
+        "check", "--collection", "reference-2", "--case", "binomial-in*", "--run", "false"
+    )
+    assert "of the form conserved" in several.stderr
+    rewrite(table, "thin", records(SECOND, "thin")[:1])
+    done = cli("check", "--tables", table, "--run", "false")
+    assert "has the forms uniform, thin; choose one with --form" in done.stderr

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from string import ascii_lowercase
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -90,15 +91,15 @@ class HadronGasProtocol(Protocol):
         self, lines: LineReader, size: int
     ) -> tuple[tuple[str, ...], list[dict[str, str]]]:
         names, observed = [], list[dict[str, str]]()
-        for place in range(1, size + 1):
+        for letter in ascii_lowercase[:size]:
             line = lines.take(["kind", "pdg"])
             kind = lines.choice("kind", line["kind"], self._KINDS)
             if kind in ("particles", "net"):
                 pdg = str(lines.whole("pdg", line["pdg"]))
-                observed.append({"name": f"X{place}", "pdg": pdg, "count": kind})
+                observed.append({"name": letter, "pdg": pdg, "count": kind})
             elif observed or kind in names:
                 raise InputError(f"{lines.place}: charges come before particles, and each once")
-            names.append(f"X{place}" if observed else kind)
+            names.append(letter if observed else kind)
         return tuple(names), observed
 
     def _read_species(self, lines: LineReader) -> dict[str, str]:
