@@ -7,7 +7,7 @@ from typing import TextIO
 
 from samexact import limits
 from samexact.errors import InputError, excerpt
-from samexact.io.escaping import for_csv
+from samexact.io.escaping import csv_line
 from samexact.reference.case import Entry
 from samexact.reference.export_code import c_header, fortran_module, specimen_of
 from samexact.reference.forms import CORRECTIONS
@@ -98,11 +98,11 @@ _WITH_PARAMETERS = ("midpoint", "radius", "text")
 def write_csv(entries: Sequence[Entry], stream: TextIO) -> None:
     """Write a header, and then the inputs and the results of each of `entries`, to `stream`."""
     keys = _NUMBER + _WITH_PARAMETERS * any(case.format.has_parameters for case, _ in entries)
-    print(*_PLACE, *keys, sep=",", file=stream)
+    stream.write(csv_line([*_PLACE, *keys]))
     for entry in entries:
         start = [entry.case.name, " ".join(entry.answer.flags)]
         for place, content in _rows(encode(entry)):
-            stream.write(",".join([*start, *place, *(content.get(key, "") for key in keys)]) + "\n")
+            stream.write(csv_line([*start, *place, *(content.get(key, "") for key in keys)]))
 
 
 def _rows(record: Members) -> Iterator[tuple[list[str], Members]]:
@@ -117,10 +117,10 @@ def _rows(record: Members) -> Iterator[tuple[list[str], Members]]:
     for column, rows in record.get("lists", {}).items():
         for position, row in enumerate(rows, start=1):
             for name, text in row.items():
-                yield [column, name, str(position)], {"text": for_csv(text)}
+                yield [column, name, str(position)], {"text": text}
     for column, numbers in (record["inputs"] | {"result": record["results"]}).items():
         names = record["result_index" if column == "result" else "input_index"]
-        quantities = "W" if column == "participants" else for_csv(" ".join(names))
+        quantities = "W" if column == "participants" else " ".join(names)
         for index, number in numbers.items():
             # Blanks, since many spreadsheets read the index 2,1 as a decimal.
             yield [column, quantities, index.replace(",", " ")], number
