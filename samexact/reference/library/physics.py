@@ -17,7 +17,7 @@ from samexact.numbers import Rational
 from samexact.numbers.duals import DUALS, Dual
 from samexact.reference.case import Case, SlopesByResult
 from samexact.reference.protocols import PROTOCOLS
-from samexact.reference.protocols.base import Function
+from samexact.reference.protocols.base import Twin
 from samexact.transforms.participants import fold_participants, unfold_participants
 from samexact.transforms.thinning import thin, unthin
 
@@ -31,7 +31,7 @@ class _ProvedGas(HadronGas):
 
 # The name that `confirmed_by` gives to each route, and the function that `check_function` knows as
 # the form's twin. Calling it through the protocol tests the protocol too.
-ROUTES: dict[str, tuple[str, Function]] = {
+ROUTES: dict[str, tuple[str, Twin]] = {
     "thin": ("factorial-cumulants", thin),
     "unthin": ("factorial-cumulants", unthin),
     "fold": ("partitions", fold_participants),

@@ -18,7 +18,8 @@ from samexact.reference.forms import FORMS
 Line = list[int | Rational]
 # Turns an input into the kind of number that a function under test takes.
 Converter = Callable[[Rational], object]
-Function = Callable[..., Any]
+# A function under test, or the one in samexact whose arguments it takes.
+Twin = Callable[..., Any]
 
 _DIGITS_OF_ANY_DOUBLE = 767
 
@@ -106,7 +107,7 @@ class Protocol:
     def further_lines(self, case: Case) -> list[Line]:
         return []
 
-    def call(self, function: Function, case: Case, number: Converter) -> Any:
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
         """Call `function` as the form's twin in samexact is called, and return the results."""
         columns, parameters = self._mappings(case, number), converted(self.parameters(case), number)
         return function(*columns, *parameters, *[case.order] * (not columns))

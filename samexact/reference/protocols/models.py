@@ -14,10 +14,10 @@ from samexact.numbers.rounding import exact_text
 from samexact.reference.case import Case
 from samexact.reference.protocols.base import (
     Converter,
-    Function,
     Line,
     LineReader,
     Protocol,
+    Twin,
     as_double,
     in_full,
 )
@@ -47,7 +47,7 @@ class HadronGasProtocol(Protocol):
             lines.append([*start, *daughters])
         return lines
 
-    def call(self, function: Function, case: Case, number: Converter) -> Any:
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
         """Make the gas from files in Thermal-FIST's format, as `physics.HadronGas` is made."""
         given = {name: number(value) for name, value in case.parameters.items()}
         options = {"b": given["b"]} if "b" in given else {}

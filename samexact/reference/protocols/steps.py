@@ -11,10 +11,10 @@ from samexact.numbers import Rational
 from samexact.reference.case import Case
 from samexact.reference.protocols.base import (
     Converter,
-    Function,
     Line,
     LineReader,
     Protocol,
+    Twin,
     converted,
 )
 
@@ -22,7 +22,7 @@ from samexact.reference.protocols.base import (
 class CorrectionProtocol(Protocol):
     """A user's own corrections are read as `correct` reads them, and not from these lines."""
 
-    def call(self, function: Function, case: Case, number: Converter) -> Any:
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
         terms = {"finite_size": case.finite_size} if case.finite_size else {}
         acceptance = converted(self.parameters(case), number)
         return function(*self._mappings(case, number), *acceptance, conserved=case.charges, **terms)
@@ -34,7 +34,7 @@ class ThinningProtocol(Protocol):
     def parameter_names(self, case: Case) -> Sequence[str]:
         return [f"q{place}" for place in range(1, len(case.input_index) + 1)]
 
-    def call(self, function: Function, case: Case, number: Converter) -> Any:
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
         q = converted(self.parameters(case), number)
         return function(*self._mappings(case, number), q if len(q) > 1 else q[0])
 
@@ -66,7 +66,7 @@ class CellsProtocol(Protocol):
     def further_lines(self, case: Case) -> list[Line]:
         return [list(cell.values()) for cell in self._cells(case)]
 
-    def call(self, function: Function, case: Case, number: Converter) -> Any:
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
         cells = [
             dict(zip(cell, converted(list(cell.values()), number), strict=True))
             | {self._heading(case, index): number(value) for index, value in values.items()}
