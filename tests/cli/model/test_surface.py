@@ -289,7 +289,7 @@ def test_the_thin_cells_of_music_s_first_step_get_a_warning(surface):
     flat = random_surface(4, eta_max=0, tilt=(0, 0.5))
     flat.normal[0] = [0.1, 0, 0, 0]
     result = surface(columns_of(flat, "music"), "music", "--eta-max", 1)
-    assert "1 cells at constant τ" in result.stderr
+    assert "cells at constant τ, 1 of 4," in result.stderr
     assert "0.1 thick" in result.stderr
 
 

@@ -153,7 +153,7 @@ class _Census:
             )
         if self._eta_max and self._code.startswith("music") and 0 < self._thin < kept:
             warn(
-                f"{name}: {self._thin:,} cells at constant τ hold "
+                f"{name}: the cells at constant τ, {self._thin:,} of {kept:,}, hold "
                 f"{100 * self._thin_volume / self._volume:.3g}% of the volume. MUSIC makes those "
                 "of its first step 0.1 thick in η and the others 1, and they count as written"
             )
