@@ -3,7 +3,8 @@
 import sys
 
 from samexact.events.samples import sample_covariance, sample_cumulants
-from samexact.models.canonical import canonical
+from samexact.models.canonical.finite import canonical
+from samexact.models.canonical.sources import canonical_sources
 from samexact.models.distributions import (
     binomial,
     finite_distribution,
@@ -19,6 +20,7 @@ from samexact.models.independence import binomial_acceptance
 from samexact.models.lhc.cumulants import lhc_corrected, lhc_correlated_input, lhc_input, lhc_ratios
 from samexact.models.lhc.parameters import LHCModel
 from samexact.models.lhc.sampler import lhc_monte_carlo
+from samexact.models.van_der_waals import canonical_van_der_waals, van_der_waals
 from samexact.transforms.combinations import (
     independent_joint,
     independent_sum,
@@ -44,6 +46,8 @@ __all__ = [
     "binomial_acceptance",
     "blast_wave_cells",
     "canonical",
+    "canonical_sources",
+    "canonical_van_der_waals",
     "cumulants_to_factorial",
     "cumulants_to_moments",
     "factorial_to_cumulants",
@@ -75,6 +79,7 @@ __all__ = [
     "tilt",
     "unfold_participants",
     "unthin",
+    "van_der_waals",
 ]
 
 # Pickles of version 0.1.0 look for the classes of results under these names.

@@ -1,3 +1,6 @@
+import inspect
+import textwrap
+
 import flint
 import gmpy2
 import mpmath
@@ -7,6 +10,7 @@ from hypothesis import settings
 
 from samexact import limits
 from samexact.cli import program
+from samexact.core.methods import replay
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -20,6 +24,23 @@ def cli():
         return CliRunner().invoke(program, [*map(str, arguments)], stdin, catch_exceptions=False)
 
     return run
+
+
+@pytest.fixture
+def plant(monkeypatch):
+    """Change a piece of a function's source, as a slip of the hand would."""
+
+    def change(owner, name, right, wrong):
+        function = getattr(owner, name)
+        source = textwrap.dedent(inspect.getsource(function))
+        assert source.count(right) == 1
+        faulty = {}
+        exec(source.replace(right, wrong), function.__globals__, faulty)
+        monkeypatch.setattr(owner, name, faulty[name])
+        replay._record.cache_clear()
+
+    yield change
+    replay._record.cache_clear()
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,5 @@
 """A fault in any part of the default method must keep a value out of the tables."""
 
-import inspect
-import textwrap
 from fractions import Fraction
 
 import pytest
@@ -10,28 +8,11 @@ import samexact
 from samexact.algebra.bell import BellTable
 from samexact.arguments import read_cumulants
 from samexact.core import finite_size, forms
-from samexact.core.methods import bell_sums, replay
+from samexact.core.methods import bell_sums
 from samexact.core.problem import Problem
 from samexact.reference.case import Case
 from samexact.reference.confirm import DisagreementError, confirmed_results
 from tests.support import random_cumulants
-
-
-@pytest.fixture
-def plant(monkeypatch):
-    """Change a piece of a function's source, as a slip of the hand would."""
-
-    def change(owner, name, right, wrong):
-        function = getattr(owner, name)
-        source = textwrap.dedent(inspect.getsource(function))
-        assert source.count(right) == 1
-        faulty = {}
-        exec(source.replace(right, wrong), function.__globals__, faulty)
-        monkeypatch.setattr(owner, name, faulty[name])
-        replay._record.cache_clear()
-
-    yield change
-    replay._record.cache_clear()
 
 
 def joint_case(order):

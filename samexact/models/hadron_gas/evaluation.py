@@ -112,10 +112,10 @@ class GasEvaluator:
         precisions = bits - _TRUNCATION_BITS, bits + self._guard_bits
         with located(_place(point)):
             require_convergence(self._species, point[1])
-            effort = _estimate(self._pressure, Conditions(*point), *precisions)
+            effort = estimate_effort(self._pressure, Conditions(*point), *precisions)
             if self._neutrality is None:
                 return effort
-            solving = _estimate(self._neutrality.pressure, Conditions(*point), *precisions)
+            solving = estimate_effort(self._neutrality.pressure, Conditions(*point), *precisions)
         return Effort(
             effort.once,
             max(effort.per_temperature, solving.per_temperature),
@@ -207,7 +207,9 @@ def _place(point: GasPoint) -> str:
     return "at " + ", ".join(f"{name} = {decimal_text(x, 15)}" for name, x in values if x)
 
 
-def _estimate(pressure: Pressure, conditions: Conditions, bits: int, working_bits: int) -> Effort:
+def estimate_effort(
+    pressure: Pressure, conditions: Conditions, bits: int, working_bits: int
+) -> Effort:
     """Estimate the work at `conditions`, where every sum converges, or refuse it as too much."""
     order, operation = pressure.order, BALLS.seconds(working_bits)
     in_matrix = operation - _PYTHON_OVERHEAD

@@ -1,6 +1,6 @@
 """The hadron resonance gas as users see it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -9,6 +9,9 @@ from samexact.arguments import read_exact, read_order, shown
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt, warn
 from samexact.indices import enforce_index_limits
+from samexact.models.canonical.gas import GasBox, GasSystem
+from samexact.models.canonical.solution import CanonicalResult, Solver
+from samexact.models.canonical.system import read_wanted
 from samexact.models.hadron_gas.decays import Outcomes, final_outcomes
 from samexact.models.hadron_gas.evaluation import GasRequest
 from samexact.models.hadron_gas.particles import Paths, load_particles
@@ -177,6 +180,58 @@ class HadronGas:
             None if q_over_b is None else read_exact("`q_over_b`", q_over_b),
         )
         return GasScan(request, [temperatures, *potentials], jobs, scheduler)
+
+    def canonical(
+        self,
+        T: Real,
+        fm3: Real,
+        alpha: Real,
+        total: Mapping[str, Real],
+        *,
+        muB: Real = 0,
+        muQ: Real = 0,
+        muS: Real = 0,
+        charges: str | Iterable[str] = (),
+        observe: str | Iterable[str] = (),
+        order: int = 4,
+        finite_size: int = 0,
+        digits: int = 30,
+    ) -> CanonicalResult:
+        """Find the exact cumulants in a share of the gas, at fixed total charges (Sec. IV A).
+
+        Args:
+            T: The temperature in MeV.
+            fm3: The whole volume in fm³.
+            alpha: The share of it that is observed.
+            total: The value of any of "B", "Q", "S" and "C" in the whole volume.
+            muB, muQ, muS: The chemical potentials in MeV of the charges that are not fixed.
+            charges: The charges to observe in the share. By default none.
+            observe, order, digits: As for `susceptibilities`.
+            finite_size: How many terms in 1/V to add to SAM, one after another.
+
+        Returns:
+            The exact cumulants and those of SAM, as from `canonical_sources`. The statistics are
+            those of this gas, and quantum ones take about ten times as long.
+
+        >>> gas = HadronGas(statistics="boltzmann")
+        >>> found = gas.canonical(155, 20, "0.2", {"B": 0}, charges="B", order=2, digits=4)
+        >>> found.canonical.decimal(2), found.sam.decimal(2)
+        ('0.06512', '0.1520')
+        """
+        if self._b:
+            raise InputError("the exact canonical answer is for the ideal gas, so `b` must be 0")
+        wanted, observed = read_wanted(total, order, finite_size), read_quantities(charges, observe)
+        if unknown := [name for name in wanted.totals if name not in ("B", "Q", "S", "C")]:
+            raise InputError(f"`total` takes B, Q, S and C, not {excerpt(unknown[0])}")
+        box = GasBox(
+            read_exact("T", T),
+            (read_exact("muB", muB), read_exact("muQ", muQ), read_exact("muS", muS)),
+            read_exact("`fm3`", fm3),
+            read_exact("alpha", alpha),
+        )
+        members, digits = self._with_outcomes(observed.observables), limits.read_digits(digits)
+        images = conjugation(self._list, observed)
+        return Solver(GasSystem(members, observed, images, box, wanted)).result(digits)
 
     def _with_outcomes(
         self, observables: tuple[Observable, ...]

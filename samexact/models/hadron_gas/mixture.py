@@ -60,6 +60,12 @@ class DecayMatrices:
             )
         return self._by_precision[context.prec]
 
+    def moments(self, count: int) -> list[list[arb]]:
+        """Return M_k[b], in a row for each k from 1 to `count`."""
+        falling = _factors(range(1, count + 1), 0, self.last_row)
+        rows: list[list[arb]] = (falling * self.matrices()[0]).tolist()
+        return rows
+
 
 class SpeciesGroup(NamedTuple):
     """Species with the same charges and the same outcomes of their decays."""

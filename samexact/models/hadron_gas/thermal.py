@@ -216,17 +216,22 @@ class RoughIsotherm(Isotherm):
 
 
 class Weigher:
-    """The weights of any kind of species at one point, for derivatives up to `order`."""
+    """The weights of any kind of species at one point, for derivatives up to `order`.
 
-    def __init__(self, isotherm: Isotherm, conditions: Conditions, order: int) -> None:
+    `tilt` is added to the ν of every kind.
+    """
+
+    def __init__(
+        self, isotherm: Isotherm, conditions: Conditions, order: int, tilt: arb | int = 0
+    ) -> None:
         self.conditions, self._exponents = conditions, conditions.exponents()
-        self._isotherm, self._order = isotherm, order
+        self._isotherm, self._order, self._tilt = isotherm, order, arb(tilt)
         self._signed_powers: dict[tuple[Sequence[int], int], tuple[arb, list[arb]]] = {}
 
     def weights(self, kind: Kind) -> Weights:
         """Return the terms, each summed over the species of the kind."""
         if (key := kind[:2]) not in self._signed_powers:
-            nu = sum(map(mul, self._exponents, kind.bqs), arb(0))
+            nu = sum(map(mul, self._exponents, kind.bqs), self._tilt)
             self._signed_powers[key] = nu, [nu.exp()]
         nu, powers = self._signed_powers[key]  # (−η)ᵏ⁻¹ e^{kν}, from k = 1
         series = self._isotherm.series(kind, nu, self._order)
