@@ -1,5 +1,7 @@
 """`samexact formula`."""
 
+from typing import Any
+
 import click
 
 from samexact.cli.common import format_option, no_limits_option, output_option
@@ -23,8 +25,25 @@ _FORMAT_BY_ENDING = {
     type=click.Choice(list(VARIANTS)),
     default="conserved",
     show_default=True,
-    help="A charge alone, with a non-conserved quantity, or in a uniform system; or the inverse "
-    "of the last, from measured cumulants to susceptibilities.",
+    help="One charge alone (conserved) or with another quantity (joint); one of the three forms "
+    "of `samexact correct`; or the inverse, from measured cumulants to susceptibilities.",
+)
+@click.option(
+    "--charges",
+    type=int,
+    default=1,
+    show_default=True,
+    metavar="S",
+    help="The number of conserved charges, for split, uniform and general.",
+)
+@click.option(
+    "--observables",
+    type=int,
+    metavar="D",
+    help="The number of other quantities. Default: 1 for general, and 0 for split and uniform.",
+)
+@click.option(
+    "--finite-size", type=int, default=0, metavar="K", help="Add K terms in 1/V; usually 1."
 )
 @click.option(
     "--order", type=int, default=4, show_default=True, metavar="N", help="The highest order."
@@ -37,7 +56,7 @@ _FORMAT_BY_ENDING = {
 )
 @output_option
 @no_limits_option
-def command(form: str, order: int, style: str, main: bool, output: str | None) -> None:
+def command(form: str, order: int, style: str, output: str | None, **options: Any) -> None:
     """Write the correction or its inverse as closed formulas or as code.
 
     \b
@@ -45,6 +64,8 @@ def command(form: str, order: int, style: str, main: bool, output: str | None) -
       samexact formula --form uniform --order 6 --format latex
       samexact formula --form inverse --order 4
       samexact formula --form joint --order 6 --format c --main -o sam.c
+      samexact formula --form general --observables 1 --charges 3 --order 6 -o bqs.f90
+      samexact formula --form uniform --charges 3 --finite-size 1
     """
     with text_output(output) as stream:
-        stream.write(formula_text(form, order, style, main=main))
+        stream.write(formula_text(form, order, style, **options))

@@ -23,22 +23,38 @@ _LANGUAGES = {"python": python, "c": c, "fortran": fortran}
 FORMATS = (*_NOTATIONS, *_LANGUAGES)
 
 
-def formula_text(form: str, order: int, format: str = "text", *, main: bool = False) -> str:
+def formula_text(
+    form: str,
+    order: int,
+    format: str = "text",
+    *,
+    observables: int | None = None,
+    charges: int = 1,
+    finite_size: int = 0,
+    main: bool = False,
+) -> str:
     """Write the correction or its inverse as formulas or as code, as `samexact formula` does.
 
     Args:
-        form: As for `closed_formulas`.
+        form: One of those of `closed_formulas`, or "general".
         order: The highest total order: from 1 for formulas, and from 2 for code.
         format: "text", "latex", "mathematica", "python", "c" or "fortran".
+        observables: The number of quantities beside the conserved charges. By default it is 1 for
+            "general" and "joint", and else 0.
+        charges: The number of conserved charges. "split", "uniform" and "general" take several.
+        finite_size: The number of terms in 1/V to add. Text and LaTeX have at most 1.
         main: Make the code a whole program that speaks the protocol of `samexact check`.
 
     Returns:
-        The content of a file.
+        The content of a file. Where the results are too long to write out, text and LaTeX are in
+        index notation.
 
     >>> formula_text("inverse", 3).splitlines()[-1]
     'chi3 = kappa3_ce/(V*alpha*beta*(1 - 2*alpha))'
+    >>> formula_text("general", 4, charges=3).splitlines()[-1]
+    'kappa_ce[i,j,k,l] = K[i,j,k,l] - 3*kappa[a,b]*lambda[i,j;a]*lambda[k,l;b]'
     """
-    variant = find_variant(form)
+    variant = find_variant(form, observables, charges, finite_size)
     if format not in FORMATS:
         raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {excerpt(format)}")
     if format in _LANGUAGES:
@@ -70,6 +86,8 @@ def closed_formulas(form: str, order: int) -> Cumulants:
     import sympy
 
     variant = find_variant(form)
+    if not variant.has_closed_formulas:
+        raise InputError("written out, the general form is too long to use; call formula_text")
     formulas = expand(variant, order)
 
     @cache

@@ -51,7 +51,8 @@ ONE_MINUS_TWO_ALPHA = Sum((Product(1), Product(-2, ((ALPHA, 1),))))
 def expand(variant: Variant, order: int) -> Formulas:
     """Return every result from order 1, lowest first, with any abbreviations that it uses."""
     order = limits.whole_number("the order", order, 1)
-    limits.enforce(f"the order of the {variant.name} formulas", order, HIGHEST_ORDER[variant.name])
+    kind = ("conserved", "joint")[variant.observables] if variant.name == "split" else variant.name
+    limits.enforce(f"the order of the {kind} formulas", order, HIGHEST_ORDER[kind])
     formulas = {
         Name(variant.result, name.orders): _mean(variant, name) for name in variant.inputs(1)
     }

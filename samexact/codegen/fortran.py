@@ -4,21 +4,29 @@ from collections.abc import Iterator
 from string import Template
 
 from samexact.codegen.statements import (
-    DECLINED,
-    ONE_QUANTITY_ONLY,
+    LEAST_DETERMINANT,
     SINGULAR_AT_ENDS,
     SINGULAR_AT_HALF,
-    ZERO_VARIANCE,
     Language,
+    array_legend,
     build_program,
-    main_fields,
+    element,
+    may_decline,
+    shared_fields,
 )
 from samexact.codegen.variants import Variant
 
+_REFUSE = " then\n      status = 2\n      return\n    end if"
+_LEAST = f"{LEAST_DETERMINANT:g}".replace("e", "d")
 _FORTRAN = Language(
-    element=lambda array, index: f"{array}({','.join(map(str, index))})",
-    constant="{}d0".format,  # As an integer literal it could overflow.
-    temporary="t({})".format,
+    name=element("{}({})", ","),
+    constant="{}d0",  # As an integer literal it could overflow.
+    temporary="t({})",
+    set_temporary="    {} = {}",
+    set_result="    {} = {}",
+    leave="    if (order == {}) return\n\n",
+    test_variance="    if (abs({0}) <= 0 .or. abs({0}) > huge(1d0))" + _REFUSE,
+    test_matrix=f"    if (.not. abs({{0}}) > {_LEAST}*abs({{1}}))" + _REFUSE,
 )
 
 _HEAD = Template("""\
@@ -30,21 +38,23 @@ module samexact_$name
 
 contains
 
-  ! Each array is indexed by order, $legend.
-  ! The routine reads orders 1 to `order` and writes them to `$result`. `status` is 0; 1 if an
-  ! argument is out of range or an array too small; 2 if the total variance is zero or overflows.\
+  ! Each array is indexed by order: from 1 if it has one dimension, and from 0 if it has several.
+  ! $legend
+  ! The routine reads orders 1 to `$input_order`, and writes orders 1 to `order` to `$result`.
+  ! `status` is 0; 1 if an argument is out of range or an array too small;
+  ! 2 if $singular.\
 $more
   ! It is recursive so that its work array is never static, and threads can share the routine.
   pure recursive subroutine $routine(order, $arguments, $result, status)
     integer, intent(in) :: order
     double precision, intent(in) :: $inputs
-    double precision, intent(inout) :: $result$shape
+    double precision, intent(inout) :: $output
     integer, intent(out) :: status
-    double precision :: $variables
+    double precision :: t($temporaries)
 
     status = 1
     if (order < 1 .or. order > $order) return
-    if (any([$bounds] < order)) return
+$bounds
 $guard    status = 0
 """)
 
@@ -57,14 +67,6 @@ _SINGULAR_GUARD = """\
     if (alpha <= 0 .or. alpha >= 1 .or. (abs(alpha - 0.5d0) <= 0 .and. order > 2)) return
 """
 
-_VARIANCE = Template("""\
-    w = $variance
-    if (abs(w) <= 0 .or. abs(w) > huge(w)) then
-      status = 2
-      return
-    end if
-    w = 1/w""")
-
 _MAIN = Template("""
 ! The protocol of `samexact check`:
 ! $protocol.
@@ -72,39 +74,46 @@ program main
   use, intrinsic :: iso_fortran_env, only: error_unit
   use samexact_$name
   implicit none
-  integer, parameter :: highest = $order, quantities = $quantities
+  integer, parameter :: highest = $order + $extra, quantities = $quantities, results = $results
   double precision, dimension$shape :: $arrays
+  double precision :: $result$result_shape = 0
   logical :: given$shape = .false.
-  double precision :: fields(quantities + 2) = 0$scalars
-  integer :: line_number = 0, found, order, status, k, n, m
+  double precision :: fields(quantities + 3) = 0$scalars
+  integer :: line_number = 0, found, order, status, n(quantities)
+  logical :: is_header, has_our_shape
 
   call read_fields()
-$decline  if (found /= 3 .or. whole(fields(1)) /= quantities .or. whole(fields(2)) /= 1) &
-    call fail_at_line('the first line must be "$quantities 1 order"')
+  is_header = found == $header_fields .and. whole(fields(4)) == $terms
+  has_our_shape = whole(fields(1)) == results .and. whole(fields(2)) == $charges
+$decline  if (.not. (is_header .and. has_our_shape)) &
+    call fail_at_line('the first line must be "$header"')
   order = whole(fields(3))
-  if (order < 1 .or. order > highest) call fail_at_line('the order must be from 1 to $order')
+  if (order < 1 .or. order > $order) call fail_at_line('the order must be from 1 to $order')
 $read_system  do
     call read_fields()
     if (found == 0) exit
     if (found /= quantities + $columns) call fail_at_line('expected "$line"')
-    n = whole(fields(1))
-    m = $second_index
-    if (n + m < 1 .or. n + m > order) &
+    n = whole(fields(:quantities))
+    if (sum(n) < 1 .or. sum(n) > $input_order) &
       call fail_at_line('this is no index of a cumulant up to the order')
-    if (given($indices)) call fail_at_line('this cumulant is given twice')
-    given($indices) = .true.
+    if (given($at)) call fail_at_line('this cumulant is given twice')
+    given($at) = .true.
 $store
+  end do
+  n = 0
+  do while (advance(n) <= $input_order)
+    if (.not. given($at)) call fail_for(n, 'is absent')
   end do
 
   call $routine(order, $arguments, $result, status)
-  call require(given, 'is absent')
-$singular  if (status /= 0) call fail('$zero_variance')
-  call require(abs($result) <= huge($result), 'overflows')
-  do k = 1, order
-    do m = 0, (quantities - 1)*k
-      n = k - m
-      print '($quantities(i0, 1x), es24.16e3)', $indices, $result($indices)
-    end do
+$no_inverse  if (status /= 0) call fail('$singular')
+  n = 0
+  do while (advance(n(:results)) <= order)
+    if (.not. abs($value) <= huge(1d0)) call fail_for(n(:results), 'overflows')
+  end do
+  n = 0
+  do while (advance(n(:results)) <= order)
+    print '($results(i0, 1x), es24.16e3)', n(:results), $value
   end do
 
 contains
@@ -123,24 +132,31 @@ contains
     call fail(message)
   end subroutine fail_at_line
 
-  subroutine require(holds, otherwise)
-    logical, intent(in) :: holds$shape
-    character(*), intent(in) :: otherwise
+  subroutine fail_for(place, cause)
+    integer, intent(in) :: place(:)
+    character(*), intent(in) :: cause
     character(100) :: message
-    do k = 1, order
-      do m = 0, (quantities - 1)*k
-        n = k - m
-        write (message, '(a, $quantities(i0, 1x), a)') 'the cumulant ', $indices, otherwise
-        if (.not. holds($indices)) call fail(message)
-      end do
-    end do
-  end subroutine require
+    write (message, '(a, *(1x, i0))') 'the cumulant', place
+    call fail(trim(message) // ' ' // cause)
+  end subroutine fail_for
 
-  ! x as an integer. If it is not one from 0 to `highest`, the result is too high to be accepted.
-  pure integer function whole(x)
+  ! Step to the next index: 2 0, 1 1, 0 2, 3 0, ... The result is its total order.
+  integer function advance(m)
+    integer, intent(inout) :: m(:)
+    integer :: last, place
+    last = m(size(m))
+    m(size(m)) = 0
+    place = findloc(m > 0, .true., 1, back=.true.)
+    if (place > 0) m(place) = m(place) - 1
+    m(place + 1) = last + 1
+    advance = sum(m)
+  end function advance
+
+  ! x as an integer. If it is not one from 0 to 1000, the result is too high to be accepted.
+  elemental integer function whole(x)
     double precision, intent(in) :: x
-    whole = highest + 1
-    if (x >= 0 .and. x <= highest .and. x <= aint(x)) whole = int(x)
+    whole = highest + 1000
+    if (x >= 0 .and. x <= 1000 .and. x <= aint(x)) whole = int(x)
   end function whole
 
   ! Read the next line that is not blank. `found` counts its fields, and is 0 at the end.
@@ -183,13 +199,14 @@ contains
   end function decimal
 end program main""")
 
-_DECLINE = f"""\
-  if (found == 3 .and. fields(1) > 1) then
-    write (error_unit, '(a)') 'declined: {ONE_QUANTITY_ONLY}'
+_DECLINE = Template("""\
+  if (is_header .and. .not. has_our_shape) then
+    write (error_unit, '(a)') 'declined: this program takes only the first line "$header"'
     flush (error_unit)
-    stop {DECLINED}
+    print '(a)', 'declined'
+    stop $declined
   end if
-"""
+""")
 
 _READ_SYSTEM = """\
   call read_fields()
@@ -207,51 +224,28 @@ _REPORT_SINGULAR = f"""\
     call fail('{SINGULAR_AT_ENDS}')
 """
 
-_BY_QUANTITIES = {
-    1: {"indices": "n", "second_index": "0", "shape": "(highest)"},
-    2: {
-        "indices": "n, m",
-        "second_index": "whole(fields(2))",
-        "shape": "(0:highest, 0:highest)",
-    },
-}
-
-_LEGENDS = {
-    "conserved": "from 1, and outside(1) is not used",
-    "joint": "from 0, with the charge first. Of outside, only (n,0) is used",
-    "uniform": "from 1, and volume stands for V*T^3",
-    "inverse": "from 1, and volume stands for V*T^3",
-}
-
 
 def fortran(variant: Variant, order: int, main: bool) -> Iterator[str]:
-    program = build_program(variant, order, _FORTRAN)
-    arrays = variant.arrays
-    scalars = ["alpha", "volume"] if variant.is_uniform else []
-    shape = "(:)" if variant.quantities == 1 else "(0:, 0:)"
+    program, fields = build_program(variant, order, _FORTRAN), shared_fields(variant, order)
+    arrays = [array + _shape(variant.quantities) for array in variant.arrays]
+    needed = {f"ubound({variant.arrays[0]})": fields["input_order"]}
+    if "out" in variant.columns:  # Only the charges are read there.
+        bounds = (f"[ubound(outside, {place + 1})]" for place in range(variant.charges))
+        needed |= dict.fromkeys(bounds, fields["input_order"])
+    needed[f"ubound({variant.result})"] = "order"
     yield _HEAD.substitute(
+        fields,
         title="\n! ".join(variant.title(order)),
-        name=variant.name,
-        legend=_LEGENDS[variant.name],
-        arguments=", ".join(arrays + scalars),
-        inputs=", ".join([array + shape for array in arrays] + scalars),
-        shape=shape,
-        variables=f"w, t({program.temporaries})" if program.temporaries else "w",
-        order=order,
-        bounds=", ".join(
-            f"ubound({array}{', 1' * (array == 'outside')})" for array in (*arrays, variant.result)
-        ),
+        legend="\n  ! ".join(array_legend(variant)),
+        inputs=", ".join(arrays + ["alpha", "volume"] * variant.is_uniform),
+        output=variant.result + _shape(variant.result_quantities),
+        temporaries=program.temporaries,
+        bounds="\n".join(f"    if (any({bound} < {top})) return" for bound, top in needed.items()),
         guard=_UNIFORM_GUARD * variant.is_uniform + _SINGULAR_GUARD * variant.is_inverse,
         more=_SINGULAR_LEGEND if variant.is_inverse else "",
         routine=_routine(variant),
-        result=variant.result,
     )
-    for done, assignments in enumerate(program.by_order):
-        if done:
-            yield from (f"    if (order == {done}) return", "")
-        if done == 1:
-            yield _VARIANCE.substitute(variance=program.variance)
-        yield from (f"    {target} = {value}" for target, value, _ in assignments)
+    yield from program.lines
     yield from (f"  end subroutine {_routine(variant)}", f"end module samexact_{variant.name}")
     if main:
         yield _main(variant, order)
@@ -261,19 +255,28 @@ def _routine(variant: Variant) -> str:
     return "uncorrect_uniform" if variant.is_inverse else f"correct_{variant.name}"
 
 
+def _shape(dimensions: int, last: int | str = "") -> str:
+    """Declare the bounds of an array. Without `last`, they are those of the caller's array."""
+    return f"({last or ':'})" if dimensions == 1 else f"({', '.join([f'0:{last}'] * dimensions)})"
+
+
 def _main(variant: Variant, order: int) -> str:
-    fields = _BY_QUANTITIES[variant.quantities]
+    fields = shared_fields(variant, order)
+    subscripts = [f"n({place + 1})" for place in range(variant.quantities)]
     return _MAIN.substitute(
-        fields | main_fields(variant, order),
+        fields,
         routine=_routine(variant),
-        arrays=", ".join(f"{array} = 0" for array in (*variant.arrays, variant.result)),
+        shape=_shape(variant.quantities, order + variant.extra_orders),
+        result_shape=_shape(variant.result_quantities, order),
+        arrays=", ".join(f"{array} = 0" for array in variant.arrays),
         scalars=", alpha, volume" if variant.is_uniform else "",
-        decline=_DECLINE if variant.is_uniform else "",
+        at=",".join(subscripts),
+        value=f"{variant.result}({','.join(subscripts[: variant.result_quantities])})",
+        decline=_DECLINE.substitute(fields) if may_decline(variant) else "",
         read_system=_READ_SYSTEM if variant.is_uniform else "",
         store="\n".join(
-            f"    {array}({fields['indices']}) = fields(quantities + {place})"
-            for place, array in enumerate(variant.arrays, start=1)
+            f"    {array}({','.join(subscripts)}) = fields({place + 1})"
+            for place, array in enumerate(variant.arrays, start=variant.quantities)
         ),
-        singular=_REPORT_SINGULAR if variant.is_inverse else "",
-        zero_variance=ZERO_VARIANCE,
+        no_inverse=_REPORT_SINGULAR if variant.is_inverse else "",
     )

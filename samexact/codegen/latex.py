@@ -1,11 +1,13 @@
-"""The closed formulas in LaTeX, with lines that fit the text of a standard article."""
+"""Formulas in LaTeX, with lines that fit the text of a standard article."""
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
 from samexact.codegen.expansion import Factor, Product, Sum, expand
-from samexact.codegen.variants import VOLUME, WEIGHT, Name, Variant
+from samexact.codegen.index_notation import index_formulas, legend
+from samexact.codegen.variants import SIDES, VOLUME, Name, Variant
 
 # Widths are in points at a type size of 10. An article's text is 345 wide.
 _ROOM = 280
@@ -25,24 +27,35 @@ _PLUS, _MINUS, _TIMES = _Box(" + ", 13), _Box(" - ", 13), _Box(r" \times ", 13)
 _OPEN, _CLOSE = _Box(r" \Bigl[ ", 7), _Box(r" \Bigr]", 7)
 _NEW_LINE = _Box("", 0)
 _SPACE, _NOTHING = _Box(r" \, ", 2), _Box("", 0)
+_GREEK = ("alpha", "beta", "chi", "delta", "kappa", "lambda")
 
 
 def latex(variant: Variant, order: int) -> Iterator[str]:
-    formulas = expand(variant, order)
-    yield from (f"% {line}" for line in variant.title(order))
-    if variant.is_uniform:
+    is_closed = variant.has_closed_formulas
+    formulas = (expand if is_closed else index_formulas)(variant, order)
+    yield from (f"% {line}" for line in variant.title(order, any_number=not is_closed))
+    if variant.is_uniform and is_closed:
         yield r"% Here \beta = 1 - \alpha."
     if variant.is_inverse:
         yield r"% The formulas need 0 < \alpha < 1 and, from order 3, \alpha \ne 1/2."
     yield from (r"% Needs \usepackage{amsmath}.", r"\begingroup\allowdisplaybreaks")
-    for name, formula in formulas.items():
-        first, *rest = _fill(_pieces(formula))
-        lines = [f"{_name(name).source} &= {first}", *(rf"&\quad {line}" for line in rest)]
+    equations = [_equation(name, formula) for name, formula in formulas.items()]
+    if not is_closed:  # These make no sense without the legend, and are short enough to align.
+        sentences = legend(variant, lambda name: f"${_name(name).source}$")
+        yield from (line.replace("...", r"\dots{}") for line in sentences)
+        beta = [r"\beta &= 1 - \alpha"] * variant.is_uniform
+        equations = [beta + [line for lines in equations for line in lines]]
+    for lines in equations:
         for start in range(0, len(lines), _MOST_LINES):
             yield r"\begin{align*}"
             yield " \\\\\n".join(lines[start : start + _MOST_LINES])
             yield r"\end{align*}"
     yield r"\endgroup"
+
+
+def _equation(name: Name, formula: Sum) -> list[str]:
+    first, *rest = _fill(_pieces(formula))
+    return [f"{_name(name).source} &= {first}", *(rf"&\quad {line}" for line in rest)]
 
 
 def _fill(pieces: Iterable[_Box]) -> Iterator[str]:
@@ -110,7 +123,7 @@ def _bare(factors: list[Factor]) -> _Box:
 
 def _has_cumulants(base: Name | Sum) -> bool:
     if isinstance(base, Name):
-        return base.is_cumulant
+        return base.is_cumulant or base.is_tensor
     return any(_has_cumulants(inner) for term in base.terms for inner, _ in term.factors)
 
 
@@ -138,16 +151,28 @@ def _fraction(top: _Box, bottom: _Box) -> _Box:
 
 @cache
 def _name(name: Name) -> _Box:
+    letter = f"\\{name.column}" if name.column in _GREEK else name.column
+    if name.is_tensor:
+        return _tensor(letter, name)
     if not name.orders:
-        return _Box("V T^3", 20) if name == VOLUME else _Box(f"\\{name.column}", 7)
+        return _Box("V T^3", 20) if name == VOLUME else _Box(letter, 7)
     orders = ",".join(map(str, name.orders))
-    if name.column in ("chi", WEIGHT):
-        letter = r"\chi" if name.column == "chi" else WEIGHT
+    if name.column not in SIDES:
         return _Box(f"{letter}_{{{orders}}}", 7 + _SMALL_DIGIT * len(orders))
     side, ensemble = ("in", "ce") if name.column == "ce" else (name.column, "gce")
     orders += ";" if len(name.orders) > 1 else ","
     width = 5 + _SMALL_DIGIT * len(orders + side) - len(name.orders)
     return _Box(rf"\kappa_{{{orders}\mathrm{{{side}}}}}^{{\mathrm{{{ensemble}}}}}", width)
+
+
+def _tensor(letter: str, name: Name) -> _Box:
+    upper, lower = (re.sub(r"\d+", r"_{\g<0>}", " ".join(x)) for x in (name.upper, name.lower))
+    length = max(len("".join(name.upper)), len("".join(name.lower)))
+    if name.column in SIDES:
+        letter, upper = r"\kappa", rf"\mathrm{{{name.column}}}"
+        length = max(length, len(name.column))
+    scripts = f"^{{{upper}}}" * bool(upper) + f"_{{{lower}}}" * bool(lower)
+    return _Box(letter + scripts, 11 + _SMALL_DIGIT * length)
 
 
 def _join(*boxes: _Box) -> _Box:

@@ -1,10 +1,12 @@
-"""The closed formulas as plain text and for Mathematica, which differ in little but the names."""
+"""Formulas as plain text and for Mathematica, which differ in little but the names."""
 
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
 
 from samexact.codegen.expansion import Factor, Product, Sum, expand
+from samexact.codegen.index_notation import index_formulas, legend
+from samexact.codegen.statements import Language, build_program
 from samexact.codegen.variants import Name, Variant
 
 _WIDTH = 100
@@ -22,21 +24,33 @@ def text(variant: Variant, order: int) -> Iterator[str]:
 
 
 def mathematica(variant: Variant, order: int) -> Iterator[str]:
-    return _assignments(variant, order, cache(_mathematica_name), comment="(* {} *)", end=";")
+    if variant.has_closed_formulas:
+        return _assignments(variant, order, cache(_mathematica_name), comment="(* {} *)", end=";")
+    # Written out, such formulas would be too long, so the file holds the steps of the recursion.
+    language = Language(_mathematica_name, "{}", "t[{}]", "    {} = {};", "    {} = {};")
+    steps = build_program(variant, order, language).lines
+    notes = variant.title(order) + ["V stands for V*T^3."] * variant.is_uniform
+    return iter([*(f"(* {line} *)" for line in notes), "", "Module[{t},", *steps, "];"])
 
 
 def _assignments(
     variant: Variant, order: int, spell: Speller, comment: str, end: str
 ) -> Iterator[str]:
-    formulas = expand(variant, order)
-    yield from map(comment.format, variant.title(order))
+    is_closed = variant.has_closed_formulas
+    formulas = (expand if is_closed else index_formulas)(variant, order)
+    yield from map(comment.format, variant.title(order, any_number=not is_closed))
+    if not is_closed:
+        yield from map(comment.format, legend(variant, str))
     if variant.is_inverse:
         yield comment.format("They need 0 < alpha < 1 and, from order 3, alpha != 1/2.")
     if variant.is_uniform:
         yield from (comment.format("V stands for V*T^3."), "", f"beta = 1 - alpha{end}")
+    after_result = True
     for name, formula in formulas.items():
         terms = _signed_terms(formula, spell)
-        yield ""
+        if is_closed or after_result:  # In index notation, each result ends a paragraph.
+            yield ""
+        after_result = name.column == "ce"
         if len(line := f"{spell(name)} = {' '.join(terms)}{end}") <= _WIDTH:
             yield line
         elif name.column == "chi":

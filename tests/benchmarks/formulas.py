@@ -1,41 +1,36 @@
 """Time `samexact formula` as a whole command: python -m tests.benchmarks.formulas"""
 
-import resource
-import subprocess
-import sys
-import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from samexact.codegen.calls import FORMATS
-from tests.benchmarks.measuring import report_miss
+from tests.benchmarks.measuring import duration, report_miss, table
+from tests.benchmarks.release import run_python
+from tests.support import ROOT
 
-# Form, order, and the seconds that each format must stay under.
-TARGETS = [("joint", 6, 2), ("joint", 8, 10)]
-TARGETS += [(form, 12, 10) for form in ("conserved", "uniform", "inverse")]
-
-
-def children_seconds():
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
-def measure(*arguments):
-    """Seconds on the clock and on the processor, and the output, of one run."""
-    command = [sys.executable, "-m", "samexact", "formula", *map(str, arguments)]
-    clock, processor = time.perf_counter(), children_seconds()
-    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-    return time.perf_counter() - clock, children_seconds() - processor, output
+# The options, and the processor's seconds that each format must stay under.
+TARGETS = {
+    "--form joint --order 6": 2,
+    "--form joint --order 8": 10,
+    **{f"--form {form} --order 12": 10 for form in ("conserved", "uniform", "inverse")},
+    "--form general --charges 3 --order 6": 2,
+    "--form general --charges 3 --order 6 --finite-size 1": 2,
+    "--form uniform --charges 3 --order 6": 2,
+}
 
 
-def main():
-    print("form       order  format        wall/s  cpu/s  target/s    lines")
-    for form, order, target in TARGETS:
+def rows(output):
+    for options, target in TARGETS.items():
+        cells = []
         for name in FORMATS:
-            wall, cpu, output = measure("--form", form, "--order", order, "--format", name)
-            lines = len(output.splitlines())
-            print(f"{form:10} {order:5}  {name:12} {wall:7.2f} {cpu:6.2f} {target:9} {lines:8}")
-            if cpu > target:
-                report_miss(f"{form} to order {order} as {name} took over {target} s")
+            command = ["formula", *options.split(), "--format", name, "--output", output]
+            seconds, _ = run_python(ROOT, ["-m", "samexact", *command])
+            if seconds > target:
+                report_miss(f"{options} as {name} took over {target} s")
+            cells.append(f"{duration(seconds)}, {len(output.read_bytes().splitlines()):,}")
+        yield [f"`{options}`", *cells]
 
 
 if __name__ == "__main__":
-    main()
+    with TemporaryDirectory() as folder:
+        table("Processor time, and lines written", ["", *FORMATS], rows(Path(folder, "formulas")))

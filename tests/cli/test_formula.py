@@ -32,7 +32,19 @@ def test_a_file_gets_what_standard_output_would(cli, tmp_path, name):
         ("--form inverse --order 15", "above the limit of 14"),
         ("--form joint --order 11", "above the limit of 10; --no-limits lifts it"),
         ("--order 1000000000000 --format fortran", "above the limit of 40"),
-        ("--form general", "'general' is not one of"),
+        ("--form thin", "'thin' is not one of"),
+        ("--charges 3", "for other --charges or --observables, take the form split"),
+        ("--form joint --observables 2", "take the form split"),
+        ("--form inverse --charges 2", "one charge alone"),
+        ("--form inverse --finite-size 1", "no finite-size terms"),
+        ("--form general --observables 0", "--observables must be a whole number of at least 1"),
+        ("--form uniform --charges 0", "--charges must be a whole number of at least 1"),
+        ("--finite-size -1", "--finite-size must be a whole number"),
+        ("--finite-size 2", "index notation has the first finite-size term only"),
+        ("--form general --order 11", "above the limit of 10"),
+        ("--form joint --order 17 --format c", "above the limit of 16"),
+        ("--form general --charges 99999999999", "number of quantities"),
+        ("--finite-size 99999999999 --format c", "above the limit"),
     ],
 )
 def test_a_refusal_leaves_the_earlier_file(cli, tmp_path, arguments, message):
@@ -45,7 +57,7 @@ def test_a_refusal_leaves_the_earlier_file(cli, tmp_path, arguments, message):
 
 
 def test_no_limits_lifts_the_limit(cli, monkeypatch):
-    monkeypatch.setattr("samexact.codegen.statements.HIGHEST_ORDER", {"joint": 2})
+    monkeypatch.setattr("samexact.codegen.statements.HIGHEST_ORDER", 2)
     arguments = ["formula", "--form", "joint", "--order", 3, "--format", "c"]
     assert cli(*arguments).exit_code == 2
     assert "ce[0][3] = " in cli(*arguments, "--no-limits").stdout

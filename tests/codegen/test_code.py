@@ -2,8 +2,6 @@
 
 import re
 import shlex
-import subprocess
-import sys
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -17,14 +15,9 @@ from hypothesis import strategies as st
 
 import samexact
 from samexact.analysis import formula_text
-from tests.support import all_indices, binomial_cumulants, random_cumulants, require_program
+from tests.codegen.programs import COMPILERS, SUFFIXES, build, feed
+from tests.support import all_indices, binomial_cumulants, random_cumulants
 
-WARNINGS = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
-COMPILERS = {
-    "c": ["gcc", "-std=c99", "-O1", "-Wconversion", "-Wshadow", *WARNINGS],
-    "fortran": ["gfortran", "-std=f2008", "-O1", "-fcheck=bounds", *WARNINGS],
-}
-SUFFIXES = {"python": "py", "c": "c", "fortran": "f90"}
 SIZES = {"conserved": 1, "joint": 2}
 
 
@@ -46,23 +39,6 @@ def seeded(seed, size, order):
 
 def poisson(mean, order):
     return dict.fromkeys(range(1, order + 1), mean)
-
-
-def build(folder, language, text, *options):
-    """The command that runs `text`."""
-    path = folder / f"sam.{SUFFIXES[language]}"
-    path.write_text(text)
-    if language == "python":
-        return [sys.executable, "-I", "-S", str(path)]  # Nothing installed can be imported.
-    require_program(COMPILERS[language][0])
-    command = [*COMPILERS[language], *options, path.name, "-o", "sam"]
-    built = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert (built.returncode, built.stderr) == (0, "")
-    return [str(folder / "sam")]
-
-
-def feed(command, text):
-    return subprocess.run(command, input=text, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
@@ -174,7 +150,8 @@ def test_programs_agree_with_the_series_method(program, form, language, order):
 @pytest.mark.parametrize("form", [*SIZES, "uniform", "inverse"])
 def test_programs_pass_samexact_check(program, cli, form, language):
     command = shlex.join(program(form, language))
-    result = cli("check", "--form", form, "--max-order", 6, "--run", command)
+    cases = ["--case", "*generic*"] if language == "python" else []  # It is slow to start.
+    result = cli("check", "--form", form, "--max-order", 6, "--run", command, *cases)
     assert result.exit_code == 0, result.output
 
 
@@ -350,8 +327,8 @@ def test_programs_of_a_uniform_system_refuse_bad_input(program, form, language, 
 @pytest.mark.parametrize("form", ["uniform", "inverse"])
 def test_programs_of_a_uniform_system_decline_several_quantities(program, form, language):
     result = feed(program(form, language), "2 1 1\n0.25 1\n1 0 1\n0 1 1\n")
-    assert (result.returncode, result.stdout) == (77, "")
-    assert "one conserved charge" in result.stderr
+    assert (result.returncode, result.stdout) == (77, "declined\n")
+    assert 'takes only the first line "1 1 order"' in result.stderr
 
 
 INVERSE_CALLERS = {

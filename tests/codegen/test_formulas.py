@@ -2,7 +2,6 @@
 
 import math
 import re
-import subprocess
 from fractions import Fraction
 from functools import cache
 
@@ -15,7 +14,8 @@ from sympy.parsing.mathematica import parse_mathematica
 import samexact
 from samexact.analysis import closed_formulas, formula_symbol, formula_text
 from samexact.codegen import expansion
-from tests.support import binomial_cumulants, random_cumulants, require_program
+from tests.codegen.programs import typeset
+from tests.support import binomial_cumulants, random_cumulants
 
 ALPHA, VOLUME = Fraction(2, 7), Fraction(13, 3)
 CASES = [("conserved", 9), ("joint", 6), ("uniform", 13), ("inverse", 10)]
@@ -198,21 +198,14 @@ def test_lines_are_wrapped(form, order, notation):
 
 @pytest.mark.parametrize(("form", "order"), CASES)
 def test_latex_compiles_and_stays_within_the_margins(form, order, tmp_path):
-    require_program("pdflatex")
-    (tmp_path / "formulas.tex").write_text(written(form, order, "latex"))
-    (tmp_path / "main.tex").write_text(
-        r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{formulas}\end{document}"
-    )
-    command = ["pdflatex", "-halt-on-error", "-draftmode", "main.tex"]
-    log = subprocess.run(command, cwd=tmp_path, input="", capture_output=True, text=True)
-    assert log.returncode == 0, log.stdout
-    assert "Overfull" not in log.stdout
+    assert "Overfull" not in typeset(tmp_path, written(form, order, "latex"))
 
 
 @pytest.mark.parametrize(
     ("form", "order", "message"),
     [
-        ("general", 4, "form must be one of conserved, joint, uniform"),
+        ("thin", 4, "form must be one of conserved, joint, split"),
+        ("general", 4, "call formula_text"),
         (["joint"], 4, "form must be one of"),
         ("joint", 0, "order must be a whole number"),
         ("joint", 2.0, "order must be a whole number"),
