@@ -34,6 +34,10 @@ class SamexactWarning(UserWarning):
     """The input can be computed with, but is probably not what was meant."""
 
 
+class Caution(str):
+    """A note that the command line prints as a warning, and for which Python raises none."""
+
+
 def warn(message: str) -> None:
     """Issue a warning of ours, at the line of the user's code that led to it."""
     level, frame = 1, sys._getframe()

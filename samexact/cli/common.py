@@ -10,6 +10,7 @@ import click
 
 from samexact import limits
 from samexact.cli.wording import with_flags
+from samexact.errors import Caution
 from samexact.io.escaping import printable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,6 +21,7 @@ _NOT_TEXT = (".png", ".pdf", ".svg", ".xls", ".xlsx", ".root", ".h5", ".npy", ".
 
 def note(message: str, kind: str = "note") -> None:
     """Say something on standard error."""
+    kind = "warning" if isinstance(message, Caution) else kind
     color = {"error": "red", "warning": "yellow"}.get(kind)
     message = with_flags(message)
     try:

@@ -16,7 +16,7 @@ from samexact.core.methods import solve
 from samexact.core.posing import pose
 from samexact.core.problem import Problem
 from samexact.cumulants import CumulantsLike, Values
-from samexact.errors import InputError
+from samexact.errors import InputError, SingularError
 from samexact.indices import Index, add_indices, unit_index
 from samexact.numbers import Rational, Real
 from samexact.numbers.conversion import to_fraction
@@ -97,7 +97,7 @@ def departure(
         return None
     several = len(conserved) > 1
     minors = adjugate(covariance, RATIONALS) if several else [[1]]
-    smallness, signs = "1/κ₂" + " at fixed other totals" * several, []
+    smallness, signs = "1/κ₂" + " (at fixed other totals)" * several, []
     for a, (third, fourth) in enumerate(higher):
         variance, name = covariance[a][a], names[conserved[a]]
         if variance <= 0:
@@ -115,7 +115,10 @@ def departure_behind(inverse: Problem) -> Departure | None:
     """Find the departure of the system that an inverse problem recovers."""
     lower = inverse.up_to(min(inverse.order, 4))
     outside = [] if inverse.form.is_uniform else [lower.inputs["out"]]
-    return departure([solve(lower), *outside], inverse.names, inverse.conserved, inverse.volume)
+    try:
+        return departure([solve(lower), *outside], lower.names, lower.conserved, lower.volume)
+    except SingularError:  # Whoever solves the problem will say so.
+        return None
 
 
 @lru_cache

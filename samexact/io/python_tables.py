@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from samexact.errors import InputError, SamexactError, excerpt, relocated
 from samexact.io.streaming import NumberBlock, plain_decimals
 from samexact.numbers import Number
-from samexact.numbers.conversion import is_sequence, read_rational
+from samexact.numbers.conversion import is_sequence, number_text, read_rational
 
 # Long enough to hide the cost of a block, short enough to stay in the cache.
 BLOCK_ROWS = 2000
@@ -38,7 +38,7 @@ class PythonTable(NamedTuple):
                 return f"{self.word} {start + row}, column {excerpt(self.names[values[column]])}"
 
             exact = [_exact(block[n], n, place) for n in range(len(values))]
-            texts = (map(str, column) for column in block[len(values) :])
+            texts = (map(number_text, column) for column in block[len(values) :])
             yield NumberBlock(exact, place, list(zip(*texts, strict=True)))
             start += len(block[0])
 

@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any, NamedTuple, TextIO
 
 from samexact.errors import InputError, located
@@ -43,6 +43,7 @@ class Sheet:
 
     `symbol` is the Greek letter of the results on a plot, spelled out: "kappa" or "chi". `keep`
     names the columns to write, if not all are wanted, and `kept` has their positions.
+    `latex_headings` gives a column a heading that it may share with its neighbours, and its own.
     """
 
     labels: Sequence[str]
@@ -53,6 +54,7 @@ class Sheet:
     symbol: str = "kappa"
     digits: int = 17
     keep: Sequence[str] = ()
+    latex_headings: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         names: list[str] = []
@@ -161,7 +163,7 @@ def _write_table(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
 
 def _align_points(cells: Sequence[str]) -> list[str]:
     """Pad on the right, so that the decimal points line up once the cells are flush right."""
-    tails = {cell: len(cell.lstrip("-0123456789")) for cell in cells if not cell.isalpha()}
+    tails = {cell: len(cell.lstrip(">-0123456789")) for cell in cells if not cell.isalpha()}
     longest = max(tails.values(), default=0)
     return [cell + " " * (longest - tails.get(cell, longest)) for cell in cells]
 
@@ -178,13 +180,22 @@ def _write_latex(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
 
     kinds = sheet.kinds()
     stream.write(f"\\begin{{tabular}}{{{'r' * len(kinds)}}}\n\\hline\n")
-    stream.write(" & ".join(map(escape, sheet.columns)) + " \\\\\n\\hline\n")
+    headings = [sheet.latex_headings.get(name) or ("", escape(name)) for name in sheet.columns]
+    stream.write(_shared_headings([shared for shared, _ in headings]))
+    stream.write(" & ".join(own for _, own in headings) + " \\\\\n\\hline\n")
     for cells in _with_short_fractions(sheet, sheet.texts(blocks, escape)):
         typeset = (_latex_number(x) if kind else x for x, kind in zip(cells, kinds, strict=True))
         stream.write(" & ".join(typeset) + " \\\\\n")
     stream.write("\\hline\n\\end{tabular}\n")
     if lacks_letters:
         sheet.notes.append("characters that LaTeX's fonts lack are given by their code points")
+
+
+def _shared_headings(headings: Sequence[str]) -> str:
+    """Write a line in which each heading spans the neighbours that share it, if there is any."""
+    spans = [(heading, len(list(run))) for heading, run in groupby(headings)]
+    cells = (rf"\multicolumn{{{n}}}{{{'c' if n > 1 else 'r'}}}{{{text}}}" for text, n in spans)
+    return " & ".join(cells) + " \\\\\n" if any(headings) else ""
 
 
 def _latex_number(cell: str) -> str:

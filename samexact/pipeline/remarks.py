@@ -9,7 +9,9 @@ from samexact.core.forms import UNIFORM
 from samexact.core.plausibility import amplification, doubts_about, physics_warnings
 from samexact.core.problem import InputKey, Problem, describe_inputs
 from samexact.core.propagation import Covariance
-from samexact.errors import SamexactError
+from samexact.core.validity import DOUBTFUL, Departure, departure, departure_behind
+from samexact.cumulants import Values
+from samexact.errors import Caution, SamexactError
 from samexact.indices import Index, index_factorial, index_text, unit_index
 from samexact.io.dataset import RATIO, Record
 from samexact.numbers import Rational
@@ -38,12 +40,15 @@ class Remarks:
         self._dataset, self._settings, self._conserved = dataset, settings, conserved
         self._warnings, self._doubt_count = warnings, 0
         self._doubts_of_record: list[str] = []
+        self._outside: Values | None = None
+        self._measured: str | None = None  # The place of a measurement that gives the size.
         self._notes: dict[str, None] = {}
         self._read_as_zero: dict[InputKey, str] = {}
         self._given: dict[str, set[Index]] = {column: set() for column in dataset.value_columns}
         self._inverses_seen: set[object] = set()
         self._amplified: dict[Rational, str] = {}
         self._last_terms = _LastTerms(dataset.quantities)
+        self._small_systems = _SmallSystems()
         if settings.measured:
             warnings += _unheeded_record(source, conserved)
         if settings.alpha is not None and dataset.alpha_position is not None:
@@ -59,6 +64,7 @@ class Remarks:
             )
 
     def before_posing(self, place: str, record: Record) -> None:
+        self._outside, self._measured = record.inputs.get("out"), None
         self._doubts_of_record = physics_warnings(
             record.inputs, self._dataset.quantities, self._conserved
         )
@@ -85,6 +91,15 @@ class Remarks:
         if self._settings.mu is not None:
             self._last_terms.add(chain, problem)
         is_inverse = problem.form.is_inverse
+        if not is_inverse and (self._settings.volume is not None or not problem.form.is_uniform):
+            # The orders above those that are asked for tell of the system too.
+            parts = [prepared.values, *([self._outside] if self._outside else [])]
+            found = departure(parts, problem.names, problem.conserved, problem.volume)
+            self._small_systems.add(prepared.place, found)
+        elif is_inverse and not chain.is_relative:
+            self._measured = prepared.place
+            if not problem.form.is_uniform:
+                self._small_systems.add(prepared.place, departure_behind(problem))
         if not (
             chain.before or is_inverse or (self._settings.missing_zero and problem.read_as_zero)
         ):
@@ -98,7 +113,12 @@ class Remarks:
                 self._doubt(f"{prepared.place}: {doubt}{self._cause()}")
 
     def of_inverse(self, problem: Problem, acceptances: Sequence[Parameter]) -> None:
-        """Warn once of each acceptance near ½, however many records it is used for."""
+        """Judge a uniform inverse. Each acceptance near ½ gets one warning for all records."""
+        if self._measured is not None:
+            # The nearer α is to ½, the smaller is the system behind a measurement.
+            alpha = min(acceptances, key=lambda x: abs(2 * x.value - 1))
+            place = self._measured + f", alpha={alpha.text[:40]}" * (len(acceptances) > 1)
+            self._small_systems.add(place, departure_behind(problem._replace(alpha=alpha.value)))
         shape = (problem.order, problem.read_as_zero, acceptances[0].value)
         if shape in self._inverses_seen:
             return
@@ -120,7 +140,7 @@ class Remarks:
         self._warnings += [self._amplified[x] for x in sorted(nearest[:_MOST_ACCEPTANCES])]
         if farther := nearest[_MOST_ACCEPTANCES:]:
             self._warnings.append(f"and the same at {len(farther)} more values of alpha")
-        notes = list(self._notes)
+        notes = [*self._small_systems.notes(), *self._notes]
         if self._read_as_zero:
             notes.append(f"read as zero: {describe_inputs([*self._read_as_zero], names, 40)}")
         if settings.finite_size and has_errors:
@@ -203,6 +223,34 @@ def _numbers(participants: object) -> list[Rational] | None:
     with suppress(SamexactError):
         return [x.value for x in read_participants(participants)]
     return None
+
+
+class _SmallSystems:
+    """The problems whose totals are too far from a Gaussian for the method, and the worst one."""
+
+    def __init__(self) -> None:
+        self._count, self._place = 0, ""
+        self._worst: Departure | None = None
+
+    def add(self, place: str, found: Departure | None) -> None:
+        if found and found.size > DOUBTFUL:
+            self._count += 1
+            if self._worst is None or found.size > self._worst.size:
+                self._worst, self._place = found, place
+
+    def notes(self) -> list[str]:
+        if self._worst is None:
+            return []
+        size, formula, charge = self._worst
+        among = f", the worst of {self._count} such problems" * (self._count > 1)
+        return [
+            Caution(
+                f"{self._place}{among}: the system may be too small or too near a critical point "
+                f"for the method, since the total of {charge} has {formula} = "
+                f"{decimal_text(size, 2)}, above {decimal_text(DOUBTFUL, 2)}; compare with "
+                "samexact canonical"
+            )
+        ]
 
 
 class _LastTerm(NamedTuple):

@@ -1,12 +1,13 @@
-"""The rows of `samexact stability`: those of `correct`, with more columns."""
+"""The rows of `samexact stability`: those of `correct` with more columns, or their summary."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from samexact.core.cost import Cost
-from samexact.errors import InputError
+from samexact.core.cost import Cost, estimate
+from samexact.core.digits import solve_to_digits
+from samexact.errors import Caution, InputError, located
 from samexact.indices import Index
-from samexact.io.sheet import Block, Row
+from samexact.io.sheet import Block, Row, Sheet
 from samexact.numbers import Rational
 from samexact.numbers.conversion import Enclosure
 from samexact.pipeline.plan import Plan
@@ -14,6 +15,20 @@ from samexact.pipeline.rows import DEFAULT_DIGITS, RowMaker
 from samexact.pipeline.steps import Chain, Result
 from samexact.stability import precision as stability
 
+# For LaTeX: the heading that a column shares with its neighbours, and its own.
+_HEADINGS = {
+    "alpha": ("", r"$\alpha$"),
+    "n": ("", "$n$"),
+    "exact": ("Cumulant", "exact"),
+    "decimal": ("Cumulant", "decimal"),
+    "error": ("Cumulant", "error"),
+    "condition": ("Condition", "number"),
+    "predicted": ("Leading", "term"),
+    "t0_real": ("Singularity $t_0$", "real"),
+    "t0_imag": ("Singularity $t_0$", "imaginary"),
+    "t0_uncertainty": ("Singularity $t_0$", "uncertainty"),
+    "recursion": ("", "Recursion"),
+}
 _SINGULARITY_COLUMNS = ("predicted", "t0_real", "t0_imag", "t0_uncertainty")
 _ERRORS_LEFT_OUT = "t0_uncertainty is that of the method, and leaves out the errors of the input"
 
@@ -24,6 +39,18 @@ class Stability(RowMaker):
 
     precisions: tuple[str | int, ...] = ("double",)
     wanted_digits: int | None = None
+
+    def sheet(self, plan: Plan) -> Sheet:
+        sheet = super().sheet(plan)
+        # The subject is arithmetic, so it does not matter whether the method suits the system.
+        notes = [message for message in sheet.notes if not isinstance(message, Caution)]
+        headings = dict(_HEADINGS)
+        for method in stability.RECURSIONS:
+            for precision in self.precisions:
+                group = f"Digits, {stability.precision_name(precision)}"
+                headings[f"{method}_{precision}"] = group, method
+            headings[f"{method}_bits_needed"] = f"Bits for {self.wanted_digits} digits", method
+        return replace(sheet, notes=notes, latex_headings=headings)
 
     def recorded(self, plan: Plan) -> dict[str, object]:
         return {"command": "stability"}
@@ -56,6 +83,54 @@ class Stability(RowMaker):
             for n, row in zip(exact, super().block(chain, result).rows, strict=True)
         ]
         return Block(result.labels, rows)
+
+
+@dataclass(frozen=True)
+class StabilitySummary(Stability):
+    """Gives a row for each recursion: the first order that keeps fewer than `least_digits`."""
+
+    least_digits: int = 6
+
+    def sheet(self, plan: Plan) -> Sheet:
+        sheet = super().sheet(plan)
+        group = f"First order with fewer than {self.least_digits} digit" + "s" * (
+            self.least_digits > 1
+        )
+        named = {str(x): (group, stability.precision_name(x)) for x in self.precisions}
+        return replace(
+            sheet,
+            keys=["recursion"],
+            settings={**sheet.settings, "summary": str(self.least_digits)},
+            latex_headings=_HEADINGS | named,
+        )
+
+    def value_columns(self, plan: Plan) -> Sequence[str]:
+        return list(map(str, self.precisions))
+
+    def cost(self, chain: Chain, plan: Plan) -> Cost:
+        cost = estimate(chain.conservation.problem, self._digits_of_truth)
+        return cost.with_floats(len(self.precisions), max(map(stability.bits_of, self.precisions)))
+
+    def __call__(self, chain: Chain) -> Block:
+        problem, digits = chain.conservation.problem, self._digits_of_truth
+
+        def first_failure(method: str, precision: str | int) -> str:
+            kept = stability.digits_kept(problem, truth, method, precision)
+            if found := stability.first_order_below(kept, self.least_digits):
+                return f"{found[0]} ({found[1]})" if found[1] else str(found[0])
+            return f">{problem.order}"
+
+        with located(chain.given.place):
+            truth = solve_to_digits(problem, digits, estimate(problem, digits))
+            rows = [
+                (method, *(first_failure(method, precision) for precision in self.precisions))
+                for method in stability.RECURSIONS
+            ]
+        return Block(chain.given.labels, rows)
+
+    @property
+    def _digits_of_truth(self) -> int:
+        return max(map(stability.digits_to_compare, self.precisions))
 
 
 @dataclass(frozen=True)

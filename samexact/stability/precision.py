@@ -84,6 +84,16 @@ def bits_of(precision: str | int) -> int:
     return Floats(precision).bits
 
 
+def precision_name(precision: str | int) -> str:
+    """Word a precision for a reader: "long double", or "200 bits"."""
+    return f"{precision} bits" if str(precision).isdigit() else str(precision).replace("_", " ")
+
+
+def digits_to_compare(precision: str | int) -> int:
+    """Find how many digits of the results serve `digits_kept` as well as the fractions do."""
+    return bits_of(precision) // 3 + 10
+
+
 def condition_numbers(problem: Problem) -> dict[Index, Rational | str]:
     return {n: ZERO if x is None else x for n, x in jacobian.condition_numbers(problem).items()}
 

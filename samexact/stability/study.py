@@ -156,10 +156,8 @@ class Study:
         True
         """
         precision = stability.read_precision(precision)
-        bits = stability.bits_of(precision)
-        # So many digits are as good as the fractions, which at high order take far longer.
-        cost = estimate(self._problem, digits := bits // 3 + 10)
-        cost.with_floats(1, bits, by_order=method != "paper").enforce()
+        cost = estimate(self._problem, digits := stability.digits_to_compare(precision))
+        cost.with_floats(1, stability.bits_of(precision), by_order=method != "paper").enforce()
         truth = solve_to_digits(self._problem, digits, cost) if cost.ball_bits else self._exact
         return Cumulants(stability.digits_kept(self._problem, truth, method, precision))
 

@@ -1,8 +1,11 @@
 import csv
 import io
 import math
+import subprocess
 
 import pytest
+
+from tests.support import require_program, rows_of
 
 HALF = "n,in,out\n1,5,5\n2,5,5\n3,5,5\n4,5,5\n"
 
@@ -29,7 +32,10 @@ def test_a_singular_route_is_a_word(cli):
     assert (result.exit_code, result.stdout.split()[-2]) == (0, "singular")
 
 
-@pytest.mark.parametrize("options", ["--precision half", "--precision 1", "--want 0"])
+@pytest.mark.parametrize(
+    "options",
+    ["--precision half", "--precision 1", "--want 0", "--summary 0", "--summary 6 --want 6"],
+)
 def test_bad_options(cli, options):
     result = cli("stability", "-", *options.split(), stdin=HALF)
     assert (result.exit_code, result.stdout) == (2, "")
@@ -74,3 +80,45 @@ def test_a_short_series_gets_a_note_and_empty_cells(cli, tmp_path, order):
     assert result.exit_code == 0
     assert result.stdout.endswith(",,,,\n")
     assert f"order {order} is too short" in result.stderr
+
+
+def test_the_summary_gives_the_first_row_with_too_few_digits(cli):
+    options = ["stability", "-", "--alpha", "0.02,0.5", "--format", "csv"]
+    precisions = ["--precision", "double,long-double,quadruple"]
+    rows = rows_of(cli(*options, *precisions, stdin=poisson_chi(24)))
+    summary = rows_of(cli(*options, "--summary", 12, stdin=poisson_chi(24)))
+    assert list(summary[0]) == ["alpha", "recursion", "double", "long_double", "quadruple"]
+    assert len(summary) == 4
+    for line in summary:
+        for name in ("double", "long_double", "quadruple"):
+            kept = {
+                x["n"]: x[f"{line['recursion']}_{name}"]
+                for x in rows
+                if x["alpha"] == line["alpha"]
+            }
+            failing = (n for n, digits in kept.items() if digits != "zero" and float(digits) < 12)
+            assert line[name] == next(failing, ">24")
+    assert summary[0]["double"].isdigit()
+
+
+def test_the_summary_names_a_cause_other_than_rounding(cli):
+    options = "--summary 3 --precision single,float128 --format csv"
+    result = cli("stability", "-", *options.split(), stdin="n,in,out\n2,1,3\n3,1e40,1\n")
+    assert result.stdout.split("\n")[2] == "partitions,3 (overflow),>3"
+    assert "float128 is read as quadruple" in result.stderr
+    assert "too small" not in result.stderr
+
+
+def test_its_latex_has_headings_in_words_and_compiles(cli, tmp_path):
+    options = ["stability", "--example", "skellam", "--order", 4, "--format", "latex"]
+    summary = cli(*options, "--summary", 6).stdout
+    rows = cli(*options, "--precision", "extended,80", "--want", 9, "--singularity").stdout
+    assert r"\multicolumn{3}{c}{First order with fewer than 6 digits}" in summary
+    assert "Recursion & double & long double & quadruple" in summary
+    assert r"{c}{Digits, long double} & \multicolumn{2}{c}{Digits, 80 bits}" in rows
+    assert r"\_" not in summary + rows
+    require_program("pdflatex")
+    page = rf"\documentclass{{article}}\begin{{document}}{summary}{rows}\end{{document}}"
+    (tmp_path / "page.tex").write_text(page)
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "page.tex"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)

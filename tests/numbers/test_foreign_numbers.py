@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import gmpy2
 import numpy
+import pandas
 import pytest
 import sympy
 
@@ -59,3 +60,12 @@ def test_no_result_depends_on_numpys_print_options(kind, text):
     with numpy.printoptions(legacy="1.13", precision=3):
         assert samexact.correct({1: kind(text), 2: 1}, {2: 1})[1] == Fraction(text)
         assert numpy.get_printoptions()["legacy"] == "1.13"
+
+
+def test_no_table_depends_on_numpys_print_options():
+    column = numpy.array([0.1234567890123456, 1])
+    frame = pandas.DataFrame({"n": [1, 2], "in": column, "out": column})
+    with numpy.printoptions(legacy="1.13"):
+        assert samexact.read(frame)[0].correct()[1] == Fraction("0.1234567890123456")
+        sources = physics.sum_sources({"B": [1], "mean": [column[0]]}, order=1)
+        assert sources[1] == Fraction("0.1234567890123456")

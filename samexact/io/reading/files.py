@@ -22,6 +22,7 @@ from samexact.io.reading.table import (
     listing,
 )
 from samexact.io.reading.text import text_table
+from samexact.numbers.conversion import number_text
 from samexact.numbers.rounding import exact_text
 
 
@@ -196,4 +197,4 @@ def _texts(column: Any) -> list[str]:
 
 
 def _text(cell: Any) -> str:
-    return exact_text(cell) if type(cell) in (int, Fraction) else str(cell).strip()
+    return exact_text(cell) if type(cell) in (int, Fraction) else number_text(cell).strip()
