@@ -140,7 +140,7 @@ class Remarks:
         self._warnings += [self._amplified[x] for x in sorted(nearest[:_MOST_ACCEPTANCES])]
         if farther := nearest[_MOST_ACCEPTANCES:]:
             self._warnings.append(f"and the same at {len(farther)} more values of alpha")
-        notes = [*self._small_systems.notes(), *self._notes]
+        notes = list(self._notes)
         if self._read_as_zero:
             notes.append(f"read as zero: {describe_inputs([*self._read_as_zero], names, 40)}")
         if settings.finite_size and has_errors:
@@ -149,7 +149,7 @@ class Remarks:
             notes.append(_COUNTS_ONLY)
         if settings.measured and has_errors and settings.covariance is None:
             notes.append(_INDEPENDENCE if self._dataset.has_errors else _EXACT_DATA)
-        return notes + self._last_terms.notes()
+        return notes + self._last_terms.notes() + self._small_systems.notes()
 
     def _of_ratios(self, chain: Chain, step: FromRatios, covariance: Covariance | None) -> None:
         given = chain.given

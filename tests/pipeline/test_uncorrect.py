@@ -195,7 +195,7 @@ def test_ratios_from_correct_come_back(cli, run):
 
 
 def test_each_alpha_near_one_half_is_warned_of_once(run):
-    text = "energy,C2,C3\n1,2,1\n2,3,1\n"
+    text = "energy,C2,C3\n1,200,1\n2,300,1\n"
     lines = run("uncorrect --alpha 0.2,0.45,0.49,0.6 --volume 1", text)[1].splitlines()
     assert [line.split(": ")[1] for line in lines] == ["alpha=0.45", "alpha=0.49"]
     assert "= 10," in lines[0]

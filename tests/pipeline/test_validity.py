@@ -49,4 +49,4 @@ def test_ratios_alone_give_no_size(run):
 def test_python_has_it_in_the_notes_and_raises_no_warning():
     (problem,) = samexact.read(StringIO(FLUID))
     assert problem.correct(alpha="0.5", volume=30)[2] == 20
-    assert "too near a critical point" in problem.notes(alpha="0.5", volume=30)[0]
+    assert "too near a critical point" in problem.notes(alpha="0.5", volume=30)[-1]
