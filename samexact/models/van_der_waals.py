@@ -10,7 +10,6 @@ from math import ceil
 
 from flint import arb
 
-from samexact import limits
 from samexact.algebra.bell import dot
 from samexact.algebra.exponential import logarithm
 from samexact.arguments import read_exact, read_order, shown
@@ -19,15 +18,16 @@ from samexact.cost import bits_at_order, enforce_cost, enforce_seconds
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, warn
 from samexact.indices import Index
-from samexact.models.canonical.solution import CanonicalResult, prove
+from samexact.models.canonical.digits import CanonicalResult, Comparison
+from samexact.models.canonical.system import read_positive, read_share
 from samexact.numbers import Rational, Real
 from samexact.numbers.balls import BALLS, flint_settings, to_ball
 from samexact.numbers.conversion import to_fraction
 from samexact.numbers.proofs import binary_exponent
 from samexact.numbers.rounding import shortest_text
 
-_NAMES = ("n",)
-_METASTABLE = "the uniform fluid is only metastable, as two phases coexist there"
+NAMES = ("n",)
+_METASTABLE = "a uniform fluid is only metastable there, since two phases coexist"
 
 
 def van_der_waals(T: Real, density: Real, order: int) -> Cumulants:
@@ -52,7 +52,7 @@ def van_der_waals(T: Real, density: Real, order: int) -> Cumulants:
             "the exact canonical answer still holds there"
         )
     if fluid.has_two_phases():
-        warn(f"at {fluid} {_METASTABLE}")
+        warn(f"{fluid}: {_METASTABLE}")
     return fluid.per_particle(read_order(order))
 
 
@@ -76,32 +76,28 @@ def canonical_van_der_waals(
     >>> found.canonical.decimal(2), found.sam[2]
     ('133.245', Fraction(2176, 15))
     """
-    fluid, order, digits = Fluid(T, density), read_order(order), limits.read_digits(digits)
-    count, share = read_exact("`number`", number), read_exact("alpha", alpha)
+    return compare_fluid(T, density, number, alpha, order).result(digits)
+
+
+def compare_fluid(T: Real, density: Real, number: Real, alpha: Real, order: int) -> Comparison:
+    """Check the arguments, and set up the exact cumulants and those of SAM."""
+    fluid, order = Fluid(T, density), read_order(order)
+    count, share = read_exact("`number`", number), read_share(alpha)
     if count < 1 or count.denominator > 1:
         raise InputError(f"`number` must be a whole number of at least 1, not {shown(number)}")
-    if not 0 <= share <= 1:
-        raise InputError(f"alpha must lie in [0, 1], not {shown(alpha)}")
-    sam, notes = None, []
+    exact = _TwoParts(fluid, int(count), share, order).cumulants
     if not fluid.is_stable:
-        notes.append(f"{fluid} lies on or inside the spinodal, so SAM has no answer")
-    else:
-        sam = correct_uniform(fluid.per_particle(max(order, 2)), share, count, order)
-        if fluid.has_two_phases():
-            notes.append(f"SAM takes the fluid as uniform, and at {fluid} {_METASTABLE}")
-    parts = _TwoParts(fluid, int(count), share, order)
-    zeros = {(n,) for n in range(3, order + 1, 2) if 2 * share == 1}
-    exact = prove(parts.cumulants, digits, _NAMES, zeros, notes, "the exact answer")
-    return CanonicalResult(exact, sam, (), tuple(notes))
+        return Comparison(NAMES, [exact], ["SAM has no answer on and inside the spinodal"])
+    sam = correct_uniform(fluid.per_particle(max(order, 2)), share, count, order)
+    notes = [f"SAM takes the fluid as uniform, but {_METASTABLE}"] * fluid.has_two_phases()
+    return Comparison(NAMES, [exact, sam], notes)
 
 
 class Fluid:
     """One state. `filling` is x, and `attraction` is a/(bT)."""
 
     def __init__(self, T: Real, density: Real) -> None:
-        self._temperature, self._density = read_exact("T", T), read_exact("`density`", density)
-        if self._temperature <= 0:
-            raise InputError(f"T must be positive, not {shown(T)}")
+        self._temperature, self._density = read_positive("T", T), read_exact("`density`", density)
         if not 0 < self._density < 3:
             raise InputError(
                 f"`density` must lie between 0 and 3, at which the particles fill the volume, "
@@ -128,7 +124,7 @@ class Fluid:
             x.append(slope[-1] / n)
             scale *= n
             cumulants[n + 1] = x[-1] * scale
-        return Cumulants({n: to_fraction(value) for n, value in cumulants.items()}, names=_NAMES)
+        return Cumulants({n: to_fraction(value) for n, value in cumulants.items()}, names=NAMES)
 
     def has_two_phases(self) -> bool:
         """Tell whether the state lies inside the binodal.
@@ -190,4 +186,6 @@ class _TwoParts:
                     term *= count - self._centre
             found = logarithm({(n,): sums[n] / sums[0] for n in range(1, order + 1)}, BALLS)
             found[1,] += self._centre
+        if self._volumes[0] == self._volumes[1]:  # Then the parts are mirror images.
+            found |= {(n,): arb(0) for n in range(3, order + 1, 2)}
         return found, seconds

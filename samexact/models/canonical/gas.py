@@ -11,12 +11,18 @@ from typing import NamedTuple
 
 from flint import arb
 
-from samexact.arguments import shown
+from samexact.arguments import read_exact
 from samexact.cost import enforce_seconds
-from samexact.errors import InputError
+from samexact.errors import InputError, excerpt
 from samexact.indices import Index
 from samexact.models.canonical.support import Charges, Support
-from samexact.models.canonical.system import SourceTerms, System, Wanted
+from samexact.models.canonical.system import (
+    CanonicalRequest,
+    SourceTerms,
+    System,
+    read_positive,
+    read_share,
+)
 from samexact.models.hadron_gas.decays import Outcomes, monomial, observed_indices
 from samexact.models.hadron_gas.evaluation import estimate_effort
 from samexact.models.hadron_gas.mixture import SpeciesGroup
@@ -33,7 +39,7 @@ from samexact.models.hadron_gas.thermal import (
 )
 from samexact.models.hadron_gas.zeros import Image, is_odd
 from samexact.models.units import HBAR_C
-from samexact.numbers import Rational
+from samexact.numbers import Rational, Real
 from samexact.numbers.balls import bits_for, to_ball
 
 _ZERO = arb(0)
@@ -47,12 +53,10 @@ class GasBox(NamedTuple):
     volume: Rational
     alpha: Rational
 
-    def check(self) -> None:
-        for name, value in ("T", self.temperature), ("`fm3`", self.volume):
-            if value <= 0:
-                raise InputError(f"{name} must be positive, not {shown(value)}")
-        if not 0 <= self.alpha <= 1:
-            raise InputError(f"alpha must lie in [0, 1], not {shown(self.alpha)}")
+
+def read_box(T: Real, muB: Real, muQ: Real, muS: Real, fm3: Real, alpha: Real) -> GasBox:
+    potentials = read_exact("muB", muB), read_exact("muQ", muQ), read_exact("muS", muS)
+    return GasBox(read_positive("T", T), potentials, read_positive("`fm3`", fm3), read_share(alpha))
 
 
 class GasSystem(System):
@@ -64,22 +68,23 @@ class GasSystem(System):
         observed: Quantities,
         images: Sequence[Image],
         box: GasBox,
-        wanted: Wanted,
+        request: CanonicalRequest,
     ) -> None:
-        super().__init__(wanted, observed.names)
-        box.check()
+        super().__init__(request, observed.names)
+        if unknown := [name for name in request.totals if name not in ("B", "Q", "S", "C")]:
+            raise InputError(f"`total` takes B, Q, S and C, not {excerpt(unknown[0])}")
         self._observed, self._images, self._box = observed, images, box
-        self._highest = max(wanted.order + 2 * wanted.finite_size, 2)
+        self._highest = max(request.order + 2 * request.finite_size, 2)
         # The answer does not depend on the potential of a fixed charge, which the saddle sets.
         pairs = zip("BQS", box.potentials, strict=True)
-        mu_b, mu_q, mu_s = (Rational(0) if name in wanted.totals else mu for name, mu in pairs)
+        mu_b, mu_q, mu_s = (Rational(0) if name in request.totals else mu for name, mu in pairs)
         self._conditions = Conditions(box.temperature, (mu_b, mu_q, mu_s))
         # The charges of a group are the fixed ones, and then the observed ones.
-        quantities = Quantities((*wanted.totals, *observed.charges), observed.observables)
-        self._pressure = Pressure(members, quantities, wanted.order, Rational(0))
+        quantities = Quantities((*request.totals, *observed.charges), observed.observables)
+        self._pressure = Pressure(members, quantities, request.order, Rational(0))
         self._groups: dict[Charges, list[SpeciesGroup]] = {}
         for group in self._pressure.sectors[0].groups:
-            self._groups.setdefault(group.charges[: len(wanted.totals)], []).append(group)
+            self._groups.setdefault(group.charges[: len(request.totals)], []).append(group)
         self.charges = self._groups.keys()
         require_convergence((species for species, _ in members), self._conditions.fixed)
         self._isotherm = lru_cache(maxsize=None)(self._new_isotherm)
@@ -103,7 +108,7 @@ class GasSystem(System):
         return SourceTerms(by_charges, [abs(x * y) for x, y in zip(tail, scales, strict=True)])
 
     def known_zeros(self, support: Support) -> set[Index]:
-        totals, alpha, charges = self.wanted.totals, self._box.alpha, self._observed.charges
+        totals, alpha, charges = self.request.totals, self._box.alpha, self._observed.charges
         is_symmetric = not any(totals.values()) and not any(self._conditions.fixed)
 
         def is_zero(index: Index) -> bool:
@@ -150,8 +155,8 @@ class GasSystem(System):
 
     def _derivatives(self, group: SpeciesGroup, terms: list[arb]) -> list[list[arb]]:
         """For each k, multiply the term by the moments of what k particles leave inside."""
-        inside, size = group.charges[len(self.wanted.totals) :], len(self._observed.observables)
-        column = {n: i for i, n in enumerate(observed_indices(size, self.wanted.order))}
+        inside, size = group.charges[len(self.request.totals) :], len(self._observed.observables)
+        column = {n: i for i, n in enumerate(observed_indices(size, self.request.order))}
         parts = map(self._observed.split, self.indices)
         recipe = [(monomial(inside, a), sum(a), column[b]) for a, b in parts]
         moments = group.decays.moments(len(terms))

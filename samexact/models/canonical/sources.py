@@ -7,15 +7,15 @@ from operator import mul
 
 from flint import arb, fmpq_mat
 
-from samexact import limits
 from samexact.arguments import shown
 from samexact.cost import bits_at_order, enforce_cost, height
 from samexact.errors import InputError, located
 from samexact.indices import Index
 from samexact.io.dataset import find_label
-from samexact.models.canonical.solution import CanonicalResult, Solver
+from samexact.models.canonical.digits import CanonicalResult, Comparison
+from samexact.models.canonical.solution import compare
 from samexact.models.canonical.support import Charges, Support
-from samexact.models.canonical.system import SourceTerms, System, Wanted, read_wanted
+from samexact.models.canonical.system import CanonicalRequest, SourceTerms, System, read_request
 from samexact.models.fireball.sources import Sources, python_sources
 from samexact.models.hadron_gas.decays import monomial
 from samexact.numbers import Rational, Real
@@ -52,26 +52,41 @@ def canonical_sources(
     >>> found.canonical.decimal(2), found.sam.decimal(2)
     ('0.292623', '0.346667')
     """
-    wanted, digits = read_wanted(total, order, finite_size), limits.read_digits(digits)
-    return Solver(TableSystem(python_sources(sources), wanted, observe)).result(digits)
+    request = read_request(total, order, finite_size)
+    return compare_sources(python_sources(sources), request, observe).result(digits)
 
 
-class TableSystem(System):
+def compare_sources(
+    table: Sources, request: CanonicalRequest, observe: str | Iterable[str] | None
+) -> Comparison:
+    return compare(_TableSystem(table, request, observe))
+
+
+def split_quantities(
+    names: tuple[str, ...], fixed: Iterable[str], observe: str | Iterable[str] | None
+) -> tuple[list[int], list[int]]:
+    """Return the places of the quantities that are fixed, and of those that are observed."""
+    places = _places("total", fixed, names)
+    seen = [place for place in range(len(names)) if place not in places]
+    if not (seen := _places("observe", observe, names) if observe else seen):
+        raise InputError("`total` fixes every quantity, so nothing is left to observe")
+    return places, seen
+
+
+class _TableSystem(System):
     """Keeps the exact sums Σ mean·nᵇ over the sources that have the same charges."""
 
-    def __init__(self, table: Sources, wanted: Wanted, observe: str | Iterable[str] | None) -> None:
-        fixed = _places("total", wanted.totals, table.names)
-        seen = [place for place in range(len(table.names)) if place not in fixed]
-        seen = _places("observe", observe, table.names) if observe else seen
-        if not seen:
-            raise InputError("`total` fixes every quantity, so nothing is left to observe")
-        super().__init__(wanted, tuple(table.names[place] for place in seen))
+    def __init__(
+        self, table: Sources, request: CanonicalRequest, observe: str | Iterable[str] | None
+    ) -> None:
+        fixed, seen = split_quantities(table.names, request.totals, observe)
+        super().__init__(request, tuple(table.names[place] for place in seen))
         self._means: dict[tuple[Charges, tuple[Rational, ...]], Rational] = defaultdict(Rational)
         for values, mean in table.means.items():
             charges = tuple(_whole(table.names[place], values[place]) for place in fixed)
             self._means[charges, tuple(values[place] for place in seen)] += mean
         counts = {Rational(x) for _, row in self._means for x in row}
-        bits = height(self._means.values()) + bits_at_order(wanted.order, counts)
+        bits = height(self._means.values()) + bits_at_order(request.order, counts)
         enforce_cost(len(self._means) * len(self.indices) * len(seen), bits)
         self._sums: dict[Charges, list[Rational]] = {}
         for (q, row), mean in self._means.items():
@@ -88,7 +103,7 @@ class TableSystem(System):
 
     def known_zeros(self, support: Support) -> set[Index]:
         means = {key: mean for key, mean in self._means.items() if key[0] in support.coordinates}
-        totals, zeros = tuple(self.wanted.totals.values()), set[Index]()
+        totals, zeros = tuple(self.request.totals.values()), set[Index]()
         # A change of signs that leaves the sources and the totals alone must leave a cumulant.
         for flip, *signs in product((1,) if any(totals) else (1, -1), *[(1, -1)] * len(self.names)):
             if all(

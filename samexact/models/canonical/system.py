@@ -19,7 +19,7 @@ from samexact.indices import Index, add_indices, enforce_index_limits, indices_u
 from samexact.models.canonical.quadrature import whole_above
 from samexact.models.canonical.support import Charges, Support
 from samexact.models.hadron_gas.decays import monomial
-from samexact.numbers import Real
+from samexact.numbers import Rational, Real
 from samexact.numbers.balls import flint_settings
 
 _SEARCH_BITS = 48
@@ -42,7 +42,7 @@ class SourceTerms(NamedTuple):
     tail: list[arb]
 
 
-class Wanted(NamedTuple):
+class CanonicalRequest(NamedTuple):
     """What is fixed, and how far to compute."""
 
     totals: dict[str, int]
@@ -54,7 +54,7 @@ class Wanted(NamedTuple):
         return ", ".join(f"{name} = {total}" for name, total in self.totals.items())
 
 
-def read_wanted(total: Mapping[str, Real], order: int, finite_size: int) -> Wanted:
+def read_request(total: Mapping[str, Real], order: int, finite_size: int) -> CanonicalRequest:
     if not hasattr(total, "items") or not len(total):
         example = '{"B": 20, "S": 0}'
         raise InputError(f"`total` must map names to numbers, as {example}, not {excerpt(total)}")
@@ -66,19 +66,31 @@ def read_wanted(total: Mapping[str, Real], order: int, finite_size: int) -> Want
         limits.enforce(f"the size of the total of {name}", abs(int(value)), _LARGEST_TOTAL)
         totals[name] = int(value)
     terms = limits.whole_number("the number of finite-size terms", finite_size)
-    return Wanted(totals, read_order(order), terms)
+    return CanonicalRequest(totals, read_order(order), terms)
+
+
+def read_positive(name: str, given: Real) -> Rational:
+    if (value := read_exact(name, given)) <= 0:
+        raise InputError(f"{name} must be positive, not {shown(given)}")
+    return value
+
+
+def read_share(alpha: Real) -> Rational:
+    if not 0 <= (value := read_exact("alpha", alpha)) <= 1:
+        raise InputError(f"alpha must lie in [0, 1], not {shown(alpha)}")
+    return value
 
 
 class System(ABC):
-    """Sources whose charges are fixed as `wanted`, and whose quantities `names` are observed."""
+    """Sources whose totals are those of `request`, and whose quantities `names` are observed."""
 
     charges: Collection[Charges]
 
-    def __init__(self, wanted: Wanted, names: tuple[str, ...]) -> None:
-        enforce_index_limits(len(names) + len(wanted.totals), 1)
-        enforce_index_limits(len(names), wanted.order)
-        self.wanted, self.names = wanted, names
-        self.indices = list(indices_up_to(len(names), wanted.order, lowest=0))
+    def __init__(self, request: CanonicalRequest, names: tuple[str, ...]) -> None:
+        enforce_index_limits(len(names) + len(request.totals), 1)
+        enforce_index_limits(len(names), request.order)
+        self.request, self.names = request, names
+        self.indices = list(indices_up_to(len(names), request.order, lowest=0))
 
     @abstractmethod
     def terms(self, exponents: Mapping[Charges, arb], bits: int, *, in_t: bool) -> SourceTerms:

@@ -9,13 +9,14 @@ from samexact.arguments import read_exact, read_order, shown
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt, warn
 from samexact.indices import enforce_index_limits
-from samexact.models.canonical.gas import GasBox, GasSystem
-from samexact.models.canonical.solution import CanonicalResult, Solver
-from samexact.models.canonical.system import read_wanted
+from samexact.models.canonical.digits import CanonicalResult, Comparison
+from samexact.models.canonical.gas import GasBox, GasSystem, read_box
+from samexact.models.canonical.solution import compare
+from samexact.models.canonical.system import CanonicalRequest, read_request
 from samexact.models.hadron_gas.decays import Outcomes, final_outcomes
 from samexact.models.hadron_gas.evaluation import GasRequest
 from samexact.models.hadron_gas.particles import Paths, load_particles
-from samexact.models.hadron_gas.quantities import Observable, read_quantities
+from samexact.models.hadron_gas.quantities import Observable, Quantities, read_quantities
 from samexact.models.hadron_gas.scan import GasScan
 from samexact.models.hadron_gas.species import BOLTZMANN, Species
 from samexact.models.hadron_gas.zeros import conjugation
@@ -218,20 +219,12 @@ class HadronGas:
         >>> found.canonical.decimal(2), found.sam.decimal(2)
         ('0.06512', '0.1520')
         """
-        if self._b:
-            raise InputError("the exact canonical answer is for the ideal gas, so `b` must be 0")
-        wanted, observed = read_wanted(total, order, finite_size), read_quantities(charges, observe)
-        if unknown := [name for name in wanted.totals if name not in ("B", "Q", "S", "C")]:
-            raise InputError(f"`total` takes B, Q, S and C, not {excerpt(unknown[0])}")
-        box = GasBox(
-            read_exact("T", T),
-            (read_exact("muB", muB), read_exact("muQ", muQ), read_exact("muS", muS)),
-            read_exact("`fm3`", fm3),
-            read_exact("alpha", alpha),
+        box = read_box(T, muB, muQ, muS, fm3, alpha)
+        request, observed = (
+            read_request(total, order, finite_size),
+            read_quantities(charges, observe),
         )
-        members, digits = self._with_outcomes(observed.observables), limits.read_digits(digits)
-        images = conjugation(self._list, observed)
-        return Solver(GasSystem(members, observed, images, box, wanted)).result(digits)
+        return compare_gas(self, observed, box, request).result(digits)
 
     def _with_outcomes(
         self, observables: tuple[Observable, ...]
@@ -246,6 +239,16 @@ class HadronGas:
         volume = f", b = {float(self._b):g} fm³" if self._b else ""
         species = f"{len(self._list.species)} species {decays} decays"
         return f"<HadronGas of {species}, {self._statistics} statistics{volume}>"
+
+
+def compare_gas(
+    gas: HadronGas, observed: Quantities, box: GasBox, request: CanonicalRequest
+) -> Comparison:
+    """Set up the exact cumulants of `gas` and those of SAM, for any number of digits."""
+    if gas._b:
+        raise InputError("the exact canonical answer is for the ideal gas, so `b` must be 0")
+    members, images = gas._with_outcomes(observed.observables), conjugation(gas._list, observed)
+    return compare(GasSystem(members, observed, images, box, request))
 
 
 def _axis(name: str, given: Any) -> list[Rational]:

@@ -145,7 +145,7 @@ def test_exact_zeros_are_those_that_the_balls_cover(gas, monkeypatch, alpha, tot
     assert [n for n, x in found.canonical.items() if x == found.canonical.radii[n] == 0] == zeros
     assert found.notes == ()
     monkeypatch.setattr("samexact.models.canonical.gas.GasSystem.known_zeros", lambda *_: set())
-    monkeypatch.setattr("samexact.models.canonical.solution._COSTLY_BITS", 30)
+    monkeypatch.setattr("samexact.models.canonical.digits._FURTHER_RUN_BITS", 30)
     unaided = solve()
     for cumulants in unaided.canonical, unaided.sam:
         assert [n for n, x in cumulants.items() if x == 0] == zeros

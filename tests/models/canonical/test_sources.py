@@ -140,7 +140,7 @@ def test_zeros_are_exact_where_a_symmetry_or_the_conservation_law_shows_them():
 def test_any_other_zero_keeps_its_radius_and_brings_a_note():
     found = physics.canonical_sources(baryons(1, 0, HALF, 0), {"B": 3}, 3, digits=5)
     assert found.canonical[3] == 0 < found.canonical.radii[3] < 1e-50
-    assert "the exact answer at order (3) of n is given as 0, but is only proved" in found.notes[0]
+    assert "canonical is given as 0 for order 3, where it is only proved" in found.notes[0]
 
 
 def test_a_tiny_result_is_not_taken_for_zero():
