@@ -246,6 +246,14 @@ def test_masks_inside_nested_lists():
     np.testing.assert_array_equal(found[2], [[[1, np.nan]], [[np.nan, 2]], [[1, 2]]])
 
 
+@pytest.mark.parametrize("method", ["partitions", "series"])
+def test_no_inverse_exists_without_a_variance_outside(method):
+    with pytest.warns(SamexactWarning, match="singular, in 1 of 2 elements"):
+        found = arrays.uncorrect({2: 1, 3: 1}, {2: [0, 2], 3: 1}, method=method)
+    assert_close(found[2], [np.nan, 2])  # 1/1 − 1/2 = 1/2
+    assert np.isnan(found[3][0])
+
+
 def test_a_slip_in_broadcasting_is_refused():
     ones = np.broadcast_to(1.0, 10**7)
     with pytest.raises(samexact.LimitError, match=r"1,600,000.0 GB.* \(10000000, 1\), "):

@@ -68,7 +68,7 @@ def command(
     \b
     samexact model hrg --T 150 --muB 0:400:100 --q-over-b 0.4 --charges B,Q,S \\
       --observe net_p |
-      samexact correct - --conserved B,Q,S --by T,muB,muQ,muS --alpha 0.2 \\
+      samexact correct - --conserved B,Q,S --alpha 0.2 \\
       --ratio net_p4/net_p2
     """
     from samexact.models.hadron_gas.gas import HadronGas
