@@ -151,7 +151,7 @@ class Cost(NamedTuple):
             products = seconds_for(14 * sqrt(self.order), self.order * self.ball_bits, INTEGERS)
             return 5e-5 * self.order + products
         # Python multiplies in one variable, FLINT in two, and polynomials of our own in more.
-        overhead = (5e-7, 3e-7, 8e-6)[min(self.variables, 3) - 1]
+        overhead = (8e-7, 1.7e-7, 8e-6)[min(self.variables, 3) - 1]
         each = overhead + seconds_for(1, self.ball_bits, INTEGERS)
         terms = self._replace(bits=self.ball_bits)._finite_size() * self.variables**2
         return self._stored() * 1e-5 + self._products() * each + terms

@@ -22,7 +22,7 @@ INPUTS = {
 
 
 def first_failure(problem, exact, recursion):
-    """From one run: `samexact stability` makes one per order, which takes minutes this high."""
+    """From one run: `samexact stability` makes one for each order, which is slow this high."""
     doubles = Floats("double")
     with doubles.rounding():
         rounded = recursion(problem.convert(doubles))

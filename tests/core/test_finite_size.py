@@ -108,3 +108,14 @@ def test_the_multivariate_hypergeometric_covariance_term_by_term(method):
     found = samexact.correct_uniform(site, "0.3", 100, conserved=2, finite_size=3, method=method)
     factor = 21 * sum(Fraction(1, 100**k) for k in range(4))
     assert list(found.values()) == [6, 15, factor * 4 / 25, -factor / 10, factor / 4]
+
+
+def test_the_distance_to_the_hadron_gas_at_fixed_b_q_s_falls_as_the_kth_power():
+    gas, totals = physics.HadronGas(statistics="boltzmann"), {"B": 0, "Q": 0, "S": 0}
+
+    def distances(fm3):
+        found = gas.canonical(155, fm3, "0.2", totals, observe="net_p", finite_size=3, digits=14)
+        return [float(sam[4] - found.canonical[4]) for sam in found.finite_size]
+
+    ratios = [small / large for small, large in zip(distances(2000), distances(4000), strict=True)]
+    assert ratios == pytest.approx([2, 4, 8], rel=0.02)
