@@ -84,7 +84,7 @@ class Cost(NamedTuple):
         return self._plus(2 * self._in_rationals() + solving * self.is_uniform_inverse)
 
     def with_slopes(self, inputs: int) -> "Cost":
-        """A run in which every number carries its derivative with respect to each input."""
+        """Add a run in which every number carries its derivative with respect to each input."""
         dense = self._replace(coupled=self.variables, is_gaussian=False)
         return self._plus((2 + inputs) * (dense._in_rationals() + self._finite_size()))
 
@@ -99,11 +99,11 @@ class Cost(NamedTuple):
         return self._plus(runs * self._rounded(bits) * (1 + self.order / 40 * by_order))
 
     def with_balls(self, digits: int) -> "Cost":
-        """A zero among the results drives the precision to its cap, eight times the start."""
+        """Add the balls of irrational input. A result of zero takes eight times the bits."""
         return self._plus(4 * self._rounded(27 * digits))
 
     def with_search(self, digits: int) -> "Cost":
-        """The runs in floating point with which `bits_needed` looks for a precision."""
+        """Add the runs in floating point with which `bits_needed` looks for a precision."""
         return self.with_floats(25, 4 * digits + 8 * self.order)
 
     def enforce(self) -> None:
@@ -121,7 +121,7 @@ class Cost(NamedTuple):
         return self._replace(other_seconds=self.other_seconds + seconds)
 
     def _monomials(self, variables: int) -> int:
-        """How many monomials there are up to the order, in λ and so many more variables."""
+        """Count the monomials up to the order, in λ and so many more variables."""
         return comb(self.order + self.charges + variables, self.order)
 
     def _stored(self) -> int:
@@ -130,7 +130,7 @@ class Cost(NamedTuple):
         )
 
     def _products(self) -> int:
-        """A product joins two monomials in t and a count of blocks, of total degree ≤ order."""
+        """Count the products. Each joins two monomials in t and a number of blocks."""
         if self.is_gaussian:  # λ is linear, but every sum is still visited.
             return self._monomials(2 * self.coupled - 1) + 10 * self._monomials(2)
         return self._monomials(self.variables + self.coupled)
@@ -142,7 +142,7 @@ class Cost(NamedTuple):
         return seconds_for(3 * self._products(), self._factor_bits(), INTEGERS)
 
     def _in_rationals(self) -> float:
-        """FLINT's polynomials share a denominator, so more variables need fewer gcds."""
+        """Time the plain recursion. A polynomial has one denominator, which saves gcds."""
         products = self._products()
         return 2 * (products * 1e-6 + seconds_for(products, self._factor_bits()) / self.variables)
 
@@ -160,7 +160,7 @@ class Cost(NamedTuple):
         return seconds_for(self._monomials(2 * self.variables), bits, _ROUNDED)
 
     def _finite_size(self) -> float:
-        """The saddle to full degree, then the H_k and the moments, as functions of t."""
+        """Time the saddle to full degree, and then the H_k and the moments (finite_size.py)."""
         if not self.finite_size:
             return 0
         terms, charges = self.finite_size, self.charges
@@ -220,7 +220,7 @@ def estimate(problem: Problem, digits: int | None = None) -> Cost:
 
 
 def is_tiny(problem: Problem) -> bool:
-    """Whether it is so small, by any method, that judging its cost would be most of its cost."""
+    """Tell whether a problem is so small that estimating its cost takes longer than solving it."""
     if problem.input_order + 2 * len(problem.names) > 12:
         return False
     numbers = problem.numbers()
@@ -240,7 +240,7 @@ def _coupled(problem: Problem) -> int:
 
 
 def _bits_per_order(by_order: list[list[Rational]], cost: Cost) -> float:
-    """How many bits a number gains with each order, as an integer of `solve_in_integers`."""
+    """Estimate the bits that a number gains with each order in `solve_in_integers`."""
     common, per_order, growth = _common_denominator(by_order[2], cost), mpz(1), 0.0
     determinant = cost.charges * _longest(by_order[2], common)
     for order, values in enumerate(by_order[3:], start=3):
@@ -253,7 +253,7 @@ def _bits_per_order(by_order: list[list[Rational]], cost: Cost) -> float:
 
 
 def _common_denominator(values: Iterable[Rational], cost: Cost) -> mpz:
-    """Their least common denominator. It raises as soon as its length exceeds the limits."""
+    """Find the least common denominator, and raise as soon as its length exceeds the limits."""
     common, checked = mpz(1), 4096
     for denominator in {value.denominator for value in values}:
         common = lcm(common, denominator)

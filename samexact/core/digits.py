@@ -36,7 +36,9 @@ def solve_to_digits(
     if not cost.ball_bits:
         return solve(problem, method)
     indices = [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
-    found = solve(problem.up_to(min(problem.order, 3)), method)  # It raises if that is singular.
+    # The lowest orders are quick in fractions, and raise the error of a singular problem.
+    lowest = solve(problem._replace(finite_size=0).up_to(min(problem.order, 3)), method)
+    found = {} if problem.finite_size else lowest
     found |= dict.fromkeys(_zero_by_symmetry(problem), Rational(0))
     reverts = cost.by_reversion and method == "partitions" and problem.form is not UNIFORM_INVERSE
     recursion = _by_reversions if reverts else partial(solve, method=method)

@@ -44,7 +44,7 @@ def variance_outside(problem: Problem) -> Number:
 def solve_uniform_inverse(
     problem: Problem, forward: Forward, find_charges: Callable[[Problem, Forward], Values]
 ) -> dict[Index, Number]:
-    """χ, with the means that were given. `forward` solves problems of the other forms."""
+    """Find χ, with the means that were given. `forward` solves problems of the other forms."""
     if problem.order == 1:
         return problem.means()
     measured, split = problem.inputs["ce"], problem.splitter()
@@ -71,7 +71,7 @@ def solve_uniform_inverse(
 
 
 def charges_by_legendre(problem: Problem, forward: Forward) -> Values:
-    """The map is diagonal in the derivatives f⁽ⁿ⁾ of the Legendre transform (App. B):
+    """Find the χ of the charges from the derivatives f⁽ⁿ⁾ (App. B), in which the map is diagonal:
 
     f_ce⁽ⁿ⁾ = V¹⁻ⁿ (α¹⁻ⁿ + (−1)ⁿ β¹⁻ⁿ) f_χ⁽ⁿ⁾,    with β = 1 − α and n the total order.
     """
@@ -83,8 +83,9 @@ def charges_by_legendre(problem: Problem, forward: Forward) -> Values:
 
 
 def charges_order_by_order(problem: Problem, forward: Forward) -> Values:
-    """A χ of order n enters its own cumulant linearly, times Vαβ (βⁿ⁻¹ + (−1)ⁿ αⁿ⁻¹).
+    """Find the χ of the charges one order after another.
 
+    A χ of order n enters its own cumulant linearly, times Vαβ (βⁿ⁻¹ + (−1)ⁿ αⁿ⁻¹).
     So correct the χ of the lower orders alone, and see what is missing from the measurement.
     """
     unit, factors = problem.alpha * (1 - problem.alpha) * problem.volume, _undo_by_order(problem)
@@ -98,7 +99,7 @@ def charges_order_by_order(problem: Problem, forward: Forward) -> Values:
 
 
 def _undo_by_order(problem: Problem) -> dict[int, Number]:
-    """1/(βⁿ⁻¹ + (−1)ⁿ αⁿ⁻¹) for each order n. At α = ½ the odd ones do not exist."""
+    """Find 1/(βⁿ⁻¹ + (−1)ⁿ αⁿ⁻¹) for each order n. At α = ½ the odd ones do not exist."""
     domain, alpha, beta = problem.domain, problem.alpha, 1 - problem.alpha
     odd = {n: value for n, value in problem.inputs["ce"].items() if sum(n) % 2}
     odd_vanish = problem.odd_zero and all(("ce", n) in problem.read_as_zero for n in odd)
@@ -117,7 +118,7 @@ def _undo_by_order(problem: Problem) -> dict[int, Number]:
 
 
 def _legendre(derivatives: Values, problem: Problem, forward: Forward) -> Values:
-    """The derivatives of the function whose gradient is the inverse of the given one's."""
+    """Find the derivatives of the function whose gradient is the inverse of the given one's."""
     size, order, domain = len(problem.names), problem.order, problem.domain
     if size == 1 and domain.flint_name and order > _HIGHEST_WITHOUT_FLINT:
         return legendre_by_reversion(derivatives, problem)

@@ -17,7 +17,7 @@ Jacobian = dict[Index, Gradient]
 
 
 def jacobian(problem: Problem) -> Jacobian:
-    """∂κ_ce/∂x for each result and each input x; a derivative that is left out is zero.
+    """Find ∂κ_ce/∂x for each result and each input x; a derivative that is left out is zero.
 
     G is stationary in λ, so ∂G_ce/∂κ[n, m] = tⁿ λᵐ / (n! m!), and λᵐ/m! is a sum that the
     recursion has formed already. Finite-size terms are not included.
@@ -85,7 +85,7 @@ def _slopes_at(saddle: Saddle | None, problem: Problem) -> Jacobian:
 
 
 def uniform_jacobian(problem: Problem, results: Values) -> Jacobian:
-    """`jacobian` of a uniform problem or its inverse, with the derivatives by α and V too."""
+    """Find the `jacobian` of a uniform problem or its inverse, by α and V too."""
     if problem.form is UNIFORM:
         return _of_uniform(problem)
     if needs_duals(problem):
@@ -94,7 +94,7 @@ def uniform_jacobian(problem: Problem, results: Values) -> Jacobian:
 
 
 def needs_duals(problem: Problem) -> bool:
-    """At α = ½ the odd χ leave no trace, so the forward derivatives cannot be inverted."""
+    """Tell whether the forward derivatives have no inverse: at α = ½ the odd χ leave no trace."""
     return problem.form is UNIFORM_INVERSE and problem.order > 2 and 2 * problem.alpha == 1
 
 
@@ -110,7 +110,7 @@ def jacobian_by_duals(problem: Problem) -> Jacobian:
 
 
 def as_split(problem: Problem) -> Problem:
-    """A uniform problem with the columns in = αVχ and out = (1 − α)Vχ."""
+    """Turn a uniform problem into one with the columns in = αVχ and out = (1 − α)Vχ."""
     shares = {"in": problem.alpha * problem.volume, "out": (1 - problem.alpha) * problem.volume}
     chi = problem.inputs["chi"]
     sides = {side: {n: x * share for n, x in chi.items()} for side, share in shares.items()}
@@ -118,7 +118,7 @@ def as_split(problem: Problem) -> Problem:
 
 
 def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
-    """Σ |x ∂κ/∂x| over the inputs x. Divided by |κ|, it is the condition number of κ."""
+    """Sum |x ∂κ/∂x| over the inputs x. Divided by |κ|, it is the condition number of κ."""
     return {
         n: sum(
             (abs(problem.inputs[column][index] * slope) for (column, index), slope in row.items()),
@@ -129,7 +129,7 @@ def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
 
 
 def _of_uniform(problem: Problem) -> Jacobian:
-    """The chain rule through in = αVχ and out = (1 − α)Vχ."""
+    """Apply the chain rule through in = αVχ and out = (1 − α)Vχ."""
     chi, alpha, volume = problem.inputs["chi"], problem.alpha, problem.volume
     shares, signs = {"in": alpha, "out": 1 - alpha}, {"in": 1, "out": -1}
     rows: Jacobian = {}

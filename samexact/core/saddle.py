@@ -72,7 +72,7 @@ class Saddle:
         return shorter
 
     def derivative(self, by: Index, size: int) -> Layer:
-        """Layer `size` of ∂G/∂λ^by at the saddle, without the means."""
+        """Find layer `size` of ∂G/∂λ^by at the saddle, without the means."""
         zero = self.layers.zero
         # Leibniz's rule: some derivatives act on t directly, and the rest act through λ.
         by_direct = [zero] * (size + 1)
@@ -94,7 +94,7 @@ class _BellSum(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _sums_to_read(by: Index, size: int) -> list[_BellSum]:
-    """The terms of layer `size` of ∂G/∂λ^by."""
+    """List the terms of layer `size` of ∂G/∂λ^by."""
     return [
         _BellSum(m, add_indices(m, by), slice(size, sum(m) - 1 if any(m) else None, -1))
         for m in indices_up_to(len(by), size, lowest=0)
@@ -102,7 +102,7 @@ def _sums_to_read(by: Index, size: int) -> list[_BellSum]:
 
 
 def plain_saddle(problem: Problem, degree: int, inverse_covariance: Matrix | None = None) -> Saddle:
-    """The saddle in the problem's own domain.
+    """Find the saddle in the problem's own domain.
 
     Polynomials cannot divide, so they must bring the inverse of `problem.covariance()` along.
     """

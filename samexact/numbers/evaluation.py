@@ -92,7 +92,7 @@ def _to_digits(compute: Computation[AnyKey], digits: int, *, irrational: bool) -
 def _with_radii(
     compute: Computation[AnyKey], inputs: Collection[Enclosure], digits: int | None
 ) -> Evaluated[AnyKey]:
-    """No precision can make up for the inputs' radii, so the results keep what digits they can."""
+    """Run in balls on input with radii. No precision makes up for those, so digits may be lost."""
     from samexact.numbers.balls import BALLS, narrowest
 
     known = max(max(number.digits for number in inputs), digits or 0)
@@ -120,7 +120,7 @@ def _with_radii(
 def intervals_to_mpf(
     intervals: Intervals[AnyKey], digits: int
 ) -> tuple[dict[AnyKey, Any], dict[AnyKey, Any]]:
-    """Midpoints as `mpf` that round to the same `digits` digits, and radii that cover the truth."""
+    """Make `mpf` that round as the midpoints do, and radii that cover the true values."""
     values, radii = {}, {}
     for key, (midpoint, radius) in intervals.items():
         values[key] = _mpf_that_rounds_alike(midpoint, digits)
@@ -130,7 +130,7 @@ def intervals_to_mpf(
 
 
 def _mpf_that_rounds_alike(value: Rational, digits: int) -> Number:
-    """An `mpf` close to `value` that has the same first `digits` digits."""
+    """Find an `mpf` close to `value` that has the same first `digits` digits."""
     # Rounding to binary may cross a decimal tie, and so may mpmath's printing. Keep clear of it.
     margin = value / 10 ** (digits + 4)
     if rounded(value - margin, digits) != rounded(value + margin, digits):

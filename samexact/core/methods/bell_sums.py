@@ -17,19 +17,22 @@ from samexact.numbers.rationals import INTEGERS, RATIONALS
 
 
 def solve(problem: Problem) -> dict[Index, Number]:
-    """The corrected cumulants from order 2. Rationals have two quicker ways to the same sums."""
+    """Find the cumulants from order 2. Rationals take a recording if small, and else integers."""
     if problem.domain is not RATIONALS:
         return solve_plain(problem)
     return replayed(solve_plain, problem) if is_small(problem) else solve_in_integers(problem)
 
 
 def solve_plain(problem: Problem, inverse_covariance: Matrix | None = None) -> dict[Index, Number]:
-    """The recursion in the problem's own domain, with nothing rescaled."""
+    """Run the recursion in the problem's own domain, with nothing rescaled."""
     return _cumulants(problem, plain_saddle(problem, _enough_degree(problem), inverse_covariance))
 
 
 def _enough_degree(problem: Problem) -> int:
-    """G is stationary in λ, so an error of degree k + 1 in λ is one of degree 2k + 2 in G."""
+    """Find the degree of λ that the results need.
+
+    G is stationary in λ, so an error of degree k + 1 in λ is one of degree 2k + 2 in G.
+    """
     return problem.order // 2
 
 
@@ -82,7 +85,7 @@ def integer_saddle(problem: Problem, degree: int) -> tuple[Saddle, list[mpz], mp
 
 
 def _inverse_in_lowest_terms(covariance: Matrix, problem: Problem) -> tuple[Matrix, int]:
-    """The inverse of a matrix of integers, as numerators and their one denominator."""
+    """Invert a matrix of integers, into numerators and their one denominator."""
     determinant = nonzero_determinant(covariance, INTEGERS, problem.singular)
     rows = adjugate(covariance, INTEGERS)
     common = gcd(determinant, *(entry for row in rows for entry in row))
@@ -90,7 +93,7 @@ def _inverse_in_lowest_terms(covariance: Matrix, problem: Problem) -> tuple[Matr
 
 
 def _scales_by_order(coefficients: Sequence[Coefficients], highest: int) -> list[mpz]:
-    """Factors a·b^(k − 2) that turn every input of order k into an integer."""
+    """Find factors a·b^(k − 2) that turn every input of order k into an integer."""
     denominators: dict[int, set[mpz]] = defaultdict(set)
     for each in coefficients:
         for m, by_power in each.items():

@@ -31,7 +31,7 @@ class _Side(NamedTuple):
 
 
 def solve(problem: Problem) -> dict[Index, Number]:
-    """The corrected cumulants, with the means that were given and the finite-size terms."""
+    """Find the corrected cumulants, with the means that were given and the finite-size terms."""
     sides, size = _read_sides(problem), len(problem.observed)
     results = {
         unit_index(size, position): sides[0].cumulants[mean]
@@ -89,7 +89,7 @@ def _by_reversion(sides: Sequence[_Side], order: int) -> dict[Index, Number]:
 
 
 def _by_newton(problem: Problem, sides: Sequence[_Side]) -> Series:
-    """G_ce, by Newton's iteration on ∂G/∂λ = Q. Each step doubles the right degrees of λ."""
+    """Find G_ce by Newton's iteration on ∂G/∂λ = Q. Each step doubles the right degrees of λ."""
     order, charges, domain = problem.order, len(problem.conserved), problem.domain
     polynomials = [_taylor_coefficients(problem, side) for side in sides]
     units = [unit_index(charges, charge) for charge in range(charges)]
@@ -144,7 +144,7 @@ def _plus_t(saddle: Sequence[Series], problem: Problem) -> list[Series]:
 
 
 def _differentiate(polynomial: Polynomial, by: Index, degree: int) -> Polynomial:
-    """The derivative with respect to λ, without the terms above `degree`."""
+    """Differentiate with respect to λ, and drop the terms above `degree`."""
     result = {}
     for m, series in polynomial.items():
         lowered = tuple(power - times for power, times in zip(m, by, strict=True))
