@@ -136,11 +136,12 @@ class Variant(NamedTuple):
         """Return the lines that head every output. Index notation is for `any_number`."""
         subject = self._subject(any_number) + " in a uniform system" * self.is_uniform
         totals = "charges" if self.charges > 1 or any_number else "charge"
+        source = "SAM-3.0, arXiv:2607.01783" if self.is_general else "SAM-2.0, arXiv:2106.13775"
         lines = [
             f"Susceptibilities of {subject}, to order {order}, from its cumulants"
             if self.is_inverse
             else f"Cumulants of {subject}, to order {order},",
-            f"inside an acceptance and with the total {totals} fixed (SAM-2.0, arXiv:2106.13775).",
+            f"inside an acceptance and with the total {totals} fixed ({source}).",
         ]
         terms = "term" if self.finite_size == 1 else f"{self.finite_size} terms"
         return lines + [f"They include the first {terms} in 1/V."] * bool(self.finite_size)
