@@ -21,6 +21,7 @@ from samexact.models.lhc.cumulants import lhc_corrected, lhc_correlated_input, l
 from samexact.models.lhc.parameters import LHCModel
 from samexact.models.lhc.sampler import lhc_monte_carlo
 from samexact.models.van_der_waals import canonical_van_der_waals, van_der_waals
+from samexact.transforms.antiparticles import uncorrect_net
 from samexact.transforms.combinations import (
     independent_joint,
     independent_sum,
@@ -77,6 +78,7 @@ __all__ = [
     "thin",
     "thin_joint",
     "tilt",
+    "uncorrect_net",
     "unfold_participants",
     "unthin",
     "van_der_waals",

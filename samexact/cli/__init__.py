@@ -19,6 +19,7 @@ from samexact.io.atomic import is_closed_pipe
 _COMMANDS = {
     "correct": "Correct cumulants for exact conservation.",
     "uncorrect": "Go from measured cumulants to susceptibilities.",
+    "show": "Print or draw cumulants as they are.",
     "stability": "Measure what floating point keeps of the results.",
     "formula": "Write the correction or its inverse as formulas or code.",
     "model": "Write the grand-canonical input of a physical model.",

@@ -100,6 +100,17 @@ def format_option(
     )
 
 
+def single_option(*names: str, **more: Any) -> Callable[[Function], Function]:
+    """Make an option that names an input. Given twice it is refused, since one would be lost."""
+
+    def only(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> str | None:
+        if len(set(given)) > 1:
+            raise click.BadParameter(f"it takes one input, and was given {' and '.join(given)}")
+        return given[0] if given else None
+
+    return click.option(*names, multiple=True, callback=only, **more)
+
+
 def stacked(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
     """One decorator that applies several, so that options appear in the order given."""
 

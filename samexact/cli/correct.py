@@ -4,6 +4,7 @@ import click
 
 from samexact.cli.inputs import covariance_option, input_options, method_option, run
 from samexact.cli.results import Output, observable_options, output_options
+from samexact.pipeline.observables import Wanted
 from samexact.pipeline.rows import RowMaker
 from samexact.pipeline.settings import Settings
 
@@ -23,7 +24,7 @@ from samexact.pipeline.settings import Settings
 @covariance_option
 @observable_options
 @output_options
-def command(settings: Settings, ratio: tuple[str, ...], output: Output) -> None:
+def command(settings: Settings, wanted: Wanted, output: Output) -> None:
     """Correct the cumulants in FILE for exact conservation.
 
     FILE is a text table or JSON, and - is standard input. It has one row per cumulant, with
@@ -34,4 +35,4 @@ def command(settings: Settings, ratio: tuple[str, ...], output: Output) -> None:
     samexact correct --example net-protons --ratio p4/p2
     samexact correct --example lattice --alpha 0.2 --odd-zero --where T=155 --ratio 4/2
     """
-    run(settings, RowMaker(ratio), output)
+    run(settings, RowMaker(wanted), output)

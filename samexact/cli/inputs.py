@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from samexact.cli.common import comma_list, encoding_option, note, stacked
+from samexact.cli.common import comma_list, encoding_option, note, single_option, stacked
 from samexact.cli.results import Drawing, Output, Work, write_results
 from samexact.core.methods import METHODS
 from samexact.examples import EXAMPLES, MEASURED_EXAMPLES
@@ -22,7 +22,17 @@ method_option = click.option(
     default="partitions",
     help="All agree exactly. Default: partitions.",
 )
-covariance_option = click.option(
+published_options = stacked(
+    click.option(
+        "--from-ratios", is_flag=True, help="Use the file's ratios and not its cumulants."
+    ),
+    click.option(
+        "--factorial",
+        is_flag=True,
+        help="The columns written with κ or k are factorial cumulants, as STAR writes them.",
+    ),
+)
+covariance_option = single_option(
     "--covariance", metavar="FILE", help="Covariances of the inputs, in place of their errors."
 )
 
@@ -33,17 +43,17 @@ def _names_option(flag: str, metavar: str, description: str) -> Callable[[Any], 
     )
 
 
-def _options(measured: bool) -> Callable[[Any], Any]:
-    examples = ", ".join(MEASURED_EXAMPLES if measured else EXAMPLES)
-    uniform = "Without a column out" if measured else "For chi input"
+def _source_options(measured: bool | None) -> Callable[[Any], Any]:
+    examples = [*(() if measured else EXAMPLES), *(() if measured is False else MEASURED_EXAMPLES)]
     return stacked(
         click.argument("file", required=False),
-        click.option("--example", metavar="NAME", help=f"Use a shipped input: {examples}."),
-        _names_option("--conserved", "B,Q", "The conserved quantities, if the file has several."),
-        _names_option("--by", "T,window", "The label columns of a long file."),
+        single_option(
+            "--example", metavar="NAME", help=f"Use a shipped input: {', '.join(examples)}."
+        ),
+        _names_option("--by", "run,cut", "The label columns of a long file."),
         _names_option(
             "--columns",
-            "n,ce" if measured else "n,in,out",
+            "n,in,out" if measured is False else "n,ce",
             "Names for the columns of a file without a header.",
         ),
         encoding_option,
@@ -54,6 +64,13 @@ def _options(measured: bool) -> Callable[[Any], Any]:
             help="Only the problems with these labels, or in a range: T=150:160. Repeatable.",
         ),
         click.option("--order", type=int, metavar="N", help="Default: the highest order present."),
+    )
+
+
+def _correction_options(measured: bool) -> Callable[[Any], Any]:
+    uniform = "Without a column out" if measured else "For chi input"
+    return stacked(
+        _names_option("--conserved", "B,Q", "The conserved quantities, if the file has several."),
         click.option(
             "--alpha",
             metavar="A",
@@ -68,8 +85,13 @@ def _options(measured: bool) -> Callable[[Any], Any]:
     )
 
 
-def input_options(command: Callable[..., None], measured: bool = False) -> Callable[..., None]:
-    """Add the options, and pass those that `Settings` has together, as the argument `settings`."""
+def input_options(
+    command: Callable[..., None], measured: bool | None = False
+) -> Callable[..., None]:
+    """Add the options, and pass those that `Settings` has together, as the argument `settings`.
+
+    With `measured=None` the file decides, and there are no options of the correction.
+    """
 
     @wraps(command)
     def gather(**arguments: Any) -> None:
@@ -77,8 +99,8 @@ def input_options(command: Callable[..., None], measured: bool = False) -> Calla
         given = {name: x for name in names if (x := arguments.pop(name)) not in (None, ())}
         command(settings=Settings(measured=measured, **given), **arguments)
 
-    decorated: Callable[..., None] = _options(measured)(gather)
-    return decorated
+    correction = [] if measured is None else [_correction_options(measured)]
+    return stacked(_source_options(measured), *correction)(gather)
 
 
 def measurement_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -18,6 +18,7 @@ from samexact.cli.common import (
     note,
     output_option,
     parallel_options,
+    single_option,
     stacked,
 )
 from samexact.cli.progress import progress
@@ -27,11 +28,14 @@ from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.io.dataset import find_label
 from samexact.io.sheet import WRITERS, Block, Sheet
 from samexact.parallel import ordered_map
+from samexact.pipeline.observables import Wanted
 
 # Draws on a matplotlib figure, and returns its notes for the user.
 Drawing = Callable[[Any, Sheet, Sequence[Block]], Sequence[str]]
 # The sheet, the function that makes the block of one problem, and the problems with their number.
 Work = tuple[Sheet, Callable[[Any], Block], Iterable[Any], int]
+
+_SCALES = click.Choice(["linear", "log"])
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Output:
     plot: str | None
     appearance: Appearance
     against: str | None = None
+    points: tuple[str, ...] = ()
     jobs: int = 1
     scheduler: str | None = None
 
@@ -64,14 +69,48 @@ def _for_each_panel(flag: str, metavar: str, text: str, **more: Any) -> Callable
     )
 
 
-observable_options = stacked(
+_OBSERVABLE_OPTIONS = stacked(
     click.option(
         "--ratio", multiple=True, metavar="4/2", help="Print this ratio: 4/2 or p4/p2. Repeatable."
     ),
     click.option(
+        "--observable",
+        multiple=True,
+        metavar="[NAME=]FORMULA",
+        help="Print this formula of cumulants, such as 'F(p2)/p1', where F marks a factorial "
+        "cumulant. Repeatable.",
+    ),
+    click.option(
+        "--define",
+        multiple=True,
+        metavar="net=p-pbar",
+        help="A new quantity, as a combination of the result's own. Repeatable.",
+    ),
+    click.option(
         "--against", metavar="LABEL", help="The horizontal axis of --plot: a label or alpha."
     ),
+    click.option(
+        "--points",
+        multiple=True,
+        metavar="FILE",
+        help="With --plot, also draw the rows of a CSV file of results, as points. Repeatable.",
+    ),
 )
+
+
+def observable_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that choose what to print, and pass them together as the argument `wanted`.
+
+    It stands above `output_options`, which takes those that concern the picture.
+    """
+
+    @wraps(command)
+    def gather(**arguments: Any) -> None:
+        wanted = Wanted(*(arguments.pop(name) for name in Wanted._fields))
+        command(wanted=wanted, **arguments)
+
+    return _OBSERVABLE_OPTIONS(gather)
+
 
 _OPTIONS = stacked(
     click.option(
@@ -96,7 +135,9 @@ _OPTIONS = stacked(
     _for_each_panel("--ylabel", "TEXT", "The vertical axis's label."),
     _for_each_panel("--xlim", "A:B", "The horizontal range.", callback=_read_limits),
     _for_each_panel("--ylim", "A:B", "The vertical range.", callback=_read_limits),
-    click.option("--style", "style_sheet", metavar="FILE", help="A matplotlib style sheet."),
+    _for_each_panel("--xscale", "log", "A logarithmic horizontal axis.", type=_SCALES),
+    _for_each_panel("--yscale", "log", "A logarithmic vertical axis.", type=_SCALES),
+    single_option("--style", "style_sheet", metavar="FILE", help="A matplotlib style sheet."),
     parallel_options,
     no_limits_option,
 )
@@ -109,7 +150,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     def gather(**arguments: Any) -> None:
         looks = {field.name: arguments.pop(field.name) for field in fields(Appearance)}
         given = {x.name: arguments.pop(x.name) for x in fields(Output) if x.name in arguments}
-        of_picture = {**looks, "against": given.get("against")}
+        of_picture = looks | {name: given.get(name) for name in ("against", "points")}
         for option in click.get_current_context().command.params:
             if given["plot"] is None and of_picture.get(option.name or "") not in (None, ()):
                 raise InputError(f"{option.opts[0]} acts on the picture, so it needs --plot")
@@ -129,14 +170,18 @@ def write_results(
     `prepare` reads and checks the input. It is called only once the options of output have been
     found good. `read` are the paths of the input, which no output may overwrite.
     """
-    paths = [x for x in (*read, output.appearance.style_sheet) if isinstance(x, str)]
+    paths = [
+        x for x in (*read, *output.points, output.appearance.style_sheet) if isinstance(x, str)
+    ]
     refuse_overwriting(paths, [output.output, output.plot])
     with ExitStack() as stack, ExitStack() as drawing:
         if output.plot is not None:
             from samexact.io.figures import figure_file
             from samexact.io.plots import draw_results
+            from samexact.io.points import PointFile
 
-            draw = draw or partial(draw_results, against=output.against)
+            points = [PointFile(path, n) for n, path in enumerate(output.points)]
+            draw = draw or partial(draw_results, against=output.against, points=points)
             figure = drawing.enter_context(figure_file(output.plot, output.appearance))
         sheet, make_block, problems, count = prepare()
         sheet = replace(sheet, digits=output.digits, keep=output.keep)

@@ -12,7 +12,15 @@ EXAMPLES: dict[str, dict[str, object]] = {
     "lattice": {"alpha": "0.2", "odd_zero": True},
     "three-charges": {"conserved": "B,Q,S", "alpha": "0.2"},
 }
-MEASURED_EXAMPLES: dict[str, dict[str, object]] = {"star": {"fraction": "0.44(2)"}}
+MEASURED_EXAMPLES: dict[str, dict[str, object]] = {
+    "star-antiprotons": {"fraction": "0.44(2)", "antiparticles": "R"},
+    "star": {"fraction": "0.44(2)"},
+}
+STAR_BIAS = (
+    "the example star neglects the antiprotons, which lowers χ3/χ2 by 0.3 at 7.7 GeV and by 1.1 at "
+    "11.5 GeV, and makes an ideal gas look like a critical point; `example='star-antiprotons'` "
+    "has them"
+)
 
 
 def find_example(name: str, measured: bool = False) -> tuple[Path, dict[str, object]]:

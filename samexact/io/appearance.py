@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from math import isnan
 from typing import TYPE_CHECKING, Any
 
 from samexact.errors import InputError, excerpt, warn
@@ -31,6 +32,8 @@ class Appearance:
     ylabel: Sequence[str] = ()
     xlim: Sequence[AxisLimits] = ()
     ylim: Sequence[AxisLimits] = ()
+    xscale: Sequence[str] = ()
+    yscale: Sequence[str] = ()
     style_sheet: str | None = None
 
     def check_texts(self, figure: "Figure") -> None:
@@ -55,15 +58,44 @@ class Appearance:
         if self.title is not None:
             figure.suptitle(self.title)
         panels = figure.axes
-        for name in ("xlabel", "ylabel", "xlim", "ylim"):
+        for name in ("xlabel", "ylabel", "xscale", "yscale", "xlim", "ylim"):
             given = getattr(self, name)
             if len(given) > len(panels):
                 warn(f"`{name}` is given {len(given)} times, for {len(panels)} panel(s)")
             each = [*given] * len(panels) if len(given) == 1 else given
             for axes, choice in zip(panels, each, strict=False):
-                axes.set(**{name: choice})
+                if choice == "log" and name.endswith("scale"):
+                    _make_logarithmic(axes, name[0], getattr(self, f"{name[0]}lim"))
+                else:
+                    axes.set(**{name: choice})
         if any(axes.xaxis_inverted() or axes.yaxis_inverted() for axes in panels):
             warn("all of a panel's results lie outside `xlim` or `ylim`")
+
+
+def _make_logarithmic(axes: Any, letter: str, limits: Sequence[AxisLimits]) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+
+    axis = getattr(axes, f"{letter}axis")
+    drawn = (line.get_xydata()[:, "xy".index(letter)] for line in axes.get_lines())
+    values = [value for line in drawn for value in line if not isnan(value)]
+    if axis.units is not None or not any(value > 0 for value in values):
+        raise InputError(f"`{letter}scale='log'` needs positive numbers, and a panel has none")
+    if any(end is not None and end <= 0 for ends in limits for end in ends):
+        raise InputError(f"on a logarithmic axis the ends of `{letter}lim` must be positive")
+    if min(values) <= 0:
+        warn(f"`{letter}scale='log'` leaves out the values that are not positive")
+    getattr(axes, f"set_{letter}scale")("log", nonpositive="mask")
+    if 1 <= min(values) < max(values) / 3 and max(values) < 1000:  # As beam energies: 10, 20, 50.
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(ScalarFormatter())
+        axis.set_minor_formatter(NullFormatter())
+
+
+def position(value: Rational) -> float:
+    """Round a value to its place on a page."""
+    if abs(value) > LARGEST_POSITION:
+        raise InputError("a value is too large to draw; plot ratios, or lower `order`")
+    return float(value)
 
 
 def read_axis_limits(text: str) -> AxisLimits:

@@ -23,6 +23,12 @@ _CUSTOMARY = {
     **dict.fromkeys(["sqrts", "sqrt_s", "√s"], r"\sqrt{s}"),
     **dict.fromkeys(["sqrtsNN", "sqrt_sNN", "sqrt_s_NN", "√sNN", "√s_NN"], r"\sqrt{s_{NN}}"),
 }
+_TOKEN = re.compile(
+    r"(?:\^|\*\*) *(?P<power>[-+]? *[0-9]+|\([-+ 0-9]+\))|F *\( *(?P<factorial>\w+) *\)"
+    r"|[0-9.]+(?:[eE][-+]?[0-9]+)?|(?P<name>\w+)|\*"
+)
+_BY_SYMBOL = r"(?i)(?:C|K|kappa|chi)_?([0-9]+)"
+OPEN_NET = r"\mathrm{(net)}"
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))(?:[eE][+-]?[0-9]{1,4})?")
 # A number of up to 6 digits was probably typed, and a longer one computed.
 _TYPED_DIGITS, _FEWEST_DIGITS = 6, 4
@@ -49,8 +55,12 @@ def _symbol(name: str) -> str:
     return f"{letter}_{{{below}}}" if len(below) == 1 else rf"{letter}_\mathrm{{{below}}}"
 
 
+def letter(symbol: str) -> str:
+    return f"\\{symbol}" if len(symbol) > 1 else symbol
+
+
 def cumulant_name(symbol: str, key: str, quantities: Sequence[str] = ()) -> str:
-    """The label of a cumulant or a ratio, whose letter is `symbol`, such as "kappa".
+    """Label a cumulant or a ratio, whose letter is `symbol`, such as "C" or "chi".
 
     `key` gives orders by position, as in 4, 4/2 and 0,4/0,2, or after the names of `quantities`,
     as in net_p4/net_p2 and B1p1/B2.
@@ -58,11 +68,31 @@ def cumulant_name(symbol: str, key: str, quantities: Sequence[str] = ()) -> str:
     sides = [_scripts(side, quantities) for side in key.split("/")]
     if not all(sides):
         return for_plot(key)
-    return "$" + "/".join(f"\\{symbol}{scripts}" for scripts in sides) + "$"
+    return "$" + "/".join(letter(symbol) + scripts for scripts in sides) + "$"
+
+
+def formula_name(symbol: str, formula: str, quantities: Sequence[str]) -> str:
+    """Typeset a formula that has been read. A factorial cumulant is FC, since κ is ambiguous."""
+
+    def typeset(token: re.Match[str]) -> str:
+        if token["power"]:
+            return f"{{}}^{{{token['power'].strip('() ')}}}"
+        if not (name := token["factorial"] or token["name"]):
+            return r"\cdot " if token[0] == "*" else token[0]
+        if len(quantities) == 1 and (order := re.fullmatch(_BY_SYMBOL, name)):
+            name = quantities[0] + order[1]
+        return (r"\mathrm{FC}" if token["factorial"] else letter(symbol)) + _scripts(
+            name, quantities
+        )
+
+    names = [x["factorial"] or x["name"] for x in _TOKEN.finditer(formula)]
+    if not formula.isascii() or not all(_scripts(name, quantities) for name in names if name):
+        return for_plot(formula)
+    return f"${_TOKEN.sub(typeset, formula)}$"
 
 
 def _scripts(side: str, quantities: Sequence[str]) -> str:
-    """Orders below and names above, as in κ₁₁ᴮᵖ; or nothing if `side` cannot be typeset."""
+    """Put orders below and names above, as in C₁₁ᴮᵖ; or return nothing if that cannot be done."""
     if re.fullmatch("[0-9,]+", side):
         return f"_{{{side}}}"
     if not re.fullmatch("[A-Za-z0-9_]+", side):
@@ -73,12 +103,25 @@ def _scripts(side: str, quantities: Sequence[str]) -> str:
     if "".join(map("".join, found)) != side:
         return ""
     names, orders = zip(*found, strict=True)
-    comma = "," if max(map(len, names + orders)) > 1 else ""
-    return f"_{{{comma.join(orders)}}}^{{{comma.join(map(_quantity, names))}}}"
+    if names == ("n",):  # The name of a quantity that has none.
+        return f"_{{{orders[0]}}}"
+    above = [_quantity(name, quantities) for name in names]
+    comma = "," if max(map(len, [*above, *orders])) > 1 else ""
+    return f"_{{{comma.join(orders)}}}^{{{comma.join(above)}}}"
 
 
-def _quantity(name: str) -> str:
-    """For example, net_p is an upright "net" before an italic p."""
+def quantity_name(name: str, quantities: Sequence[str]) -> str:
+    is_plain = re.fullmatch("[A-Za-z0-9_]+", name)
+    return f"${_quantity(name, quantities)}$" if is_plain else for_plot(name)
+
+
+def _quantity(name: str, quantities: Sequence[str]) -> str:
+    """Typeset a name: net_p is an upright "net" before an italic p, and pbar has a bar."""
+    # Many inputs, ours among them, write p for net protons, unless antiprotons stand beside it.
+    if name.lower() == "p" and "pbar" not in quantities:
+        return rf"{OPEN_NET}\,p"
+    if name.endswith("bar") and (symbol := _symbol(name[:-3])):
+        return rf"\bar{{{symbol}}}"
     words = (_symbol(word) or rf"\mathrm{{{word}}}" for word in name.split("_") if word)
     return r"\,".join(words) or r"\_"
 

@@ -1,15 +1,26 @@
 """Pictures of results and of stability. Floats are good enough for a position on a page."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from itertools import product
 from math import ceil, isfinite, log10, nan
 from typing import Any, cast
 
 from samexact import limits
-from samexact.errors import InputError, SamexactError
-from samexact.io.appearance import LARGEST_POSITION
+from samexact.errors import SamexactError
+from samexact.io.appearance import position
 from samexact.io.dataset import find_label
 from samexact.io.escaping import for_plot
-from samexact.io.notation import cumulant_name, label_name, short_labels
+from samexact.io.notation import (
+    OPEN_NET,
+    cumulant_name,
+    formula_name,
+    label_name,
+    letter,
+    quantity_name,
+    short_labels,
+)
+from samexact.io.points import PointFile
 from samexact.io.sheet import Block, Row, Sheet
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
@@ -18,29 +29,55 @@ from samexact.numbers.rounding import root_text
 _MOST_PANELS = 36
 _LONGEST_LEGEND = 12
 _MOST_BANDS = 6
+_WHICH_PROTONS = (
+    "the input does not say whether p counts protons or net protons, so the picture has (net) p; "
+    "`define='net_p=p'`, `define='protons=p'` or `ylabel` settles it"
+)
 
 
 def draw_results(
-    figure: Any, sheet: Sheet, blocks: Sequence[Block], against: str | None = None
+    figure: Any,
+    sheet: Sheet,
+    blocks: Sequence[Block],
+    against: str | None = None,
+    points: Sequence[PointFile] = (),
 ) -> list[str]:
-    """One panel per result, against a label; or, for a single problem, all against the order.
+    """Draw a panel for each result, against a label; or a single problem against the order.
 
     Returns notes for the user.
     """
+    notes = []
+    if against is None and not varying_labels(blocks):
+        _draw_one_problem(figure, sheet, blocks[0], points)
+    else:
+        notes += _draw_panels(figure, sheet, blocks, against, points)
+    notes += [note for file in points for note in file.notes(sheet)]
+    if points:
+        handles, titles = [file.handle for file in points], [file.title for file in points]
+        figure.legend(handles, titles, loc="outside lower center", ncols=5, frameon=False)
+    texts = (x for a in figure.axes for x in (a.xaxis.label, a.yaxis.label, *a.get_xticklabels()))
+    return notes + [_WHICH_PROTONS] * any(OPEN_NET in text.get_text() for text in texts)
+
+
+def _draw_panels(
+    figure: Any,
+    sheet: Sheet,
+    blocks: Sequence[Block],
+    against: str | None,
+    points: Sequence[PointFile],
+) -> list[str]:
     varying = varying_labels(blocks)
-    if against is None and not varying:
-        _draw_one_problem(figure, sheet, blocks[0])
-        return []
     axis = _choose_axis(sheet, blocks, varying, against)
     numeric, others = _is_numeric(blocks, axis), _curve_labels(blocks, varying, axis)
     legend = _legend_entries(sheet, blocks, others)
+    labels_of = {tuple(block.labels[place] for place in others): block.labels for block in blocks}
     panels: dict[Row, dict[Row, list[tuple[Any, float, float]]]] = {}
     for block in blocks:
-        x = _position(parse_number(block.labels[axis])) if numeric else for_plot(block.labels[axis])
+        x = position(parse_number(block.labels[axis])) if numeric else for_plot(block.labels[axis])
         curve = tuple(block.labels[place] for place in others)
         for row in block.rows:
-            points = panels.setdefault(_key(sheet, row), {}).setdefault(curve, [])
-            points.append((x, *_value_and_error(sheet, row)))
+            vertices = panels.setdefault(_key(sheet, row), {}).setdefault(curve, [])
+            vertices.append((x, *_value_and_error(sheet, row)))
     limits.enforce("the number of panels (choose some with `ratio`)", len(panels), _MOST_PANELS)
     across = min(len(panels), 2 if len(panels) == 4 else 3)
     down = ceil(len(panels) / across)
@@ -48,10 +85,17 @@ def draw_results(
     colors = dict(zip(legend, _colors(len(legend)), strict=True))
     for number, (key, curves) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(down, across, number)
-        for curve, points in curves.items():
-            _draw_curve(axes, sorted(points) if numeric else points, colors[curve], legend[curve])
+        for curve, line in curves.items():
+            _draw_curve(axes, sorted(line) if numeric else line, colors[curve], legend[curve])
+        for file in points:
+            # Points that belong to one curve have its color, and those that suit all are black.
+            found = {file.matching(sheet, key, labels_of[x], axis): colors[x] for x in curves}
+            for rows, color in found.items():
+                xs = file.positions(rows, sheet.labels[axis], numeric)
+                file.draw(axes, rows, xs, color if len(found) > 1 else "black")
         axes.set(xlabel=label_name(sheet.labels[axis]), ylabel=_result_name(sheet, key))
-    _add_legend(figure)
+    if len(legend) > 1:
+        _add_legend(figure)
     return _crowding(sheet, others, list(legend))
 
 
@@ -80,10 +124,10 @@ def _draw_curve(axes: Any, points: Sequence[Any], color: Any, name: str) -> None
         axes.fill_between(x, low, high, color=color, alpha=0.25, linewidth=0)
 
 
-def _draw_one_problem(figure: Any, sheet: Sheet, block: Block) -> None:
+def _draw_one_problem(figure: Any, sheet: Sheet, block: Block, points: Sequence[PointFile]) -> None:
     values, errors = zip(*(_value_and_error(sheet, row) for row in block.rows), strict=True)
     keys = [_key(sheet, row) for row in block.rows]
-    are_ratios = "/" in keys[0][0]
+    are_ratios = isinstance(block.rows[0][0], str)
     names = [_result_name(sheet, key) if are_ratios else ",".join(key) for key in keys]
     axes = figure.add_subplot()
     sizes = [abs(value) for value in values if value and isfinite(value)]
@@ -91,16 +135,18 @@ def _draw_one_problem(figure: Any, sheet: Sheet, block: Block) -> None:
         low, high = log10(min(sizes)), log10(max(sizes))
         axes.set_yscale("symlog", linthresh=10 ** ceil(low), linscale=max(1, (high - low) / 8))
     axes.errorbar(range(len(names)), values, errors, fmt="o", capsize=3, markersize=5)
+    for file, (x, key) in product(points, enumerate(keys)):
+        rows = file.matching(sheet, key, block.labels)
+        file.draw(axes, rows, [x] * len(rows))
     step = ceil(len(names) / 20)
     axes.set_xticks(range(0, len(names), step), names[::step], rotation=90 * (len(sheet.keys) > 1))
     if are_ratios:
-        axes.set(ylabel="ratio")
+        axes.set(ylabel=sheet.keys[0])
     elif len(sheet.keys) == 1:
-        axes.set(xlabel="order $n$", ylabel=f"$\\{sheet.symbol}_n$")
+        axes.set(xlabel="order $n$", ylabel=_result_name(sheet, ("0",)).replace("_{0}", "_n"))
     else:
-        axes.set(
-            xlabel=for_plot(f"orders in {', '.join(sheet.keys)}"), ylabel=f"$\\{sheet.symbol}$"
-        )
+        listed = ", ".join(quantity_name(name, _quantities(sheet)) for name in sheet.keys)
+        axes.set(xlabel=f"orders in {listed}", ylabel=f"${letter(sheet.symbol)}$")
 
 
 def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> list[str]:
@@ -115,13 +161,13 @@ def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> list[s
     figure.set_size_inches(4.2 * len(panels) + 0.8, 4.2)
     for number, (title, names, worst) in enumerate(panels, start=1):
         axes = figure.add_subplot(1, len(panels), number)
-        for position, name in enumerate(names):
+        for place, name in enumerate(names):
             by_order = _by_order(sheet, blocks, name)
             axes.plot(
                 list(by_order),
                 [worst(values) for values in by_order.values()],
                 "o--" if name.startswith("paper") else "s-",
-                color=f"C{position // 2}",
+                color=f"C{place // 2}",
                 label=name.removesuffix("_bits_needed").replace("_", ", "),
             )
         axes.set(xlabel="order", ylabel=title)
@@ -200,17 +246,11 @@ def _is_numeric(blocks: Sequence[Block], place: int) -> bool:
     return True
 
 
-def _position(value: Rational) -> float:
-    if abs(value) > LARGEST_POSITION:
-        raise InputError("a value is too large to draw; plot ratios, or lower `order`")
-    return float(value)
-
-
 def _value_and_error(sheet: Sheet, row: Row) -> tuple[float, float]:
     cells = dict(zip(sheet.values, row[len(sheet.keys) :], strict=True))
     value, square = cells[sheet.values[0]], cells.get("error")
-    error = nan if square is None else _position(Rational(root_text(square, 17)))
-    return nan if value is None else _position(value), error
+    error = nan if square is None else position(Rational(root_text(square, 17)))
+    return nan if value is None else position(value), error
 
 
 def _key(sheet: Sheet, row: Row) -> tuple[str, ...]:
@@ -218,12 +258,28 @@ def _key(sheet: Sheet, row: Row) -> tuple[str, ...]:
 
 
 def _result_name(sheet: Sheet, key: Row) -> str:
-    """The label of the row whose key columns hold `key`: one order per quantity, or a ratio."""
-    if len(key) == 1:
-        quantities = cast(Sequence[str], sheet.settings.get("quantities", ()))
-        return cumulant_name(sheet.symbol, key[0], quantities)
-    named = "".join(name + n for name, n in zip(sheet.keys, key, strict=True) if n != "0")
-    return cumulant_name(sheet.symbol, named, sheet.keys)
+    """Label the row whose key columns hold `key`: orders, a ratio, or the name of a formula."""
+    quantities, text = _quantities(sheet), key[0]
+    formulas = cast(Mapping[str, str], sheet.settings.get("observables", {}))
+    if text in formulas:
+        formula = formula_name(sheet.symbol, formulas[text], quantities)
+        return formula if text == formulas[text] else f"{for_plot(text)}\n{formula}"
+    if sheet.keys[0] not in ("ratio", "observable"):
+        text = _by_name(sheet.keys, key)
+    elif sheet.names and re.fullmatch("[0-9,/]+", text):
+        text = "/".join(_by_name(sheet.names, side.split(",")) for side in text.split("/"))
+    return cumulant_name(sheet.symbol, text, quantities)
+
+
+def _by_name(names: Sequence[str], orders: Sequence[str]) -> str:
+    pairs = zip(names, orders, strict=True)
+    return "".join(name + n for name, n in pairs if n != "0" or len(names) == 1)
+
+
+def _quantities(sheet: Sheet) -> list[str]:
+    """List the names that can stand in a key: those of the results, and the defined ones."""
+    definitions = cast(Sequence[str], sheet.settings.get("define", ()))
+    return [*sheet.names, *(text.partition("=")[0].strip() for text in definitions)]
 
 
 def _legend_entries(sheet: Sheet, blocks: Sequence[Block], places: Sequence[int]) -> dict[Row, str]:
@@ -250,8 +306,9 @@ def _colors(count: int) -> list[Any]:
 
 def _add_legend(figure: Any) -> None:
     drawn = (line for axes in figure.axes for line in axes.get_lines())
+    drawn = (line for line in drawn if not line.get_label().startswith("_"))  # Not the points.
     lines = list({x.get_label(): x for x in drawn if any(map(isfinite, x.get_ydata()))}.values())
-    if len(figure.axes[0].get_lines()) > 1 and lines:
+    if lines:
         shown = [*lines[: -1 : ceil(len(lines) / _LONGEST_LEGEND)], lines[-1]]
         names = [line.get_label() for line in shown]
         figure.legend(shown, names, loc="outside right center")

@@ -41,7 +41,8 @@ class Block(NamedTuple):
 class Sheet:
     """The columns, and what a reader of the results should know. Notes may grow while writing.
 
-    `symbol` is the Greek letter of the results on a plot, spelled out: "kappa" or "chi". `keep`
+    `symbol` is the letter of the results on a plot: "chi", or "C" as experiments write it.
+    `names` are the quantities that index the results. `keep`
     names the columns to write, if not all are wanted, and `kept` has their positions.
     `latex_headings` gives a column a heading that it may share with its neighbours, and its own.
     """
@@ -51,7 +52,8 @@ class Sheet:
     values: Sequence[str]
     settings: Mapping[str, object] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    symbol: str = "kappa"
+    symbol: str = "C"
+    names: Sequence[str] = ()
     digits: int = 17
     keep: Sequence[str] = ()
     latex_headings: Mapping[str, tuple[str, str]] = field(default_factory=dict)

@@ -16,10 +16,10 @@ from samexact.numbers import Rational, Real
 from samexact.numbers.conversion import is_sequence, to_fraction
 from samexact.numbers.evaluation import evaluate
 from samexact.numbers.rounding import root_text
-from samexact.pipeline.observables import observe, read_ratio
+from samexact.pipeline.observables import Wanted, observe
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.rows import RowMaker
-from samexact.pipeline.settings import OneOrMore, Parameter, Settings, listed_names
+from samexact.pipeline.settings import OneOrMore, Parameter, Settings, listed_names, listed_texts
 from samexact.pipeline.sources import Source, read_source
 from samexact.pipeline.steps import Chain
 
@@ -38,11 +38,15 @@ class Keywords(TypedDict, total=False):
     participants: OneOrMore | Mapping[int, Real] | None
     fraction: OneOrMore | None
     from_ratios: bool
+    factorial: bool
+    net: str | Sequence[str]
+    antiparticles: Real | None
+    as_is: bool
     digits: int | None
 
 
 class RatioResult(NamedTuple):
-    """An exact ratio and its first-order error, which is None if the input gives none."""
+    """An exact ratio or formula, and its first-order error, which is None if the input gives none."""
 
     value: Fraction
     error: float | None
@@ -52,8 +56,9 @@ class FileProblem:
     """One problem of a file, from `samexact.read`.
 
     Its methods take the options of the commands as keywords: `conserved`, `order`, `alpha`,
-    `volume`, `odd_zero`, `missing_zero`, `participants` and `digits`; for `correct` also `mu`
-    and `finite_size`; and for `uncorrect` also `fraction` and `from_ratios`.
+    `volume`, `odd_zero`, `missing_zero`, `participants` and `digits`; for `correct` also `mu` and
+    `finite_size`; and for `uncorrect` also `fraction`, `from_ratios`, `factorial`, `net` and
+    `antiparticles`. With `as_is=True`, `errors`, `ratio` and `observable` apply no correction.
     """
 
     __slots__ = ("_labels", "_record", "_source")
@@ -119,6 +124,22 @@ class FileProblem:
             )
         return self._cumulants(method, options)
 
+    def show(self, **options: Unpack[Keywords]) -> Cumulants:
+        """Return the cumulants without any correction, as `samexact show` does.
+
+        Args:
+            options: Of those of the class, `order`, `factorial`, `from_ratios` and `digits` count.
+
+        Returns:
+            Plain cumulants, also where the file has ratios or factorial cumulants.
+
+        >>> from io import StringIO
+        >>> from samexact import read
+        >>> read(StringIO("k1,k2\\n10,-2"), factorial=True)[0].show()[2]
+        Fraction(8, 1)
+        """
+        return self._cumulants("partitions", {**options, "as_is": True})
+
     def errors(self, **options: Unpack[Keywords]) -> Cumulants:
         """Propagate the errors to what `correct`, or for measurements `uncorrect`, returns.
 
@@ -156,14 +177,27 @@ class FileProblem:
         >>> read(StringIO("C3/C2\\n0.30(6)"))[0].ratio("3/2", alpha="0.2")
         RatioResult(value=Fraction(1, 2), error=0.1)
         """
-        chain = self._chain(RowMaker(ratios=(str(ratio),)), options)
-        with located(chain.given.place):
-            result = chain.run()
-            (found,) = observe([read_ratio(str(ratio), result.names)], result, chain)
-            if found.value is None:
-                raise SingularError(f"{ratio} has a zero denominator")
-        error = None if found.variance is None else _root(found.variance)
-        return RatioResult(to_fraction(found.value), error)
+        return self._observed(Wanted(ratio=(str(ratio),)), options)
+
+    def observable(
+        self, formula: str, *, define: str | Sequence[str] = (), **options: Unpack[Keywords]
+    ) -> RatioResult:
+        """Evaluate a formula of what `correct`, or for measurements `uncorrect`, returns.
+
+        Args:
+            formula: Such as "F(p2)/p1", where F marks a factorial cumulant.
+            define: New quantities for the formula, such as "net=p-pbar".
+            options: As for those methods.
+
+        Returns:
+            The value and its error, which respects the inputs that the terms share.
+
+        >>> from samexact import read
+        >>> read(example="poisson")[0].observable("F(n2)/n1").value
+        Fraction(-3, 10)
+        """
+        texts = listed_texts("define", define), (), listed_texts("formula", [formula])
+        return self._observed(Wanted(*texts), options)
 
     def notes(self, **options: Unpack[Keywords]) -> list[str]:
         """List what the command would note with these options.
@@ -218,9 +252,20 @@ class FileProblem:
     def _cumulants(self, method: str, options: Keywords) -> Cumulants:
         chain = self._chain(RowMaker(), options, method)
         with located(chain.given.place):
-            result = chain._replace(given=chain.given._replace(covariance=None)).run()
+            result = chain.without_errors().run()
         digits = options.get("digits", self._source.settings.digits)
         return Cumulants(*evaluate(lambda _: result.values, (), digits=digits), result.names)
+
+    def _observed(self, wanted: Wanted, options: Keywords) -> RatioResult:
+        chain = self._chain(RowMaker(wanted), options)
+        with located(chain.given.place):
+            result = chain.run()
+            (row,) = wanted.observables(result.names, result.values)
+            (found,) = observe([row], result, chain)
+            if found.value is None:
+                raise SingularError(f"{row.keys[0]} has a zero denominator")
+        error = None if found.variance is None else _root(found.variance)
+        return RatioResult(to_fraction(found.value), error)
 
     def _plan(self, options: Keywords, method: str = "partitions") -> Plan:
         """Plan this problem alone. The warnings on the file were issued when it was read."""
@@ -288,7 +333,7 @@ def read(
         encoding=encoding,
         by=listed_names("by", by),
         columns=listed_names("columns", columns),
-        where=listed_names("where", [where] if isinstance(where, str) else where),
+        where=listed_texts("where", where),
         covariance=covariance,
     )
     found = read_source(_changed(settings, options))

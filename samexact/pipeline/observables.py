@@ -1,102 +1,145 @@
-"""Observables, which are functions of a result: ratios such as 4/2, 0,4/0,2, p4/p2 or B1p1/B2."""
+"""Observables, which are functions of a result: what was asked for, and its value and error."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
+from samexact.arguments import names_of, read_cumulants
+from samexact.core.calls import placeholder_names
 from samexact.core.cost import estimate
-from samexact.core.propagation import Covariance, ratio_gradient, variance
-from samexact.cost import enforce_seconds
-from samexact.errors import InputError, excerpt, located
-from samexact.indices import Index, index_text
-from samexact.numbers import Number, Rational
-from samexact.numbers.duals import Dual
+from samexact.core.propagation import Covariance, variance
+from samexact.cost import enforce_cost, enforce_seconds, height
+from samexact.cumulants import CumulantsLike, Values, read_names
+from samexact.errors import InputError, MissingCumulantError, SingularError, excerpt, located
+from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to
+from samexact.numbers import Number, Rational, Real
+from samexact.numbers.conversion import Enclosure
+from samexact.numbers.domain import Arithmetic, Domain
+from samexact.numbers.duals import DUALS
+from samexact.numbers.evaluation import evaluate
+from samexact.numbers.rationals import RATIONALS
+from samexact.pipeline.formulas import (
+    Combination,
+    Definitions,
+    Formula,
+    Operation,
+    combinations_in,
+    count_factors,
+    cumulant_of,
+    own_quantities,
+    read_definition,
+    read_formula,
+    read_ratio,
+    value_of,
+)
+from samexact.pipeline.settings import listed_texts
 from samexact.pipeline.steps import Chain, Conservation, Result
 
-_BY_POSITION = r"[0-9]{1,9}(?:,[0-9]{1,9})*"
-# With one quantity, a cumulant's letter may stand for the quantity's name.
-_BY_SYMBOL = r"(?i)(?:C|K|kappa|chi|κ|χ)_?([0-9]{1,9})"
-_LONGEST = 400
+
+class Observable(NamedTuple):
+    """One row of results. `keys` are its first cells, and `option` names it in messages."""
+
+    keys: tuple[int | str, ...]
+    formula: Formula
+    option: str = ""
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.option.startswith("`ratio")
+
+    def indices(self) -> set[Index]:
+        return {n for part in combinations_in(self.formula) for n, _ in part.weights}
 
 
-class Ratio(NamedTuple):
-    """The indices of two results, and the text of their ratio in the output."""
+class Wanted(NamedTuple):
+    """The texts of the options `define`, `ratio` and `observable`."""
 
-    top: Index
-    bottom: Index
-    text: str
+    define: tuple[str, ...] = ()
+    ratio: tuple[str, ...] = ()
+    observable: tuple[str, ...] = ()
 
+    def key_columns(self, names: Sequence[str]) -> Sequence[str]:
+        if self.ratio or self.observable:
+            return ["observable" if self.observable else "ratio"]
+        return list(self.quantities(names))[len(names) :] or names
 
-@lru_cache(maxsize=1024)
-def read_ratio(text: str, names: tuple[str, ...]) -> Ratio:
-    """`names` are those of the quantities that index the results."""
-    sides = [",".join(map(str.strip, side.split(","))) for side in text.split("/")]
-    if len(sides) > 2 and "," in text:
-        raise InputError(f"`ratio` takes one ratio, not {excerpt(text)}; repeat it for each")
-    if len(sides) != 2 or len(text) > _LONGEST or not all(sides):
-        raise _refusal(text, names)
-    if all(re.fullmatch(_BY_POSITION, side) for side in sides):
-        top, bottom = (tuple(map(int, side.split(","))) for side in sides)
-        if not len(top) == len(bottom) == len(names):
-            raise InputError(
-                f"`ratio='{text}'`: each side needs one order for each of {', '.join(names)}; "
-                f"or give the names, as in {names[-1]}4/{names[-1]}2"
-            )
-        return Ratio(top, bottom, f"{index_text(top)}/{index_text(bottom)}")
-    by_name = [_named_index(side, names) for side in sides]
-    if by_name[0] and by_name[1]:
-        return Ratio(by_name[0], by_name[1], "/".join(sides))
-    by_symbol = [re.fullmatch(_BY_SYMBOL, side) for side in sides]
-    if len(names) == 1 and by_symbol[0] and by_symbol[1]:
-        return read_ratio(f"{by_symbol[0][1]}/{by_symbol[1][1]}", names)
-    raise _refusal(text, names)
+    def quantities(self, names: Sequence[str]) -> Definitions:
+        """Return the result's own quantities, which have `names`, and then the defined ones."""
+        quantities = own_quantities(names)
+        for text in self.define:
+            with located(_option("define", text)):
+                name, weights = read_definition(text, quantities)
+            quantities[name] = weights
+        return quantities
 
+    def formulas(self) -> dict[str, str]:
+        """Return the text of each `observable` by its name. One without a name is its own."""
+        found: dict[str, str] = {}
+        for text in self.observable:
+            name, _, formula = map(str.strip, text.rpartition("="))
+            if found.setdefault(name or formula, formula) != formula:
+                raise InputError(f"`observable`: two formulas are called {excerpt(name)}")
+        return found
 
-def _named_index(side: str, names: Sequence[str]) -> Index | None:
-    """Case matters only where it tells names apart."""
-    for text, known in ((side, names), (side.lower(), [name.lower() for name in names])):
-        found = list(islice(_readings(text, known, {}), 2))
-        if len(found) > 1:
-            raise InputError(
-                f"`ratio`: {excerpt(side)} can be read in two ways with the names "
-                f"{', '.join(names)}; give the orders by position, as in 0,4/0,2"
-            )
-        if found:
-            return found[0]
-    return None
+    def recorded(self) -> dict[str, object]:
+        """Return what a file of results must record for its rows to be understood."""
+        recorded = {"define": self.define, "observables": self.formulas()}
+        return {name: texts for name, texts in recorded.items() if texts}
+
+    def observables(self, names: Sequence[str], available: Collection[Index]) -> list[Observable]:
+        """List the rows for a result that has the cumulants at the indices `available`."""
+        return _observables(self, tuple(names), tuple(available))
 
 
-def _readings(text: str, names: Sequence[str], orders: dict[int, int]) -> Iterator[Index]:
-    """Every way to cut `text` into names, each used once and followed by its order."""
-    if not text:
-        yield tuple(orders.get(place, 0) for place in range(len(names)))
-    for place, name in enumerate(names):
-        factor = re.match(rf"{re.escape(name)}([0-9]{{1,9}})(?![0-9]) *", text)
-        if factor and place not in orders:
-            yield from _readings(text[factor.end() :], names, orders | {place: int(factor[1])})
+@lru_cache(maxsize=64)
+def _observables(
+    wanted: Wanted, names: tuple[str, ...], available: tuple[Index, ...]
+) -> list[Observable]:
+    quantities, found, present = wanted.quantities(names), [], set(available)
+    for text in wanted.ratio:
+        top, bottom, shown = read_ratio(text, list(quantities), len(names))
+        with located(option := _option("ratio", shown)):
+            if not (any(top) and any(bottom)):
+                raise InputError("there is no result of order 0")
+            for index in (top, bottom):
+                _require_order(sum(index), available)
+            quotient = Operation("/", cumulant_of(top, quantities), cumulant_of(bottom, quantities))
+        found.append(Observable((shown,), quotient, option))
+    for name, text in wanted.formulas().items():
+        with located(option := _option("observable", text)):
+            found.append(Observable((name,), read_formula(text, quantities), option))
+    for observable in found:
+        for weights, place in combinations_in(observable.formula):
+            with located(observable.option), located(place):
+                for index in sorted({n for n, _ in weights} - present, key=sum, reverse=True):
+                    _refuse_absent(index, names, available)
+    if found:
+        return found
+    if not wanted.define:
+        return [Observable(n, Combination(((n, Rational(1)),))) for n in available]
+    defined = dict(list(quantities.items())[len(names) :])
+    enforce_index_limits(len(defined), order := max(map(sum, available)))
+    every = (Observable(n, cumulant_of(n, defined)) for n in indices_up_to(len(defined), order))
+    if not (found := [x for x in every if x.indices() <= present]):
+        raise MissingCumulantError("`define` needs joint cumulants that the input does not give")
+    return found
 
 
-def _refusal(text: str, names: Sequence[str]) -> InputError:
-    return InputError(
-        f"`ratio` is written 4/2, or 0,4/0,2 for two quantities, or by name as in "
-        f"{names[-1]}4/{names[-1]}2, not {excerpt(text)}; the results are of {', '.join(names)}"
-    )
+def _option(keyword: str, text: str) -> str:
+    return f"`{keyword}='{text[:80]}{'…' * (len(text) > 80)}'`"
 
 
-def require_results(ratio: Ratio, chain: Chain) -> None:
-    """Refuse a ratio of cumulants that the chain will not yield."""
-    problem = chain.conservation.problem
-    with located(f"`ratio='{ratio.text}'`"):
-        for index in (ratio.top, ratio.bottom):
-            if not 1 <= sum(index) <= problem.order:
-                raise InputError(
-                    f"there is no result of order {sum(index)}; they go up to order {problem.order}"
-                )
-            if sum(index) == 1 and index not in problem.given_means():
-                name = problem.observed_names[index.index(1)]
-                raise InputError(f"the input does not give the mean of {name}")
+def _require_order(order: int, available: Collection[Index]) -> None:
+    if order > (highest := max(map(sum, available))):
+        raise InputError(f"there is no result of order {order}; they go up to order {highest}")
+
+
+def _refuse_absent(index: Index, names: Sequence[str], available: Collection[Index]) -> None:
+    _require_order(sum(index), available)
+    if sum(index) == 1:
+        raise InputError(f"the input does not give the mean of {names[index.index(1)]}")
+    raise InputError(f"the input does not give order {index_text(index)} of {','.join(names)}")
 
 
 class Observed(NamedTuple):
@@ -107,74 +150,126 @@ class Observed(NamedTuple):
     note: str = ""
 
 
-def observe(ratios: Sequence[Ratio], result: Result, chain: Chain) -> list[Observed]:
-    """Evaluate each ratio. At α = 0 or 1, where it is often 0/0, give its limit."""
-    values, problem = result.values, chain.conservation.problem
-    duals = result.duals() if result.covariance is not None else {}
+def observe(observables: Sequence[Observable], result: Result, chain: Chain) -> list[Observed]:
+    """Evaluate each. At α = 0 or 1, where a quotient is often 0/0, give its limit.
+
+    Any other division by zero is an error in a formula, and leaves a ratio without a value.
+    """
+    covariance, found = result.covariance, []
+    duals = {} if covariance is None else result.duals()
     near: list[Result] = []
-    found = []
-    for ratio in ratios:
-        top, bottom, text = ratio
-        limit = None
-        if values[bottom]:
-            spread = _variance(duals[top], duals[bottom], result.covariance) if duals else None
-            limit = Observed(values[top] / values[bottom], spread)
-        elif not values[top] and problem.form.is_uniform and problem.alpha in (0, 1):
-            near = near or _results_beside(chain, ratios)
-            limit = _limit(ratio, near, result.covariance)
-        found.append(
-            limit or Observed(None, note=f"{text} has a zero denominator; its cells are empty")
-        )
+    for observable in observables:
+        try:
+            value = value_of(observable.formula, result.values, RATIONALS)
+        except SingularError as error:
+            limit = None
+            if (
+                chain.conservation
+                and chain.problem.form.is_uniform
+                and chain.problem.alpha in (0, 1)
+            ):
+                near = near or _results_beside(chain, observables)
+                limit = _limit(observable, near, covariance)
+            if not (limit or observable.is_ratio):
+                raise SingularError(f"{observable.option}: {error}") from None
+            empty = f"{observable.keys[0]} has a zero denominator; its cells are empty"
+            found.append(limit or Observed(None, note=empty))
+        else:
+            found.append(Observed(value, _variance(observable.formula, duals, covariance)))
     return found
 
 
-def _variance(top: Dual, bottom: Dual, covariance: Covariance | None) -> Rational | None:
-    if covariance is None or not bottom.value:
+def _variance(formula: Formula, duals: Values, covariance: Covariance | None) -> Rational | None:
+    if covariance is None:
         return None
-    return variance(ratio_gradient(top.value, top.slopes, bottom.value, bottom.slopes), covariance)
+    try:
+        return variance(value_of(formula, duals, DUALS).slopes, covariance)
+    except SingularError:  # The duals leave out the finite-size terms, and so may be zero.
+        return None
 
 
-def _results_beside(chain: Chain, ratios: Sequence[Ratio]) -> list[Result]:
+def _results_beside(chain: Chain, observables: Sequence[Observable]) -> list[Result]:
     """Solve at α, α + 1, α + 2, …, from which the results follow as polynomials in α.
 
     A cumulant of order n has degree n in α, with or without finite-size terms and participants.
     So n + 1 values fix it, even outside [0, 1].
     """
-    degree = max(sum(index) for ratio in ratios for index in (ratio.top, ratio.bottom))
-    problem = chain.conservation.problem
-    cost = estimate(problem)._replace(order=degree)
-    enforce_seconds(
-        (degree + 1) * (cost.with_jacobian() if chain.given.covariance else cost).seconds
-    )
-    lowered = Conservation(problem._replace(order=degree))
+    degree = max(sum(n) for observable in observables for n in observable.indices())
+    cost = estimate(chain.problem)._replace(order=degree)
+    solving = (degree + 1) * (cost.with_jacobian() if chain.given.covariance else cost).seconds
+    longest = degree * max(count_factors(observable.formula) for observable in observables)
+    enforce_seconds(solving + longest**2 * (1 + len(chain.given.covariance or ())) * 1e-4)
+    lowered = Conservation(chain.problem._replace(order=degree))
     return [
-        chain._replace(conservation=lowered.at(problem.alpha + step)).run()
+        chain._replace(conservation=lowered.at(chain.problem.alpha + step)).run()
         for step in range(degree + 1)
     ]
 
 
-def _limit(ratio: Ratio, near: Sequence[Result], covariance: Covariance | None) -> Observed | None:
+def _limit(
+    observable: Observable, near: Sequence[Result], covariance: Covariance | None
+) -> Observed | None:
     """Apply l'Hôpital's rule: divide the coefficients of the denominator's lowest power."""
-    above, below = (_interpolate([each.values[n] for each in near]) for n in ratio[:2])
+
+    def in_alpha(samples: Sequence[Values], domain: Domain) -> tuple[list[Number], list[Number]]:
+        polynomials = {
+            n: _Quotient(_interpolate([each[n] for each in samples]), [domain.one])
+            for n in observable.indices()
+        }
+        quotients = Domain(_Quotient([domain.one], [domain.one]))
+        found = value_of(observable.formula, polynomials, quotients)
+        return [*found.top, *[domain.zero] * len(found.bottom)], found.bottom
+
+    above, below = in_alpha([each.values for each in near], RATIONALS)
     power = next((k for k, coefficient in enumerate(below) if coefficient), None)
     if power is None or any(above[:power]):
         return None
-    value, spread = above[power] / below[power], None
-    if covariance is not None:
-        above, below = (_interpolate([each.duals()[n] for each in near]) for n in ratio[:2])
-        # If a lower power is nonzero within the errors, it takes over and the limit jumps.
-        if not any(
-            x.value or variance(x.slopes, covariance) for x in (*above[:power], *below[:power])
-        ):
-            spread = _variance(above[power], below[power], covariance)
-        if spread is None:
-            jump = "and its limit has no error, since it jumps within the errors"
-            return Observed(value, None, f"{ratio.text} is 0/0, {jump}")
-    return Observed(value, spread, f"{ratio.text} is 0/0, so its limit in alpha is given")
+    value, name = above[power] / below[power], observable.keys[0]
+    limit = Observed(value, None, f"{name} is 0/0, so its limit in alpha is given")
+    if covariance is None:
+        return limit
+    above, below = in_alpha([each.duals() for each in near], DUALS)
+    lower = (*above[:power], *below[:power])
+    if not below[power].value or any(x.value or variance(x.slopes, covariance) for x in lower):
+        jump = "and its limit has no error, since it jumps within the errors"
+        return limit._replace(note=f"{name} is 0/0, {jump}")
+    return limit._replace(variance=variance((above[power] / below[power]).slopes, covariance))
+
+
+class _Quotient(Arithmetic):
+    """Two polynomials, each as its coefficients from the lowest. Nothing is ever cancelled."""
+
+    def __init__(self, top: list[Number], bottom: list[Number]) -> None:
+        self.top, self.bottom = top, bottom
+
+    def __add__(self, other: Number) -> "_Quotient":
+        other = other if isinstance(other, _Quotient) else _Quotient([other], [1])
+        parts = _times(self.top, other.bottom), _times(other.top, self.bottom)
+        top = [a + b for a, b in zip_longest(*parts, fillvalue=0)]
+        return _Quotient(top, _times(self.bottom, other.bottom))
+
+    def __mul__(self, other: Number) -> "_Quotient":
+        other = other if isinstance(other, _Quotient) else _Quotient([other], [1])
+        return _Quotient(_times(self.top, other.top), _times(self.bottom, other.bottom))
+
+    def __truediv__(self, other: Number) -> "_Quotient":
+        # Multiplying both by the divisor's denominator keeps a zero there from being lost.
+        return self * _Quotient(_times(other.bottom, other.bottom), _times(other.top, other.bottom))
+
+    def reciprocal(self) -> "_Quotient":
+        return _Quotient(self.bottom, self.top)
+
+
+def _times(left: Sequence[Number], right: Sequence[Number]) -> list[Number]:
+    product: list[Number] = [0] * (len(left) + len(right) - 1)
+    for i, a in enumerate(left):
+        for j, b in enumerate(right):
+            product[i + j] = product[i + j] + a * b
+    return product
 
 
 def _interpolate(samples: list[Number]) -> list[Number]:
-    """The coefficients, lowest first, of the polynomial with these values at 0, 1, 2, …."""
+    """Find the coefficients, lowest first, of the polynomial with these values at 0, 1, 2, …."""
     differences = []
     for k in range(1, len(samples) + 1):
         differences.append(samples[0])
@@ -184,3 +279,48 @@ def _interpolate(samples: list[Number]) -> list[Number]:
         pairs = zip([difference, *coefficients], [*coefficients, 0], strict=True)
         coefficients = [shifted - kept * node for shifted, kept in pairs]
     return coefficients
+
+
+def observable(
+    cumulants: CumulantsLike,
+    formula: str,
+    *,
+    define: str | Sequence[str] = (),
+    names: Sequence[str] | None = None,
+    digits: int | None = None,
+) -> Real:
+    """Evaluate a formula of cumulants, as the commands' option `observable` does.
+
+    Args:
+        cumulants: Those of any system. One quantity without a name is called n.
+        formula: Such as "F(p2)/p1", where F marks a factorial cumulant.
+        define: New quantities for the formula, such as "net=p-pbar".
+        names: One name for each quantity, unless `cumulants` bring their own.
+        digits: Return an `mpf` with that many proved digits. For input with radii the default is
+            15, and a warning says if the radii leave fewer.
+
+    Returns:
+        A number of the input's kind. Numbers with errors keep their correlations.
+
+    >>> observable({1: 10, 2: 8}, "F(n2)/n1")
+    Fraction(-1, 5)
+    """
+    values = read_cumulants(cumulants, "cumulants")
+    if not values:
+        raise InputError("cumulants is empty")
+    size = len(next(iter(values)))
+    known = names_of(cumulants) if names is None else read_names(names, size)
+    wanted = Wanted(listed_texts("define", define), observable=listed_texts("formula", [formula]))
+    (row,) = wanted.observables(known or placeholder_names(size), values)
+    used = {n: values[n] for n in row.indices()}
+    enforce_cost(count_factors(row.formula), count_factors(row.formula) * height(used.values()))
+    if digits is None and any(isinstance(x, Enclosure) for x in used.values()):
+        digits = 15
+    with located(row.option):
+        found = evaluate(
+            lambda domain: {0: value_of(row.formula, domain.convert_all(used), domain)},
+            used.values(),
+            digits=digits,
+        )
+    value: Real = found.values[0]
+    return value

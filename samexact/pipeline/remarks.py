@@ -12,13 +12,16 @@ from samexact.core.propagation import Covariance
 from samexact.core.validity import DOUBTFUL, Departure, departure, departure_behind
 from samexact.cumulants import Values
 from samexact.errors import Caution, SamexactError
+from samexact.examples import STAR_BIAS
 from samexact.indices import Index, index_factorial, index_text, unit_index
 from samexact.io.dataset import RATIO, Record
 from samexact.numbers import Rational
 from samexact.numbers.rounding import decimal_text
+from samexact.pipeline.measurements import FromRatios
 from samexact.pipeline.settings import Parameter, read_participants
 from samexact.pipeline.sources import Source
-from samexact.pipeline.steps import Chain, FromRatios, Result, Tilting
+from samexact.pipeline.steps import Chain, Result, Tilting
+from samexact.transforms.antiparticles import solve_net_inverse
 
 _MOST_ORDERS = 12
 _MOST_WARNINGS = 5
@@ -28,7 +31,11 @@ _INDEPENDENCE = (
     "the errors of the measurements are taken as independent, though published cumulants are "
     "correlated; `covariance` takes their correlations"
 )
-_COUNTS_ONLY = "`fraction` is right for a count; for a net number it neglects the antiparticles"
+_COUNTS_ONLY = (
+    "`fraction` neglects the antiparticles, and even a few bias the result; see `antiparticles` "
+    "and `net`"
+)
+_POISSONIAN = "the antibaryons are taken as Poissonian before conservation"
 _EXACT_DATA = "the measurements have no errors, so the errors shown come from the parameters alone"
 
 
@@ -49,7 +56,7 @@ class Remarks:
         self._amplified: dict[Rational, str] = {}
         self._last_terms = _LastTerms(dataset.quantities)
         self._small_systems = _SmallSystems()
-        if settings.measured:
+        if settings.measured and not settings.as_is:
             warnings += _unheeded_record(source, conserved)
         if settings.alpha is not None and dataset.alpha_position is not None:
             warnings.append("`alpha` is used, and the file's column alpha is only a label")
@@ -75,7 +82,7 @@ class Remarks:
         self, record: Record, chain: Chain, zeros: Sequence[InputKey], covariance: Covariance | None
     ) -> None:
         """Note what was assumed. `covariance` is what a file of covariances gave, if any."""
-        problem, place = chain.conservation.problem, chain.given.place
+        problem, place = chain.problem, chain.given.place
         for column, values in record.inputs.items():
             self._given[column].update(values)
         for key in zeros:
@@ -85,9 +92,26 @@ class Remarks:
         if chain.before and isinstance(chain.before[0], FromRatios):
             self._of_ratios(chain, chain.before[0], covariance)
 
+    def of_steps(self, result: Result) -> None:
+        self._notes |= dict.fromkeys(result.notes)
+
+    def of_net_inverse(
+        self, place: str, problem: Problem, net: Sequence[Parameter], alphas: Sequence[Parameter]
+    ) -> None:
+        """Warn of a mean or a variance that no system has, once the antiparticles are counted."""
+        q, ratio = (each.value for each in net)
+        for alpha in alphas:
+            chi = solve_net_inverse(problem._replace(alpha=alpha.value, order=2), q, ratio)
+            if chi[2,] < 0 or chi[1,] * (1 - ratio) < 0:
+                return self._doubt(
+                    f"{place}: the variance or the number of baryons is negative; no system gives "
+                    "this measurement with those values of `antiparticles` and `fraction`"
+                )
+        return None
+
     def of_problem(self, chain: Chain, prepared: Result, problem: Problem) -> None:
         """Warn of a variance that is impossible once zeros, steps or the inverse are applied."""
-        self._notes |= dict.fromkeys(prepared.notes)
+        self.of_steps(prepared)
         if self._settings.mu is not None:
             self._last_terms.add(chain, problem)
         is_inverse = problem.form.is_inverse
@@ -145,8 +169,11 @@ class Remarks:
             notes.append(f"read as zero: {describe_inputs([*self._read_as_zero], names, 40)}")
         if settings.finite_size and has_errors:
             notes.append("the errors are of the leading order, without the finite-size terms")
-        if settings.fraction is not None:
+        if settings.antiparticles is not None:
+            notes.append(_POISSONIAN)
+        elif settings.fraction is not None and not settings.net:
             notes.append(_COUNTS_ONLY)
+            notes += [Caution(STAR_BIAS)] * (settings.example == "star")
         if settings.measured and has_errors and settings.covariance is None:
             notes.append(_INDEPENDENCE if self._dataset.has_errors else _EXACT_DATA)
         return notes + self._last_terms.notes() + self._small_systems.notes()
@@ -211,7 +238,12 @@ def _unheeded_record(source: Source, conserved: Sequence[int]) -> list[str]:
     if recorded.get("finite_size", "0") != "0":
         warnings.append("these results hold finite-size terms, which the inverse does not remove")
     earlier, now = recorded.get("conserved"), [source.dataset.quantities[p] for p in conserved]
-    if isinstance(earlier, list) and earlier and set(map(str, earlier)) != set(now):
+    if (
+        isinstance(earlier, list)
+        and earlier
+        and not settings.net
+        and set(map(str, earlier)) != set(now)
+    ):
         warnings.append(
             f"these results were made with `conserved={','.join(map(str, earlier))}`, and are now "
             f"inverted for {', '.join(now)}"

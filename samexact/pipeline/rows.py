@@ -1,60 +1,72 @@
 """The rows of numbers that a chain yields, and whether they can be afforded."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from samexact import limits
 from samexact.core.cost import Cost, estimate
-from samexact.core.forms import UNIFORM_INVERSE
+from samexact.core.forms import UNIFORM, UNIFORM_INVERSE
 from samexact.core.jacobian import needs_duals
 from samexact.core.propagation import variance
-from samexact.errors import InputError, SamexactError, relocated
+from samexact.cost import enforce_cost, height
+from samexact.errors import InputError, SamexactError, located, relocated
 from samexact.io.sheet import Block, Row, Sheet
 from samexact.numbers.rounding import exact_text
-from samexact.pipeline.observables import observe, read_ratio, require_results
+from samexact.pipeline.formulas import count_factors, power_of_size
+from samexact.pipeline.observables import Wanted, observe
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.steps import Chain, Result
 
 DEFAULT_DIGITS = 17
 _BYTES_PER_ROW = 1000
+_NO_SIZE = "ratios alone do not give the size of the system"
 _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
 
 
 @dataclass(frozen=True)
 class RowMaker:
-    """Makes the rows of one problem: its cumulants, or else the `ratios` of them."""
+    """Makes the rows of one problem: its cumulants, or else the observables that are wanted."""
 
-    ratios: tuple[str, ...] = ()
+    wanted: Wanted = field(default_factory=Wanted)
 
     def sheet(self, plan: Plan) -> Sheet:
         """Describe the columns, and record the settings that a reader of the results needs."""
-        names, volume = plan.dataset.quantities, plan.parameters.volume
-        recorded = {
-            **self.recorded(plan),
-            "quantities": names,
-            "conserved": [names[place] for place in plan.conserved],
-            "volume": exact_text(volume.value if volume else 1) if plan.form.is_uniform else None,
-        }
+        settings, volume, wanted = plan.settings, plan.parameters.volume, self.wanted
+        recorded = {**self.recorded(plan), "quantities": plan.names}
         notes = list(plan.notes)
-        if plan.form is UNIFORM_INVERSE and volume is None and not self.ratios:
+        if not settings.as_is:
+            recorded["conserved"] = [plan.names[place] for place in plan.conserved]
+            size = exact_text(volume.value if volume else 1)
+            recorded["volume"] = size if plan.form.is_uniform else None
+        is_chi = plan.form is (UNIFORM if settings.as_is else UNIFORM_INVERSE)
+        if is_chi and not (settings.as_is or volume or wanted.ratio):
             notes.append("without `volume` the results are VT³χ, whose ratios are those of χ")
+        if settings.as_is and "out" in plan.form.columns:
+            notes.append("the cumulants outside are not shown")
         return Sheet(
             plan.label_names,
-            ["ratio"] if self.ratios else plan.result_names,
+            wanted.key_columns(plan.result_names),
             self.value_columns(plan),
-            recorded,
+            recorded | wanted.recorded(),
             notes,
-            "chi" if plan.form is UNIFORM_INVERSE else "kappa",
+            "chi" if is_chi or plan.dataset.recorded.get("command") == "uncorrect" else "C",
+            plan.result_names,
         )
 
     def recorded(self, plan: Plan) -> dict[str, object]:
         settings = plan.settings
+        if settings.as_is:  # What was done to the values earlier still holds for them.
+            earlier = plan.dataset.recorded
+            kept = ("conserved", "finite_size", "participants")
+            return {"command": "show"} | {name: earlier[name] for name in kept if name in earlier}
         recorded = {
             "command": "uncorrect" if settings.measured else "correct",
             "method": settings.method,
             "finite_size": None if settings.measured else str(settings.finite_size),
             "participants": settings.participants,
             "fraction": settings.fraction,
+            "net": settings.net or None,
+            "antiparticles": settings.antiparticles,
         }
         return {name: text for name, text in recorded.items() if text is not None}
 
@@ -66,26 +78,40 @@ class RowMaker:
         digits, size = plan.settings.digits or DEFAULT_DIGITS, 0.0
         for chain, count in plan.samples():
             try:
-                if chain.is_relative and not self.ratios:
-                    raise InputError(
-                        "ratios alone do not give the size of the system, so they yield no "
-                        "absolute χ; ask for ratios of χ, as with `ratio='4/2'`"
-                    )
-                cost = self.cost(chain, plan)
-                cost.enforce()
-                rows = len(self.ratios) or cost.results
+                cost = self.cost(chain, plan) if chain.conservation else None
+                if cost:
+                    cost.enforce()
+                bits = cost.bits if cost else height(chain.given.values.values())
+                rows = self._count_rows(chain, plan, bits)
                 limits.enforce("the number of digits in all", rows * digits, limits.PRINTED)
-                for text in self.ratios:
-                    require_results(read_ratio(text, plan.result_names), chain)
             except SamexactError as error:
                 raise relocated(error, chain.given.place) from None
-            size += count * rows * (_BYTES_PER_ROW + digits + cost.bits / 3) / 1e6
+            size += count * rows * (_BYTES_PER_ROW + digits + bits / 3) / 1e6
             if holds_rows:
                 limits.enforce(_HELD_ROWS, size, limits.MEGABYTES)
 
+    def _count_rows(self, chain: Chain, plan: Plan, bits: float) -> int:
+        """Count the rows, and refuse those that the chain cannot yield."""
+        indices, wanted = chain.indices(), self.wanted
+        if chain.is_relative and not (wanted.ratio or wanted.observable):
+            raise InputError(
+                f"{_NO_SIZE}, so they yield no absolute {'χ' if chain.conservation else 'values'}; "
+                "ask for ratios, as with `ratio='4/2'`"
+            )
+        if not any(wanted):
+            return len(indices)
+        observables = wanted.observables(plan.result_names, indices)
+        for _, formula, option in observables:
+            with located(option):
+                factors = count_factors(formula)
+                enforce_cost(factors * (1 + len(indices) * plan.has_errors), factors * bits)
+                if chain.is_relative and power_of_size(formula) != 0:
+                    raise InputError(f"{_NO_SIZE}, on which this formula depends")
+        return len(observables)
+
     def cost(self, chain: Chain, plan: Plan) -> Cost:
-        problem, method = chain.conservation
-        cost = estimate(problem).with_method(method)
+        problem = chain.problem
+        cost = estimate(problem).with_method(plan.settings.method)
         if not plan.has_errors:
             return cost
         if needs_duals(problem):
@@ -101,12 +127,12 @@ class RowMaker:
     def block(self, chain: Chain, result: Result) -> Block:
         covariance = result.covariance
         rows: list[Row]
-        if self.ratios:
-            ratios = [read_ratio(text, result.names) for text in self.ratios]
-            found = observe(ratios, result, chain)
+        if any(self.wanted):
+            observables = self.wanted.observables(result.names, result.values)
+            found = observe(observables, result, chain)
             rows = [
-                (ratio.text, x.value, x.value, *[x.variance] * (covariance is not None))
-                for ratio, x in zip(ratios, found, strict=True)
+                (*keys, x.value, x.value, *[x.variance] * (covariance is not None))
+                for (keys, _, _), x in zip(observables, found, strict=True)
             ]
             return Block(result.labels, rows, [*result.notes, *(x.note for x in found if x.note)])
         if covariance is None:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from itertools import combinations
+from itertools import combinations, count
 from typing import Any, NamedTuple
 
 from samexact import limits
 from samexact.core.problem import ALPHA, VOLUME, InputKey
 from samexact.core.propagation import Covariance
-from samexact.errors import InputError, excerpt, located
+from samexact.errors import InputError, SingularError, excerpt, located
 from samexact.io.reading import DataSource
 from samexact.numbers import Number, Rational, Real
 from samexact.numbers.conversion import Uncertain, is_sequence, read_number, read_rational
@@ -29,7 +29,7 @@ class Settings:
     """Each field has the name of its flag and of its Python keyword.
 
     `measured` says whether the values were measured under conservation. If it is None, the file
-    decides.
+    decides. With `as_is` they are shown without any correction.
     """
 
     file: DataSource | None = None
@@ -52,6 +52,10 @@ class Settings:
     participants: OneOrMore | Mapping[int, Real] | None = None
     fraction: OneOrMore | None = None
     from_ratios: bool = False
+    factorial: bool = False
+    net: str | Sequence[str] = ()
+    antiparticles: Real | None = None
+    as_is: bool = False
     digits: int | None = None
 
 
@@ -81,11 +85,16 @@ class Parameters(NamedTuple):
     volume: Parameter | None
     shifts: list[Parameter]
     participants: tuple[Parameter, ...]
-    fraction: Parameter | None
+    fractions: tuple[Parameter, ...]
+    antiparticles: Parameter | None
 
     def shared(self) -> list[Parameter]:
         """List those that are the same in every problem."""
-        return [*self.participants, *(x for x in (self.volume, self.fraction) if x)]
+        return [
+            *self.participants,
+            *self.fractions,
+            *filter(None, (self.volume, self.antiparticles)),
+        ]
 
 
 def read_parameters(settings: Settings) -> Parameters:
@@ -103,8 +112,28 @@ def read_parameters(settings: Settings) -> Parameters:
     with located("`participants`"):
         participants = read_participants(settings.participants)
     with located("`fraction`"):
-        fraction = None if settings.fraction is None else _read_fraction(settings.fraction)
-    return Parameters(acceptances, volume, shifts, participants, fraction)
+        fractions = tuple(map(_read_fraction, count(), _entries(settings.fraction)))
+        if len(fractions) > 1 + bool(settings.net):
+            raise InputError("it takes one number, or two with `net`; write 0.4 and not 0,4")
+    with located("`antiparticles`"):
+        is_number = settings.antiparticles is not None and not antiparticle_column(settings)
+        antiparticles = read_antiparticles(settings.antiparticles) if is_number else None
+    return Parameters(acceptances, volume, shifts, participants, fractions, antiparticles)
+
+
+def antiparticle_column(settings: Settings) -> str | None:
+    """Return `antiparticles` if it is the name of a column, and not a number."""
+    given = settings.antiparticles
+    return given if isinstance(given, str) and not re.match(r"\s*[-+−.0-9]", given) else None
+
+
+def read_antiparticles(given: object) -> Parameter:
+    ratio = read_parameter(("antiparticles", ()), given)
+    if ratio.value < 0:
+        raise InputError(f"it is a ratio of mean numbers, and cannot be {excerpt(ratio.text)}")
+    if ratio.value == 1:
+        raise SingularError("at a ratio of 1 the mean is zero, and says nothing of their number")
+    return ratio
 
 
 def read_parameter(key: InputKey, given: object) -> Parameter:
@@ -122,9 +151,7 @@ def read_parameter(key: InputKey, given: object) -> Parameter:
 
 
 def read_acceptance(text: str) -> Parameter:
-    """Read α from a cell of a file. It is below 1, so a comma in it is a decimal comma."""
-    alpha = read_parameter(ALPHA, re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text))._replace(text=text)
-    _require_acceptance(alpha)
+    _require_acceptance(alpha := read_parameter(ALPHA, text))
     return alpha
 
 
@@ -147,6 +174,11 @@ def listed_names(keyword: str, given: object) -> tuple[str, ...]:
     if not all(isinstance(name, str) for name in found):
         raise InputError(f"`{keyword}` takes names, not {excerpt(given)}")
     return tuple(found)
+
+
+def listed_texts(keyword: str, given: object) -> tuple[str, ...]:
+    """Read one text or several, in which a comma separates nothing."""
+    return listed_names(keyword, [given] if isinstance(given, str) else given)
 
 
 def _entries(given: object) -> list[Any]:
@@ -193,8 +225,8 @@ def read_participants(given: object) -> tuple[Parameter, ...]:
     return found
 
 
-def _read_fraction(given: object) -> Parameter:
-    fraction = read_parameter(("fraction", ()), given)
+def _read_fraction(place: int, given: object) -> Parameter:
+    fraction = read_parameter(("fraction", (place,)), given)
     if not fraction.value:
         raise InputError("at 0 no particle is counted, so nothing can be recovered")
     if not 0 < fraction.value <= 1:

@@ -14,7 +14,7 @@ from samexact.io.reading import read_covariance, read_dataset, warnings_kept
 from samexact.io.reading.files import source_name
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_measurement, parse_number
-from samexact.pipeline.settings import Settings
+from samexact.pipeline.settings import Settings, antiparticle_column
 
 _LABELS_SHOWN = 6
 
@@ -39,9 +39,11 @@ def read_source(settings: Settings) -> Source:
         settings.file,
         by=settings.by,
         columns=settings.columns,
-        measured=settings.measured,
+        measured=True if settings.factorial else settings.measured,
         encoding=settings.encoding,
         name=settings.example and f"the example {settings.example}",
+        factorial=settings.factorial,
+        uncertain_labels=[column] if (column := antiparticle_column(settings)) else (),
     )
     with warnings_kept() as gathered:
         gathered += dataset.warnings
@@ -65,6 +67,10 @@ def _with_example(settings: Settings) -> tuple[Settings, list[str]]:
         for key, value in usual.items()
         if getattr(settings, key) is getattr(Settings, key)
     }
+    if settings.as_is:
+        added = {}
+    if settings.net:
+        added.pop("antiparticles", None)
     if settings.missing_zero:
         added.pop("odd_zero", None)
     shown = " ".join(f"`{key}={value}`" for key, value in added.items())

@@ -66,7 +66,7 @@ class Stability(RowMaker):
         return cost.with_search(self.wanted_digits) if self.wanted_digits else cost
 
     def block(self, chain: Chain, result: Result) -> Block:
-        problem, exact = chain.conservation.problem, result.values
+        problem, exact = chain.problem, result.values
         columns: list[Mapping[Index, object]] = [
             stability.digits_kept(problem, exact, method, precision)
             for precision in self.precisions
@@ -108,11 +108,11 @@ class StabilitySummary(Stability):
         return list(map(str, self.precisions))
 
     def cost(self, chain: Chain, plan: Plan) -> Cost:
-        cost = estimate(chain.conservation.problem, self._digits_of_truth)
+        cost = estimate(chain.problem, self._digits_of_truth)
         return cost.with_floats(len(self.precisions), max(map(stability.bits_of, self.precisions)))
 
     def __call__(self, chain: Chain) -> Block:
-        problem, digits = chain.conservation.problem, self._digits_of_truth
+        problem, digits = chain.problem, self._digits_of_truth
 
         def first_failure(method: str, precision: str | int) -> str:
             kept = stability.digits_kept(problem, truth, method, precision)
@@ -143,7 +143,7 @@ class StabilityWithSingularity(Stability):
         return [*super().value_columns(plan), *_SINGULARITY_COLUMNS]
 
     def block(self, chain: Chain, result: Result) -> Block:
-        size, order = len(result.names), chain.conservation.problem.order
+        size, order = len(result.names), chain.problem.order
         added: dict[Index, Row] = {}
         notes = []
         for place, name in enumerate(result.names):

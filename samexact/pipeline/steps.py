@@ -1,11 +1,11 @@
 """The one kind of result, and the steps that take one and return one.
 
-Forward the sequence is tilt, correct, fold. Backward it is ratios to cumulants, unfold, unthin,
-uncorrect. A step is written once for any domain: rationals give its values, and duals carry the
-errors along.
+Forward the sequence is tilt, correct, fold. Backward it is the steps of measurements.py, then
+unfold, unthin, net number and uncorrect. A step is written once for any domain: rationals give its
+values, and duals carry the errors along.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -18,14 +18,13 @@ from samexact.core.problem import ALPHA, VOLUME, Problem
 from samexact.core.propagation import Covariance, linearized
 from samexact.cost import bits_at_order, enforce_cost
 from samexact.cumulants import Values
-from samexact.errors import MissingCumulantError
-from samexact.indices import Index, index_text, indices_up_to
-from samexact.io.dataset import RATIO, Record
+from samexact.indices import Index, indices_up_to, output_rank
 from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
 from samexact.numbers.duals import DUALS, Dual
 from samexact.numbers.rationals import RATIONALS
 from samexact.pipeline.settings import Parameter
+from samexact.transforms.antiparticles import solve_net_inverse
 from samexact.transforms.thinning import thinned
 from samexact.transforms.tilting import TaylorPlan
 
@@ -36,7 +35,7 @@ class Result(NamedTuple):
     `covariance` is that of the source's values, which stand in it under `column`, and of the
     parameters. It is None if nothing has an error. `linear` holds the values as duals, with their
     slopes by those inputs; it is None until a step has changed them, and it leaves out the
-    finite-size terms.
+    finite-size terms. `is_derived` says that a step has changed the values.
     """
 
     labels: tuple[str, ...]
@@ -47,6 +46,7 @@ class Result(NamedTuple):
     covariance: Covariance | None = None
     linear: Mapping[Index, Dual] | None = None
     notes: tuple[str, ...] = ()
+    is_derived: bool = False
 
     def duals(self) -> Mapping[Index, Dual]:
         """Return the values with their slopes by the inputs that have errors."""
@@ -73,15 +73,20 @@ class Transform:
         raise NotImplementedError
 
     def __call__(self, result: Result) -> Result:
+        values = self.transform(result.values, RATIONALS)
         linear = None if result.covariance is None else self.transform(result.duals(), DUALS)
-        return result._replace(values=self.transform(result.values, RATIONALS), linear=linear)
+        return result._replace(values=values, linear=linear, is_derived=True)
 
 
 class Conservation(NamedTuple):
-    """The correction or its inverse. The result takes the place of `problem`'s first column."""
+    """The correction or its inverse. The result takes the place of `problem`'s first column.
+
+    `net` holds the fraction q and the ratio R of antiparticles, for the inverse of a net number.
+    """
 
     problem: Problem
     method: str = "partitions"
+    net: tuple[Parameter, Parameter] | None = None
 
     def problem_for(self, cumulants: Values) -> Problem:
         """Put in new values. Those that are absent were read as zero when it was posed."""
@@ -93,13 +98,31 @@ class Conservation(NamedTuple):
     def at(self, alpha: Rational) -> "Conservation":
         if alpha is self.problem.alpha:
             return self
-        return Conservation(self.problem._replace(alpha=alpha), self.method)
+        return Conservation(self.problem._replace(alpha=alpha), self.method, self.net)
 
     def __call__(self, result: Result) -> Result:
-        problem = self.problem_for(result.values)
-        values = solve(problem, self.method)
-        linear = None if result.covariance is None else _with_slopes(problem, values, result)
-        return result._replace(names=problem.observed_names, values=values, linear=linear)
+        # The source's own values are those that the problem was posed with.
+        problem = self.problem_for(result.values) if result.is_derived else self.problem
+        if self.net:
+            values = solve_net_inverse(problem, self.net[0].value, self.net[1].value, self.method)
+        else:
+            values = solve(problem, self.method)
+        linear = None
+        if result.covariance is not None:
+            linear = (
+                self._net_with_slopes(result) if self.net else _with_slopes(problem, values, result)
+            )
+        return result._replace(
+            names=problem.observed_names, values=values, linear=linear, is_derived=True
+        )
+
+    def _net_with_slopes(self, result: Result) -> dict[Index, Dual]:
+        problem = self.problem_for(result.duals())
+        alpha, volume = Dual.variable(problem.alpha, ALPHA), Dual.variable(problem.volume, VOLUME)
+        q, ratio = (each.in_domain(DUALS) for each in self.net or ())
+        return solve_net_inverse(
+            problem._replace(alpha=alpha, volume=volume).convert(DUALS), q, ratio
+        )
 
 
 def _with_slopes(problem: Problem, values: Values, given: Result) -> dict[Index, Dual]:
@@ -128,20 +151,36 @@ def _chained(result: Dual, first: str, inputs: Values) -> Dual:
 
 
 class Chain(NamedTuple):
-    """One problem from its source to its result. This is what a worker is sent."""
+    """One problem from its source to its result. This is what a worker is sent.
+
+    Without `conservation` the cumulants are shown as they are. With `is_relative` the source gave
+    ratios alone, so that the size of the system is not known.
+    """
 
     given: Result
     before: tuple[ChainStep, ...]
-    conservation: Conservation
+    conservation: Conservation | None
     after: tuple[ChainStep, ...] = ()
+    is_relative: bool = False
 
     @property
-    def is_relative(self) -> bool:
-        """Whether the source gave ratios alone, so that the size of the system is not known."""
-        return any(isinstance(x, FromRatios) and x.unit is not None for x in self.before)
+    def problem(self) -> Problem:
+        assert self.conservation is not None
+        return self.conservation.problem
+
+    def indices(self) -> Sequence[Index]:
+        """List the cumulants that the result will have, without solving for them."""
+        if self.conservation is None:
+            return list(self.without_errors().run().values)
+        problem = self.problem
+        return [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
+
+    def without_errors(self) -> "Chain":
+        return self._replace(given=self.given._replace(covariance=None))
 
     def run(self) -> Result:
-        return through((*self.before, self.conservation, *self.after), self.given)
+        result = through(self.before, self.given)
+        return through(self.after, self.conservation(result) if self.conservation else result)
 
 
 def through(steps: Iterable[ChainStep], result: Result) -> Result:
@@ -206,86 +245,17 @@ class Unthinning(Transform):
         enforce_cost(runs * 2 * products_of_stirling(len(self.fractions), self.order), bits)
 
 
+@dataclass(frozen=True)
+class Truncation(Transform):
+    """Keeps the cumulants up to an order, or all, in the sequence of every output."""
+
+    order: int | None
+
+    def transform(self, cumulants: Values, domain: Domain) -> Values:
+        kept = (n for n in cumulants if self.order is None or sum(n) <= self.order)
+        return {n: cumulants[n] for n in sorted(kept, key=output_rank)}
+
+
 def _completed(cumulants: Values, size: int, order: int, domain: Domain) -> dict[Index, Number]:
     """Fill in zeros for what is absent. The plan has checked that the user allowed them."""
     return {n: cumulants.get(n, domain.zero) for n in indices_up_to(size, order)}
-
-
-class MeasuredRatio(NamedTuple):
-    """The published `value` of the cumulant at `top` over that at `bottom`."""
-
-    top: Index
-    bottom: Index
-    value: Rational
-
-
-@dataclass(frozen=True)
-class FromRatios(Transform):
-    """Turns published ratios into cumulants.
-
-    Each of `used`, in turn, gives a new cumulant from one that is known. Where ratios are all
-    that is known, the cumulant at `unit` is taken as 1.
-    """
-
-    used: tuple[MeasuredRatio, ...]
-    unused: tuple[MeasuredRatio, ...]
-    unit: Index | None = None
-
-    def transform(self, cumulants: Values, domain: Domain) -> Values:
-        known = dict(cumulants) if self.unit is None else {self.unit: domain.one}
-        for top, bottom, value in self.used:
-            ratio = Dual.variable(value, (RATIO, top + bottom)) if domain is DUALS else value
-            if bottom in known:
-                known[top] = known[bottom] * ratio
-            else:
-                known[bottom] = known[top] / ratio
-        return known
-
-    def __call__(self, result: Result) -> Result:
-        if not self.used:
-            return result.noting(
-                "the cumulants are used and not their ratios; see `from_ratios=True`"
-            )
-        if self.unused:
-            listed = ", ".join(f"{index_text(x.top)}/{index_text(x.bottom)}" for x in self.unused)
-            result = result.noting(
-                f"these ratios add no cumulant to the others, and are not used: {listed}"
-            )
-        return super().__call__(result)
-
-
-def from_ratios(record: Record, variance: Index, ratios_alone: bool) -> FromRatios:
-    """Choose the ratios that supply what the measured cumulants lack.
-
-    `variance` is the index of a conserved charge's variance, without which nothing can be solved.
-    """
-    ratios = [MeasuredRatio(top, bottom, x) for (top, bottom), x in record.ratios.items()]
-    used, reached = _links(ratios, () if ratios_alone else record.inputs["ce"])
-    unit = None
-    if variance not in reached:
-        unit, (used, reached) = variance, _links(ratios, [variance])
-        if not used:
-            raise MissingCumulantError(
-                f"no ratio relates another order to the variance, of order {index_text(variance)}, "
-                "on which every result depends; add one, such as C4/C2"
-            )
-    return FromRatios(tuple(used), tuple(x for x in ratios if x not in used), unit)
-
-
-def _links(
-    ratios: list[MeasuredRatio], start: Collection[Index]
-) -> tuple[list[MeasuredRatio], set[Index]]:
-    """Find the ratios that lead from the cumulants at `start` to others, and all that they reach.
-
-    The search is breadth first, so each cumulant takes as few ratios, and errors, as it can.
-    """
-    used: list[MeasuredRatio] = []
-    reached, count = set(start), -1
-    while count < len(used):
-        count, known = len(used), set(reached)
-        for ratio in ratios:
-            upward = ratio.bottom in known and ratio.top not in reached
-            if upward or (ratio.top in known and ratio.bottom not in reached and ratio.value):
-                used.append(ratio)
-                reached |= {ratio.top, ratio.bottom}
-    return used, reached

@@ -33,7 +33,7 @@ def custom_cases(plan: Plan, table_format: TableFormat, form: str | None) -> Ite
     # The file's labels keep their own names, even alpha, as in the tables that users have built.
     label_names = (*of_file, *plan.label_names[len(of_file) :])
     for number, chain in enumerate(plan):
-        labels, place, problem = chain.given.labels, chain.given.place, chain.conservation.problem
+        labels, place, problem = chain.given.labels, chain.given.place, chain.problem
         if problem.form in (SPLIT, SPLIT_INVERSE):
             problem = _with_all_of_outside(problem, plan.dataset.records[number].inputs["out"])
         pairs = list(map("=".join, zip(label_names, labels, strict=True)))
