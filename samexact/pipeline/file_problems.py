@@ -46,7 +46,7 @@ class Keywords(TypedDict, total=False):
 
 
 class RatioResult(NamedTuple):
-    """An exact ratio or formula, and its first-order error, which is None if the input gives none."""
+    """An exact ratio or formula, and its first-order error. That is None without input errors."""
 
     value: Fraction
     error: float | None

@@ -220,7 +220,9 @@ class _Parser:
 
     def _read(self, node: ast.expr, depth: int) -> Formula:
         if depth > DEEPEST_FORMULA:
-            raise self._refusal(node, f"the formula is more than {DEEPEST_FORMULA} operations deep here")
+            raise self._refusal(
+                node, f"the formula is more than {DEEPEST_FORMULA} operations deep here"
+            )
         match node:
             case ast.Constant(value=int() | float()):
                 return Constant(parse_number(self._typed(node)))
@@ -236,7 +238,11 @@ class _Parser:
                     raise self._refusal(exponent, "a power must be a whole number")
                 n = int(self._typed(exponent).replace(" ", ""))
                 power = Power(self._read(base, depth + 1), abs(n))
-                return power if n >= 0 else Operation("/", Constant(Rational(1)), power, self._place(base))
+                return (
+                    power
+                    if n >= 0
+                    else Operation("/", Constant(Rational(1)), power, self._place(base))
+                )
             case ast.BinOp(left, operator, right) if type(operator) in _SYMBOLS:
                 sides = (self._read(side, depth + 1) for side in (left, right))
                 return Operation(
@@ -249,7 +255,9 @@ class _Parser:
         index = _index_of(text + "1" * self._of_quantities, names)
         if not index or (self._of_quantities and sum(index) != 1):
             hint = "" if self._of_quantities else f"; a cumulant is written as in {names[-1]}4"
-            raise self._refusal(node, f"this name is unknown. The quantities are {', '.join(names)}{hint}")
+            raise self._refusal(
+                node, f"this name is unknown. The quantities are {', '.join(names)}{hint}"
+            )
         if not any(index):
             raise self._refusal(node, "there is no cumulant of order 0")
         return cumulant_of(index, self._quantities, factorial)._replace(place=self._place(node))
@@ -266,11 +274,12 @@ class _Parser:
         return InputError(f"{self._place(node)}: {cause}")
 
 
-def read_ratio(text: str, names: Sequence[str], positions: int) -> tuple[Index, Index, str]:
+def read_ratio(text: str, names: Sequence[str], defined: int = 0) -> tuple[Index, Index, str]:
     """Read 4/2, 0,4/0,2, p4/p2 or B1p1/B2. Return both indices, and the text for the output.
 
-    Orders without names are those of the first `positions` quantities.
+    Orders without names leave out the last `defined` quantities.
     """
+    positions = len(names) - defined
     sides = [",".join(map(str.strip, side.split(","))) for side in text.split("/")]
     if len(sides) > 2 and "," in text:
         raise InputError(f"`ratio` takes one ratio, not {excerpt(text)}; repeat it for each")
@@ -284,14 +293,14 @@ def read_ratio(text: str, names: Sequence[str], positions: int) -> tuple[Index, 
                 f"{', '.join(names[:positions])}; or give the names, as in "
                 f"{names[-1]}4/{names[-1]}2"
             )
-        rest = (0,) * (len(names) - positions)
+        rest = (0,) * defined
         return top + rest, bottom + rest, f"{index_text(top)}/{index_text(bottom)}"
     above, below = (_named_index(side, names) for side in sides)
     if above and below:
         return above, below, "/".join(sides)
     by_symbol = [re.fullmatch(_BY_SYMBOL, side) for side in sides]
     if len(names) == 1 and by_symbol[0] and by_symbol[1]:
-        return read_ratio(f"{by_symbol[0][1]}/{by_symbol[1][1]}", names, 1)
+        return read_ratio(f"{by_symbol[0][1]}/{by_symbol[1][1]}", names)
     raise _no_ratio(text, names)
 
 

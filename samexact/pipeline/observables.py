@@ -98,7 +98,7 @@ def _observables(
 ) -> list[Observable]:
     quantities, found, present = wanted.quantities(names), [], set(available)
     for text in wanted.ratio:
-        top, bottom, shown = read_ratio(text, list(quantities), len(names))
+        top, bottom, shown = read_ratio(text, list(quantities), len(wanted.define))
         with located(option := _option("ratio", shown)):
             if not (any(top) and any(bottom)):
                 raise InputError("there is no result of order 0")

@@ -42,7 +42,7 @@ def test_labels(name, shown):
     ],
 )
 def test_cumulants(key, shown):
-    assert cumulant_name("chi", key, ["B", "p", "K0"]) == shown
+    assert cumulant_name("chi", key, ["B", "p", "pbar", "K0"]) == shown
 
 
 @given(st.lists(st.sampled_from([*"Bp_12/$\\{μ[]", "mu", "net"]), min_size=1).map("".join))

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from samexact import InputError, correct_uniform, physics
-from samexact.pipeline.observables import read_ratio
+from samexact.pipeline.formulas import read_ratio
 from tests.pipeline.differences import propagated
 
 CHI = "chi1,chi2,chi3,chi4\n2(1),3(1),5(2),7(3)\n"
