@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, groupby
 from typing import Any, NamedTuple, TextIO
 
@@ -77,35 +78,28 @@ class Sheet:
 
     def texts(
         self, blocks: Iterable[Block], escape: Callable[[str], str]
-    ) -> Iterator[list[list[str]]]:
+    ) -> Iterator[Iterator[tuple[str, ...]]]:
         """Turn each block into lines of cells. `escape` is applied to a user's text."""
-        digits = self.digits
-
-        def writer(kind: str | None) -> Callable[[Any], str]:
-            return _FORMATS.get(kind, lambda x: decimal_text(x, digits)) if kind else str
-
-        columns = list(zip(self.kept, map(writer, self.kinds()), strict=True))
-        has_named_keys = bool({"ratio", "observable"} & {*self.keys})
+        decimal = partial(decimal_text, digits=self.digits)
+        writers = (_FORMATS.get(kind, decimal) if kind else str for kind in self.kinds())
+        columns = list(zip(self.kept, writers, strict=True))
         for labels, rows, _ in blocks:
-            start, lines = tuple(map(escape, labels)), []
-            for row in rows:
-                if has_named_keys and type(row[0]) is str:
-                    row = (escape(row[0]), *row[1:])
-                cells = start + row
-                lines.append(
-                    [
-                        x if type(x := cells[place]) is str else "" if x is None else write(x)
-                        for place, write in columns
-                    ]
-                )
-            yield lines
+            cells: list[Sequence[Any]] = [[escape(label)] * len(rows) for label in labels]
+            cells += zip(*rows, strict=True)
+            if type(rows[0][0]) is str:  # The name of a ratio or of a formula.
+                cells[len(labels)] = list(map(escape, cells[len(labels)]))
+            written = [
+                [x if type(x) is str else "" if x is None else write(x) for x in cells[place]]
+                for place, write in columns
+            ]
+            yield zip(*written, strict=True)
 
 
 def _write_csv(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
     stream.write(csv_line(sheet.columns))
     flushed_at = float("-inf")
     for lines in sheet.texts(blocks, for_csv):
-        stream.write("".join([csv_line((), cells) for cells in lines]))
+        stream.write("\n".join(map(",".join, lines)) + "\n")
         # Often enough for someone who watches, without a system call for each quick problem.
         if (now := time.monotonic()) > flushed_at + _FLUSH_SECONDS:
             stream.flush()
@@ -128,11 +122,13 @@ def _write_json(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
     stream.write(f'\n ],\n "notes": {json.dumps(sheet.notes)}\n}}\n')
 
 
-def _with_short_fractions(sheet: Sheet, texts: Iterable[list[list[str]]]) -> Iterator[list[str]]:
+def _with_short_fractions(
+    sheet: Sheet, texts: Iterable[Iterable[Sequence[str]]]
+) -> Iterator[list[str]]:
     """Replace a long fraction by its length, since it would wreck a page or a screen."""
     places = [place for place, kind in enumerate(sheet.kinds()) if kind == "exact"]
     shortened = False
-    for cells in chain.from_iterable(texts):
+    for cells in map(list, chain.from_iterable(texts)):
         for place in places:
             if len(cells[place]) > _LONGEST_EXACT:
                 digits = len(cells[place].lstrip("-").replace("/", ""))

@@ -252,7 +252,7 @@ class FileProblem:
     def _cumulants(self, method: str, options: Keywords) -> Cumulants:
         chain = self._chain(RowMaker(), options, method)
         with located(chain.given.place):
-            result = chain.without_errors().run()
+            result = chain.with_errors(None).run()
         digits = options.get("digits", self._source.settings.digits)
         return Cumulants(*evaluate(lambda _: result.values, (), digits=digits), result.names)
 

@@ -47,7 +47,7 @@ class Combination(NamedTuple):
     place: str = ""
 
 
-class Operation(NamedTuple):
+class Operator(NamedTuple):
     """One of + - * /. `place` points at the divisor."""
 
     symbol: str
@@ -65,7 +65,7 @@ class Power(NamedTuple):
     exponent: int  # Not negative.
 
 
-Formula = Combination | Operation | Constant | Power
+Formula = Combination | Operator | Constant | Power
 
 
 def value_of(formula: Formula, cumulants: Values, domain: Domain) -> Number:
@@ -97,7 +97,7 @@ def combinations_in(formula: Formula) -> Iterator[Combination]:
         yield formula
     elif isinstance(formula, Power):
         yield from combinations_in(formula.base)
-    elif isinstance(formula, Operation):
+    elif isinstance(formula, Operator):
         yield from combinations_in(formula.left)
         yield from combinations_in(formula.right)
 
@@ -106,7 +106,7 @@ def count_factors(formula: Formula) -> int:
     """Count the operands, with powers written out. The length of the value grows with that."""
     if isinstance(formula, Power):
         return count_factors(formula.base) * max(formula.exponent, 1)
-    if isinstance(formula, Operation):
+    if isinstance(formula, Operator):
         return count_factors(formula.left) + count_factors(formula.right)
     return 1
 
@@ -116,7 +116,7 @@ def power_of_size(formula: Formula) -> int | None:
     if isinstance(formula, Power):
         base = power_of_size(formula.base)
         return base and base * formula.exponent
-    if not isinstance(formula, Operation):
+    if not isinstance(formula, Operator):
         return int(isinstance(formula, Combination))
     left, right = power_of_size(formula.left), power_of_size(formula.right)
     if left is None or right is None:
@@ -176,7 +176,7 @@ def read_definition(text: str, quantities: Definitions) -> tuple[str, tuple[Rati
 
 
 def _is_linear(formula: Formula) -> bool:
-    if not isinstance(formula, Operation):
+    if not isinstance(formula, Operator):
         return not (isinstance(formula, Power) and any(combinations_in(formula)))
     left, right = (any(combinations_in(side)) for side in (formula.left, formula.right))
     allowed = {"*": not (left and right), "/": not right}.get(formula.symbol, True)
@@ -232,7 +232,7 @@ class _Parser:
                 return self._cumulant(name, factorial=True)._replace(place=self._place(node))
             case ast.UnaryOp(ast.UAdd() | ast.USub() as sign, operand):
                 factor = Constant(Rational(-1 if isinstance(sign, ast.USub) else 1))
-                return Operation("*", factor, self._read(operand, depth + 1))
+                return Operator("*", factor, self._read(operand, depth + 1))
             case ast.BinOp(base, ast.Pow(), exponent):
                 if not re.fullmatch(r"[-+]? *[0-9]{1,9}", self._typed(exponent)):
                     raise self._refusal(exponent, "a power must be a whole number")
@@ -241,11 +241,11 @@ class _Parser:
                 return (
                     power
                     if n >= 0
-                    else Operation("/", Constant(Rational(1)), power, self._place(base))
+                    else Operator("/", Constant(Rational(1)), power, self._place(base))
                 )
             case ast.BinOp(left, operator, right) if type(operator) in _SYMBOLS:
                 sides = (self._read(side, depth + 1) for side in (left, right))
-                return Operation(
+                return Operator(
                     _SYMBOLS[type(operator)], next(sides), next(sides), self._place(right)
                 )
         raise self._refusal(node, _ALLOWED)

@@ -23,7 +23,7 @@ from samexact.pipeline.formulas import (
     Combination,
     Definitions,
     Formula,
-    Operation,
+    Operator,
     combinations_in,
     count_factors,
     cumulant_of,
@@ -37,7 +37,7 @@ from samexact.pipeline.settings import listed_texts
 from samexact.pipeline.steps import Chain, Conservation, Result
 
 
-class Observable(NamedTuple):
+class WantedRow(NamedTuple):
     """One row of results. `keys` are its first cells, and `option` names it in messages."""
 
     keys: tuple[int | str, ...]
@@ -87,7 +87,7 @@ class Wanted(NamedTuple):
         recorded = {"define": self.define, "observables": self.formulas()}
         return {name: texts for name, texts in recorded.items() if texts}
 
-    def observables(self, names: Sequence[str], available: Collection[Index]) -> list[Observable]:
+    def observables(self, names: Sequence[str], available: Collection[Index]) -> list[WantedRow]:
         """List the rows for a result that has the cumulants at the indices `available`."""
         return _observables(self, tuple(names), tuple(available))
 
@@ -95,7 +95,7 @@ class Wanted(NamedTuple):
 @lru_cache(maxsize=64)
 def _observables(
     wanted: Wanted, names: tuple[str, ...], available: tuple[Index, ...]
-) -> list[Observable]:
+) -> list[WantedRow]:
     quantities, found, present = wanted.quantities(names), [], set(available)
     for text in wanted.ratio:
         top, bottom, shown = read_ratio(text, list(quantities), len(wanted.define))
@@ -104,11 +104,11 @@ def _observables(
                 raise InputError("there is no result of order 0")
             for index in (top, bottom):
                 _require_order(sum(index), available)
-            quotient = Operation("/", cumulant_of(top, quantities), cumulant_of(bottom, quantities))
-        found.append(Observable((shown,), quotient, option))
+            quotient = Operator("/", cumulant_of(top, quantities), cumulant_of(bottom, quantities))
+        found.append(WantedRow((shown,), quotient, option))
     for name, text in wanted.formulas().items():
         with located(option := _option("observable", text)):
-            found.append(Observable((name,), read_formula(text, quantities), option))
+            found.append(WantedRow((name,), read_formula(text, quantities), option))
     for observable in found:
         for weights, place in combinations_in(observable.formula):
             with located(observable.option), located(place):
@@ -117,10 +117,10 @@ def _observables(
     if found:
         return found
     if not wanted.define:
-        return [Observable(n, Combination(((n, Rational(1)),))) for n in available]
+        return [WantedRow(n, Combination(((n, Rational(1)),))) for n in available]
     defined = dict(list(quantities.items())[len(names) :])
     enforce_index_limits(len(defined), order := max(map(sum, available)))
-    every = (Observable(n, cumulant_of(n, defined)) for n in indices_up_to(len(defined), order))
+    every = (WantedRow(n, cumulant_of(n, defined)) for n in indices_up_to(len(defined), order))
     if not (found := [x for x in every if x.indices() <= present]):
         raise MissingCumulantError("`define` needs joint cumulants that the input does not give")
     return found
@@ -150,7 +150,7 @@ class Observed(NamedTuple):
     note: str = ""
 
 
-def observe(observables: Sequence[Observable], result: Result, chain: Chain) -> list[Observed]:
+def observe(observables: Sequence[WantedRow], result: Result, chain: Chain) -> list[Observed]:
     """Evaluate each. At α = 0 or 1, where a quotient is often 0/0, give its limit.
 
     Any other division by zero is an error in a formula, and leaves a ratio without a value.
@@ -188,7 +188,7 @@ def _variance(formula: Formula, duals: Values, covariance: Covariance | None) ->
         return None
 
 
-def _results_beside(chain: Chain, observables: Sequence[Observable]) -> list[Result]:
+def _results_beside(chain: Chain, observables: Sequence[WantedRow]) -> list[Result]:
     """Solve at α, α + 1, α + 2, …, from which the results follow as polynomials in α.
 
     A cumulant of order n has degree n in α, with or without finite-size terms and participants.
@@ -207,7 +207,7 @@ def _results_beside(chain: Chain, observables: Sequence[Observable]) -> list[Res
 
 
 def _limit(
-    observable: Observable, near: Sequence[Result], covariance: Covariance | None
+    observable: WantedRow, near: Sequence[Result], covariance: Covariance | None
 ) -> Observed | None:
     """Apply l'Hôpital's rule: divide the coefficients of the denominator's lowest power."""
 

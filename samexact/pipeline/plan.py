@@ -5,7 +5,7 @@ Every problem is checked here, so that a bad one is found before the first resul
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
 from samexact import limits
@@ -21,7 +21,7 @@ from samexact.cumulants import Values
 from samexact.errors import InputError, MissingCumulantError, SamexactError, located, relocated
 from samexact.indices import Index, add_indices, unit_index
 from samexact.io.dataset import Dataset, Record, find_label
-from samexact.io.reading import warnings_kept
+from samexact.io.reading import collector_paused, warnings_kept
 from samexact.numbers import Rational
 from samexact.pipeline.measurements import (
     FromRatios,
@@ -67,7 +67,7 @@ class Plan:
     def __init__(self, source: Source) -> None:
         dataset, settings, self._covariances = source
         self.settings, self.form = settings, dataset.form
-        with warnings_kept() as self.warnings:
+        with warnings_kept() as self.warnings, collector_paused():
             self.warnings += dataset.warnings
             self.warnings += [] if settings.factorial else factorial_doubts(dataset)
             with located(dataset.source):
@@ -130,19 +130,17 @@ class Plan:
             if self._own_antiparticles and covariance is not None:
                 covariance = {**covariance, **covariance_of([self._own_antiparticles[number]])}
             for chain in self._at_every_shift(self._chains[number]):
-                given = chain.given
                 if not self.parameters.acceptances:
                     own = self._own_acceptances[number] if self._own_acceptances else None
-                    errors = self._with_error_of(own, covariance)
-                    yield Chain(given._replace(covariance=errors), *chain[1:])
+                    yield chain.with_errors(self._with_error_of(own, covariance))
+                (labels, place, names, values, column, *_), before, conservation = chain[:3]
                 for alpha in self.parameters.acceptances:
-                    start = given._replace(
-                        labels=(*given.labels, alpha.text),
-                        place=f"{given.place}, alpha={alpha.text}",
-                        covariance=self._with_error_of(alpha, covariance),
+                    errors = self._with_error_of(alpha, covariance)
+                    where = f"{place}, alpha={alpha.text}"
+                    given = Result((*labels, alpha.text), where, names, values, column, errors)
+                    yield Chain(
+                        given, before, conservation and conservation.at(alpha.value), *chain[3:]
                     )
-                    conservation = chain.conservation and chain.conservation.at(alpha.value)
-                    yield Chain(start, chain.before, conservation, chain.after, chain.is_relative)
 
     def _given(self, record: Record) -> Result:
         column, place = self.form.columns[0], self._place(record)
@@ -299,15 +297,16 @@ class Plan:
         charge = unit_index(len(self.dataset.quantities), self.conserved[0])
         return Tilting(taylor, tuple(shift.value * entry for entry in charge))
 
-    def _at_every_shift(self, chain: Chain) -> Iterator[Chain]:
-        if not self.parameters.shifts:
-            yield chain
-        for shift in self.parameters.shifts:
-            given, (tilting,) = chain.given, chain.before
-            assert isinstance(tilting, Tilting)
-            place = f"{given.place}, mu={shift.text}"
-            given = given._replace(labels=(*given.labels, shift.text), place=place)
-            yield chain._replace(given=given, before=(self._tilting(tilting.plan, shift),))
+    def _at_every_shift(self, chain: Chain) -> Iterable[Chain]:
+        shifts = self.parameters.shifts
+        return (self._at_shift(chain, shift) for shift in shifts) if shifts else (chain,)
+
+    def _at_shift(self, chain: Chain, shift: Parameter) -> Chain:
+        given, (tilting,) = chain.given, chain.before
+        assert isinstance(tilting, Tilting)
+        place = f"{given.place}, mu={shift.text}"
+        given = given._replace(labels=(*given.labels, shift.text), place=place)
+        return chain._replace(given=given, before=(self._tilting(tilting.plan, shift),))
 
     def _check_participants(self, problem: Problem) -> None:
         if (count := len(self.parameters.participants)) < problem.order:

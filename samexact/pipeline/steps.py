@@ -112,9 +112,9 @@ class Conservation(NamedTuple):
             linear = (
                 self._net_with_slopes(result) if self.net else _with_slopes(problem, values, result)
             )
-        return result._replace(
-            names=problem.observed_names, values=values, linear=linear, is_derived=True
-        )
+        labels, place, _, _, column, covariance, _, notes, _ = result  # `_replace` is slow.
+        names = problem.observed_names
+        return Result(labels, place, names, values, column, covariance, linear, notes, True)
 
     def _net_with_slopes(self, result: Result) -> dict[Index, Dual]:
         problem = self.problem_for(result.duals())
@@ -171,12 +171,14 @@ class Chain(NamedTuple):
     def indices(self) -> Sequence[Index]:
         """List the cumulants that the result will have, without solving for them."""
         if self.conservation is None:
-            return list(self.without_errors().run().values)
+            return list(self.with_errors(None).run().values)
         problem = self.problem
         return [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
 
-    def without_errors(self) -> "Chain":
-        return self._replace(given=self.given._replace(covariance=None))
+    def with_errors(self, covariance: Covariance | None) -> "Chain":
+        if covariance is self.given.covariance:
+            return self
+        return self._replace(given=self.given._replace(covariance=covariance))
 
     def run(self) -> Result:
         result = through(self.before, self.given)

@@ -27,7 +27,7 @@ from samexact.io.reading.measurements import MEASUREMENT_HEADER, adopt_results, 
 from samexact.io.reading.table import CellTable, NoHeaderError
 from samexact.io.reading.wide import read_wide
 
-__all__ = ["DataSource", "read_covariance", "read_dataset", "warnings_kept"]
+__all__ = ["DataSource", "collector_paused", "read_covariance", "read_dataset", "warnings_kept"]
 
 _CELL_COLUMNS = frozenset(["charge", "acceptance", "fraction"])
 
@@ -80,7 +80,7 @@ def read_dataset(
     (('0.20(2)',), '3/4', '1/20')
     """
     name = name or source_name(source)
-    with located(name), warnings_kept(name) as warnings, _collector_paused():
+    with located(name), warnings_kept(name) as warnings, collector_paused():
         content = load(source, encoding, warnings)
         reader = _Reader(content, name, by, columns, factorial, uncertain_labels, warnings)
         return reader.by_header() if measured is None else reader.as_told(measured)
@@ -175,7 +175,7 @@ def _has_no_observable(dataset: Dataset) -> bool:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Pause the garbage collector, whose search for cycles is slow and finds none in rows."""
     was_running = gc.isenabled()
     gc.disable()
