@@ -12,7 +12,7 @@ from samexact.cli.results import Drawing, Output, Work, write_results
 from samexact.core.methods import METHODS
 from samexact.examples import EXAMPLES, MEASURED_EXAMPLES
 from samexact.pipeline.plan import Plan
-from samexact.pipeline.rows import RowMaker
+from samexact.pipeline.rows import DEFAULT_DIGITS, RowMaker
 from samexact.pipeline.settings import Settings
 from samexact.pipeline.sources import Source, read_source
 
@@ -121,7 +121,11 @@ def run(settings: Settings, rows: RowMaker, output: Output, draw: Drawing | None
 
     def prepare() -> Work:
         plan = planned(read_source(replace(settings, digits=output.digits)))
-        rows.admit(plan, holds_rows=output.holds_rows)
-        return rows.sheet(plan), rows, plan, len(plan)
+        sheet, maker = replace(rows.sheet(plan), keep=output.keep), rows
+        if list(sheet.values) == ["exact", "decimal"] and "exact" not in sheet.kinds():
+            # A picture draws doubles, whatever the digits are.
+            maker = replace(rows, rounds_to=max(output.digits, DEFAULT_DIGITS))
+        maker.admit(plan, holds_rows=output.holds_rows)
+        return sheet, maker, plan, len(plan)
 
     write_results(output, [settings.file, settings.covariance], prepare, draw)

@@ -113,12 +113,29 @@ def departure(
 
 def departure_behind(inverse: Problem) -> Departure | None:
     """Find the departure of the system that an inverse problem recovers."""
-    lower = inverse.up_to(min(inverse.order, 4))
-    outside = [] if inverse.form.is_uniform else [lower.inputs["out"]]
+    outside = [] if inverse.form.is_uniform else [inverse.inputs["out"]]
     try:
-        return departure([solve(lower), *outside], lower.names, lower.conserved, lower.volume)
-    except SingularError:  # Whoever solves the problem will say so.
+        if inverse.form.is_uniform and len(inverse.conserved) == 1:
+            found = _uniform_charge(inverse)
+        else:
+            found = solve(inverse.up_to(min(inverse.order, 4)))
+    except (SingularError, ZeroDivisionError):  # Whoever solves the problem will say so.
         return None
+    return departure([found, *outside], inverse.names, inverse.conserved, inverse.volume)
+
+
+def _uniform_charge(inverse: Problem) -> Values:
+    """Find χ₂ to χ₄ of a single charge in closed form, since a sweep would wait for `solve`."""
+    ((second,),), ((third, fourth),) = _indices(len(inverse.names), inverse.conserved)
+    measured, alpha, found = inverse.inputs["ce"], inverse.alpha, {}
+    share = alpha * (1 - alpha)
+    unit = share * inverse.volume
+    with suppress(KeyError):
+        found[second] = measured[second] / unit
+        found[third] = measured[third] and measured[third] / (unit * (1 - 2 * alpha))
+        skew = 3 * share * found[third] ** 2 / found[second]
+        found[fourth] = (measured[fourth] / unit + skew) / (1 - 3 * share)
+    return found
 
 
 @lru_cache

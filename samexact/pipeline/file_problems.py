@@ -13,7 +13,7 @@ from samexact.errors import InputError, SingularError, excerpt, located, warn
 from samexact.io.dataset import Record
 from samexact.io.reading import DataSource
 from samexact.numbers import Rational, Real
-from samexact.numbers.conversion import is_sequence, to_fraction
+from samexact.numbers.conversion import is_sequence, number_text, to_fraction
 from samexact.numbers.evaluation import evaluate
 from samexact.numbers.rounding import root_text
 from samexact.pipeline.observables import Wanted, observe
@@ -250,10 +250,11 @@ class FileProblem:
         return f"<FileProblem of {', '.join(self.names)}{labels}>"
 
     def _cumulants(self, method: str, options: Keywords) -> Cumulants:
-        chain = self._chain(RowMaker(), options, method)
-        with located(chain.given.place):
-            result = chain.with_errors(None).run()
         digits = options.get("digits", self._source.settings.digits)
+        rows = RowMaker(rounds_to=None if digits is None else limits.read_digits(digits))
+        chain = self._chain(rows, options, method)
+        with located(chain.given.place):
+            result = rows.result(chain.with_errors(None))
         return Cumulants(*evaluate(lambda _: result.values, (), digits=digits), result.names)
 
     def _observed(self, wanted: Wanted, options: Keywords) -> RatioResult:
@@ -323,7 +324,7 @@ def read(
     """
     if isinstance(where, Mapping):
         where = [
-            f"{name}={','.join(map(str, wanted if is_sequence(wanted) else [wanted]))}"
+            f"{name}={','.join(map(number_text, wanted if is_sequence(wanted) else [wanted]))}"
             for name, wanted in where.items()
         ]
     settings = Settings(

@@ -100,6 +100,13 @@ class Remarks:
     ) -> None:
         """Warn of a mean or a variance that no system has, once the antiparticles are counted."""
         q, ratio = (each.value for each in net)
+        if self._measured is not None:
+            where, nearest = _nearest_half(place, problem.up_to(min(problem.order, 4)), alphas)
+            with suppress(SamexactError):  # Solving the problem will say what is wrong.
+                found = [solve_net_inverse(nearest, q, ratio)]
+                self._small_systems.add(
+                    where, departure(found, nearest.names, (0,), nearest.volume)
+                )
         for alpha in alphas:
             chi = solve_net_inverse(problem._replace(alpha=alpha.value, order=2), q, ratio)
             if chi[2,] < 0 or chi[1,] * (1 - ratio) < 0:
@@ -138,11 +145,9 @@ class Remarks:
 
     def of_inverse(self, problem: Problem, acceptances: Sequence[Parameter]) -> None:
         """Judge a uniform inverse. Each acceptance near ½ gets one warning for all records."""
-        if self._measured is not None:
-            # The nearer α is to ½, the smaller is the system behind a measurement.
-            alpha = min(acceptances, key=lambda x: abs(2 * x.value - 1))
-            place = self._measured + f", alpha={alpha.text[:40]}" * (len(acceptances) > 1)
-            self._small_systems.add(place, departure_behind(problem._replace(alpha=alpha.value)))
+        if self._measured is not None and self._settings.antiparticles is None:
+            place, nearest = _nearest_half(self._measured, problem, acceptances)
+            self._small_systems.add(place, departure_behind(nearest))
         shape = (problem.order, problem.read_as_zero, acceptances[0].value)
         if shape in self._inverses_seen:
             return
@@ -215,6 +220,14 @@ class Remarks:
         self._doubt_count += 1
         if self._doubt_count <= _MOST_WARNINGS:
             self._warnings.append(message)
+
+
+def _nearest_half(place: str, inverse: Problem, alphas: Sequence[Parameter]) -> tuple[str, Problem]:
+    """Choose the acceptance at which the system behind a measurement is smallest, and name it."""
+    if len(alphas) == 1:  # The problem was posed with it.
+        return place, inverse
+    alpha = min(alphas, key=lambda x: abs(2 * x.value - 1))
+    return f"{place}, alpha={alpha.text[:40]}", inverse._replace(alpha=alpha.value)
 
 
 def absent_means(problem: Problem) -> list[str]:

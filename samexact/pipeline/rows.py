@@ -25,9 +25,13 @@ _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv
 
 @dataclass(frozen=True)
 class RowMaker:
-    """Makes the rows of one problem: its cumulants, or else the observables that are wanted."""
+    """Makes the rows of one problem: its cumulants, or else the observables that are wanted.
+
+    `rounds_to` is the number of digits of a caller who shows the decimals, and no fractions.
+    """
 
     wanted: Wanted = field(default_factory=Wanted)
+    rounds_to: int | None = field(default=None, kw_only=True)
 
     def sheet(self, plan: Plan) -> Sheet:
         """Describe the columns, and record the settings that a reader of the results needs."""
@@ -81,7 +85,9 @@ class RowMaker:
                 cost = self.cost(chain, plan) if chain.conservation else None
                 if cost:
                     cost.enforce()
-                bits = cost.bits if cost else height(chain.given.values.values())
+                bits = (
+                    (cost.ball_bits or cost.bits) if cost else height(chain.given.values.values())
+                )
                 rows = self._count_rows(chain, plan, bits)
                 limits.enforce("the number of digits in all", rows * digits, limits.PRINTED)
             except SamexactError as error:
@@ -111,16 +117,30 @@ class RowMaker:
 
     def cost(self, chain: Chain, plan: Plan) -> Cost:
         problem = chain.problem
-        cost = estimate(problem).with_method(plan.settings.method)
+        digits = None if plan.has_errors else self._digits_for(chain)
+        cost = estimate(problem, digits).with_method(plan.settings.method)
         if not plan.has_errors:
             return cost
         if needs_duals(problem):
             return cost.with_slopes(len(problem.numbers()))
         return cost.with_jacobian()
 
+    def _digits_for(self, chain: Chain) -> int | None:
+        """Return `rounds_to`, unless anything further is computed from the corrected cumulants."""
+        step = chain.conservation
+        if step is None or step.net or step.method == "series":
+            return None
+        is_last = not (chain.after or any(self.wanted)) and chain.given.covariance is None
+        return self.rounds_to if is_last else None
+
+    def result(self, chain: Chain) -> Result:
+        if self.rounds_to and chain.conservation and (digits := self._digits_for(chain)):
+            chain = chain._replace(conservation=chain.conservation._replace(digits=digits))
+        return chain.run()
+
     def __call__(self, chain: Chain) -> Block:
         try:
-            return self.block(chain, chain.run())
+            return self.block(chain, self.result(chain))
         except SamexactError as error:
             raise relocated(error, chain.given.place) from None
 

@@ -11,6 +11,8 @@ from typing import NamedTuple, Protocol
 
 from samexact.algebra.composition import compose, decompose, products_of_composition
 from samexact.algebra.stirling import products_of_stirling
+from samexact.core.cost import estimate, is_tiny
+from samexact.core.digits import solve_to_digits
 from samexact.core.forms import UNIFORM_INVERSE
 from samexact.core.jacobian import uniform_jacobian
 from samexact.core.methods import solve
@@ -82,11 +84,13 @@ class Conservation(NamedTuple):
     """The correction or its inverse. The result takes the place of `problem`'s first column.
 
     `net` holds the fraction q and the ratio R of antiparticles, for the inverse of a net number.
+    With `digits`, the values serve only to be rounded to that many digits (core/digits.py).
     """
 
     problem: Problem
     method: str = "partitions"
     net: tuple[Parameter, Parameter] | None = None
+    digits: int | None = None
 
     def problem_for(self, cumulants: Values) -> Problem:
         """Put in new values. Those that are absent were read as zero when it was posed."""
@@ -98,13 +102,16 @@ class Conservation(NamedTuple):
     def at(self, alpha: Rational) -> "Conservation":
         if alpha is self.problem.alpha:
             return self
-        return Conservation(self.problem._replace(alpha=alpha), self.method, self.net)
+        return Conservation(self.problem._replace(alpha=alpha), self.method, self.net, self.digits)
 
     def __call__(self, result: Result) -> Result:
         # The source's own values are those that the problem was posed with.
         problem = self.problem_for(result.values) if result.is_derived else self.problem
         if self.net:
             values = solve_net_inverse(problem, self.net[0].value, self.net[1].value, self.method)
+        elif self.digits and not is_tiny(problem):
+            cost = estimate(problem, self.digits)
+            values = solve_to_digits(problem, self.digits, cost, self.method)
         else:
             values = solve(problem, self.method)
         linear = None

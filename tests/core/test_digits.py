@@ -1,6 +1,7 @@
 """The digits from balls against the rounded exact results."""
 
 from fractions import Fraction
+from io import StringIO
 
 import mpmath
 import pytest
@@ -17,7 +18,7 @@ from samexact.core.methods import solve
 from samexact.numbers import Rational
 from samexact.numbers.evaluation import intervals_to_mpf
 from samexact.numbers.rounding import decimal_text
-from tests.support import binomial_cumulants, random_cumulants
+from tests.support import binomial_cumulants, random_cumulants, rows_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::samexact.SamexactWarning")
 
@@ -126,3 +127,26 @@ def test_fractions_past_the_limits_are_refused_with_the_reason(monkeypatch):
 def test_a_singular_problem_says_so_at_any_order():
     with pytest.raises(SingularError, match="total variance"):
         samexact.correct(poisson(900), dict.fromkeys(range(1, 901), -100), digits=30)
+
+
+def chi_file(order):
+    return "n,chi\n" + "".join(f"{n},100\n" for n in range(1, order + 1))
+
+
+@pytest.mark.parametrize("command", ["correct", "uncorrect"])
+def test_the_command_without_fractions_writes_the_same_decimals(cli, command):
+    text = chi_file(60).replace("chi", "ce" if command == "uncorrect" else "chi")
+    options = [command, "-", "--alpha", "0.3,1/7", "--digits", 25, "--format", "csv"]
+    every = rows_of(cli(*options, stdin=text))
+    kept = rows_of(cli(*options, "--keep", "n,decimal", stdin=text))
+    assert kept == [{"n": row["n"], "decimal": row["decimal"]} for row in every]
+
+
+def test_only_what_needs_fractions_is_refused_for_their_cost(cli, monkeypatch):
+    monkeypatch.setattr(limits, "SECONDS", 0.5)
+    options, text = ["correct", "-", "--alpha", "0.3", "--format", "csv"], chi_file(200)
+    expected = decimal_text(binomial_cumulants(100, "0.3", 200)[200], 17)
+    assert rows_of(cli(*options, "--keep", "decimal", stdin=text))[-1] == {"decimal": expected}
+    assert samexact.read(StringIO(text))[0].correct(alpha="0.3", digits=17).decimal(200) == expected
+    for more in (["--keep", "exact"], ["--keep", "decimal", "--ratio", "200/2"]):
+        assert "above the limit" in cli(*options, *more, stdin=text).stderr

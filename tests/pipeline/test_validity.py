@@ -50,3 +50,20 @@ def test_python_has_it_in_the_notes_and_raises_no_warning():
     (problem,) = samexact.read(StringIO(FLUID))
     assert problem.correct(alpha="0.5", volume=30)[2] == 20
     assert "too near a critical point" in problem.notes(alpha="0.5", volume=30)[-1]
+
+
+@pytest.mark.parametrize(
+    ("chi", "sign"), [((9, 2), "κ₃²/κ₂³ = 0.81"), ((3, -70), "|κ₄|/κ₂² = 0.7")]
+)
+def test_uncorrect_recovers_the_higher_orders_of_the_total(run, chi, sign):
+    given = dict(zip((2, 3, 4), (1, *chi), strict=True))
+    measured = samexact.correct_uniform(given, "0.3", 100)
+    text = "n,ce\n" + "".join(f"{n},{x}\n" for n, x in measured.items())
+    assert f"{sign}," in run("uncorrect --alpha 0.3", text)[1]
+
+
+def test_antiparticles_count_towards_the_size(run):
+    """These are the net protons of a system with the variance 103, and a tenth of that."""
+    line = "uncorrect --alpha 0.2 --fraction 0.4 --antiparticles 0.03"
+    assert "too small" not in run(line, "C1,C2\n194/25,4738/625\n")[1]
+    assert "1/κ₂ = 0.097," in run(line, "C1,C2\n194/250,4738/6250\n")[1]
