@@ -23,6 +23,7 @@ _COMMANDS = {
     "stability": "Measure what floating point keeps of the results.",
     "formula": "Write the correction or its inverse as formulas or code.",
     "model": "Write the grand-canonical input of a physical model.",
+    "canonical": "Find the exact cumulants at fixed totals, beside SAM's.",
     "tables": "Build, verify, list and export reference tables.",
     "check": "Test another program against the reference tables.",
 }

@@ -4,7 +4,7 @@ import re
 
 import click
 
-_KEYWORD = re.compile(r"`(?:samexact\.)?([A-Za-z][A-Za-z_]*)(?:\(\)|=([^`]*))?`")
+_KEYWORD = re.compile(r"`(?:samexact\.)?([A-Za-z][A-Za-z0-9_]*)(?:\(\)|=([^`]*))?`")
 
 
 def with_flags(message: str) -> str:

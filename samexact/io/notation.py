@@ -15,6 +15,7 @@ _SYMBOL = re.compile(
 _UNIT = re.compile(r"(.+?)(?:\s*[\[(]([^\[\]()]+)[\])]|_([MGT]eV|fm))")
 _CUSTOMARY = {
     **dict.fromkeys(["Temp", "temp", "Temperature", "temperature"], "T"),
+    "fm3": r"V\ [\mathrm{fm}^3]",
     "pT": "p_T",
     "Tc": "T_c",
     "Nt": r"N_\tau",

@@ -71,13 +71,13 @@ def _draw_panels(
     numeric, others = _is_numeric(blocks, axis), _curve_labels(blocks, varying, axis)
     legend = _legend_entries(sheet, blocks, others)
     labels_of = {tuple(block.labels[place] for place in others): block.labels for block in blocks}
-    panels: dict[Row, dict[Row, list[tuple[Any, float, float]]]] = {}
+    panels: dict[Row, dict[Row, list[tuple[Any, ...]]]] = {}
     for block in blocks:
         x = position(parse_number(block.labels[axis])) if numeric else for_plot(block.labels[axis])
         curve = tuple(block.labels[place] for place in others)
         for row in block.rows:
             vertices = panels.setdefault(_key(sheet, row), {}).setdefault(curve, [])
-            vertices.append((x, *_value_and_error(sheet, row)))
+            vertices.append((x, *_value_and_error(sheet, row), *_beside(sheet, row)))
     limits.enforce("the number of panels (choose some with `ratio`)", len(panels), _MOST_PANELS)
     across = min(len(panels), 2 if len(panels) == 4 else 3)
     down = ceil(len(panels) / across)
@@ -86,7 +86,10 @@ def _draw_panels(
     for number, (key, curves) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(down, across, number)
         for curve, line in curves.items():
-            _draw_curve(axes, sorted(line) if numeric else line, colors[curve], legend[curve])
+            ordered = sorted(line) if numeric else line
+            _draw_curve(axes, [vertex[:3] for vertex in ordered], colors[curve], legend[curve])
+            places, _, _, *beside = zip(*ordered, strict=True)
+            _draw_beside(axes, places, beside, colors[curve] if len(curves) > 1 else None)
         for file in points:
             # Points that belong to one curve have its color, and those that suit all are black.
             found = {file.matching(sheet, key, labels_of[x], axis): colors[x] for x in curves}
@@ -124,6 +127,20 @@ def _draw_curve(axes: Any, points: Sequence[Any], color: Any, name: str) -> None
         axes.fill_between(x, low, high, color=color, alpha=0.25, linewidth=0)
 
 
+def _draw_beside(
+    axes: Any, x: Sequence[Any], columns: Sequence[Sequence[float]], color: Any, joined: bool = True
+) -> None:
+    """Draw SAM with 0, 1, … terms beside the exact answer, and name them in the first panel."""
+    handles = axes.get_lines()[:1]
+    for terms, y in enumerate(columns):
+        line = ("--", ":", "-.")[terms % 3] if joined else ""
+        marker = "" if joined and sum(map(isfinite, y)) > 1 else "x+1"[terms % 3]
+        handles += axes.plot(x, y, linestyle=line, marker=marker, color=color or f"C{terms + 1}")
+    if columns and not axes.figure.axes[0].get_legend():
+        more = [f"SAM + {k} term{'s' * (k > 1)} in $1/V$" for k in range(1, len(columns))]
+        axes.legend(handles, ["exact", "SAM", *more], frameon=False)
+
+
 def _draw_one_problem(figure: Any, sheet: Sheet, block: Block, points: Sequence[PointFile]) -> None:
     values, errors = zip(*(_value_and_error(sheet, row) for row in block.rows), strict=True)
     keys = [_key(sheet, row) for row in block.rows]
@@ -135,6 +152,8 @@ def _draw_one_problem(figure: Any, sheet: Sheet, block: Block, points: Sequence[
         low, high = log10(min(sizes)), log10(max(sizes))
         axes.set_yscale("symlog", linthresh=10 ** ceil(low), linscale=max(1, (high - low) / 8))
     axes.errorbar(range(len(names)), values, errors, fmt="o", capsize=3, markersize=5)
+    columns = list(zip(*(_beside(sheet, row) for row in block.rows), strict=True))
+    _draw_beside(axes, range(len(names)), columns, None, joined=False)
     for file, (x, key) in product(points, enumerate(keys)):
         rows = file.matching(sheet, key, block.labels)
         file.draw(axes, rows, [x] * len(rows))
@@ -251,6 +270,12 @@ def _value_and_error(sheet: Sheet, row: Row) -> tuple[float, float]:
     value, square = cells[sheet.values[0]], cells.get("error")
     error = nan if square is None else position(Rational(root_text(square, 17)))
     return nan if value is None else position(value), error
+
+
+def _beside(sheet: Sheet, row: Row) -> list[float]:
+    """Return the values of SAM that stand beside an exact answer, if the row has any."""
+    cells = zip(sheet.values, row[len(sheet.keys) :], strict=True)
+    return [nan if x is None else position(x) for name, x in cells if name.startswith("sam")]
 
 
 def _key(sheet: Sheet, row: Row) -> tuple[str, ...]:

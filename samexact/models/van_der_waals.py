@@ -27,7 +27,7 @@ from samexact.numbers.proofs import binary_exponent
 from samexact.numbers.rounding import shortest_text
 
 NAMES = ("n",)
-_METASTABLE = "a uniform fluid is only metastable there, since two phases coexist"
+METASTABLE = "a uniform fluid is only metastable there, since two phases coexist"
 
 
 def van_der_waals(T: Real, density: Real, order: int) -> Cumulants:
@@ -46,13 +46,9 @@ def van_der_waals(T: Real, density: Real, order: int) -> Cumulants:
     Cumulants({1: Fraction(1, 1), 2: Fraction(8, 3)}, names=('n',))
     """
     fluid = Fluid(T, density)
-    if not fluid.is_stable:
-        raise InputError(
-            f"{fluid} lies on or inside the spinodal, where a uniform fluid has no cumulants; "
-            "the exact canonical answer still holds there"
-        )
+    fluid.require_stable()
     if fluid.has_two_phases():
-        warn(f"{fluid}: {_METASTABLE}")
+        warn(f"{fluid}: {METASTABLE}")
     return fluid.per_particle(read_order(order))
 
 
@@ -89,7 +85,7 @@ def compare_fluid(T: Real, density: Real, number: Real, alpha: Real, order: int)
     if not fluid.is_stable:
         return Comparison(NAMES, [exact], ["SAM has no answer on and inside the spinodal"])
     sam = correct_uniform(fluid.per_particle(max(order, 2)), share, count, order)
-    notes = [f"SAM takes the fluid as uniform, but {_METASTABLE}"] * fluid.has_two_phases()
+    notes = [f"SAM takes the fluid as uniform, but {METASTABLE}"] * fluid.has_two_phases()
     return Comparison(NAMES, [exact, sam], notes)
 
 
@@ -109,6 +105,13 @@ class Fluid:
     def __str__(self) -> str:
         temperature, density = map(shown, map(shortest_text, (self._temperature, self._density)))
         return f"T = {temperature}, density = {density}"
+
+    def require_stable(self) -> None:
+        if not self.is_stable:
+            raise InputError(
+                f"{self} lies on or inside the spinodal, where a uniform fluid has no cumulants; "
+                "the exact canonical answer still holds there"
+            )
 
     def per_particle(self, order: int) -> Cumulants:
         """Expand x in μ/T, from x′ = p + 2a/(bT)·p x′ with p = x (1 − x)². κ_n/N is x⁽ⁿ⁻¹⁾/x."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from samexact.core.propagation import Covariance
 from samexact.errors import InputError, SamexactError, abridged, excerpt, located
@@ -17,6 +17,14 @@ from samexact.numbers.parsing import parse_measurement, parse_number
 from samexact.pipeline.settings import Settings, antiparticle_column
 
 _LABELS_SHOWN = 6
+
+
+class _Labelled(Protocol):
+    @property
+    def labels(self) -> tuple[str, ...]: ...
+
+
+_HasLabels = TypeVar("_HasLabels", bound=_Labelled)
 
 
 class Source(NamedTuple):
@@ -79,17 +87,24 @@ def _with_example(settings: Settings) -> tuple[Settings, list[str]]:
 
 
 def _select(dataset: Dataset, conditions: Sequence[str]) -> Dataset:
-    """Keep the problems that meet every condition, such as T=150,155 or T=150:160."""
-    records, warnings = dataset.records, list(dataset.warnings)
+    records, warnings = select_problems(dataset.label_names, dataset.records, conditions)
+    return replace(dataset, records=records, warnings=(*dataset.warnings, *warnings))
+
+
+def select_problems(
+    label_names: Sequence[str], problems: Sequence[_HasLabels], conditions: Sequence[str]
+) -> tuple[Sequence[_HasLabels], list[str]]:
+    """Return the problems that meet every condition, such as T=150:160, and any warnings."""
+    records, warnings = problems, list[str]()
     for condition in conditions:
         with located(f"`where='{condition[:80]}'`"):
             name, equals, wanted = map(str.strip, condition.partition("="))
             if not (name and equals and wanted):
                 raise InputError("write a label and its values, as in T=150,155 or T=150:160")
-            place = find_label(dataset.label_names, name)
-            if name != (own := dataset.label_names[place]) and name[-1] in ")]" and own[-1] in ")]":
+            place = find_label(label_names, name)
+            if name != (own := label_names[place]) and name[-1] in ")]" and own[-1] in ")]":
                 warnings.append(f"{name} is taken as the label {own}, and no unit is converted")
-            texts = dict.fromkeys(record.labels[place] for record in dataset.records)
+            texts = dict.fromkeys(record.labels[place] for record in problems)
             labels = {text: _label_number(text) for text in texts}
             parts = [wanted] if wanted in labels else map(str.strip, wanted.split(","))
             matches = {part: _matching(part, labels) for part in parts}
@@ -108,7 +123,7 @@ def _select(dataset: Dataset, conditions: Sequence[str]) -> Dataset:
             "no problem meets every `where` at once; for several values of one label, list them "
             "in one, as in T=150,155"
         )
-    return replace(dataset, records=records, warnings=tuple(warnings))
+    return records, warnings
 
 
 def _label_number(label: str) -> Rational | None:

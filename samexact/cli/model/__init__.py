@@ -9,6 +9,7 @@ _MODELS = {
     "surface": "Cells from a hydrodynamic hypersurface.",
     "blast-wave": "Cells from a blast wave.",
     "fireball": "Sum cells to the input of `samexact correct`.",
+    "vdw": "Cumulants of a van der Waals fluid.",
     "lhc": "The paper's LHC example: a reconstruction, with sigma assumed.",
 }
 

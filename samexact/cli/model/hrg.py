@@ -6,13 +6,19 @@ from typing import Any
 
 import click
 
-from samexact.cli.common import no_limits_option, note, output_option, parallel_options
+from samexact.cli.common import no_limits_option, note, output_option, parallel_options, values_of
 from samexact.cli.model.particle_options import particle_options
 from samexact.cli.progress import progress
-from samexact.errors import located
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.numbers import Rational
-from samexact.numbers.ranges import parse_values
+
+observe_option = click.option(
+    "--observe",
+    multiple=True,
+    metavar="NAMES",
+    help="Numbers after decays: p, pbar, net_p, net_K, net_pi, net_Lambda, or NAME=ID and "
+    "NAME=net:ID with a PDG number.",
+)
 
 
 @click.command("hrg")
@@ -31,13 +37,7 @@ from samexact.numbers.ranges import parse_values
 @click.option(
     "--charges", default="B", show_default=True, metavar="NAMES", help="Any of B, Q, S and C."
 )
-@click.option(
-    "--observe",
-    multiple=True,
-    metavar="NAMES",
-    help="Numbers after decays: p, pbar, net_p, net_K, net_pi, net_Lambda, or NAME=ID and "
-    "NAME=net:ID with a PDG number.",
-)
+@observe_option
 @click.option(
     "--statistics",
     type=click.Choice(["quantum", "boltzmann"], case_sensitive=False),
@@ -102,5 +102,4 @@ def warn_of_gev(axes: Mapping[str, Sequence[Rational] | None]) -> None:
 
 
 def _values(name: str, text: str | None) -> list[Rational] | None:
-    with located(f"--{name}"):
-        return None if text is None else [value for _, value in parse_values(text)]
+    return None if text is None else [value for _, value in values_of(name, text)]

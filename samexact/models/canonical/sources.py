@@ -53,11 +53,11 @@ def canonical_sources(
     ('0.292623', '0.346667')
     """
     request = read_request(total, order, finite_size)
-    return compare_sources(python_sources(sources), request, observe).result(digits)
+    return compare_sources(python_sources(sources), observe, request).result(digits)
 
 
 def compare_sources(
-    table: Sources, request: CanonicalRequest, observe: str | Iterable[str] | None
+    table: Sources, observe: str | Iterable[str] | None, request: CanonicalRequest
 ) -> Comparison:
     return compare(_TableSystem(table, request, observe))
 

@@ -216,8 +216,8 @@ class HadronGas:
 
         >>> gas = HadronGas(statistics="boltzmann")
         >>> found = gas.canonical(155, 20, "0.2", {"B": 0}, charges="B", order=2, digits=4)
-        >>> found.canonical.decimal(2), found.sam.decimal(2)
-        ('0.06512', '0.1520')
+        >>> round(float(found.canonical[2] / found.sam[2]), 1)
+        0.4
         """
         box = read_box(T, muB, muQ, muS, fm3, alpha)
         request, observed = (

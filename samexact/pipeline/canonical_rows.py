@@ -1,0 +1,139 @@
+"""The rows of `canonical`: each observable, exactly and by SAM, with all its digits proved."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flint import arb
+
+from samexact import limits
+from samexact.cumulants import Cumulants, Values
+from samexact.errors import SamexactError, SingularError, located
+from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to, read_index
+from samexact.io.sheet import Block, Sheet
+from samexact.models.canonical.digits import (
+    Attempt,
+    Comparison,
+    column_name,
+    doubtful_zeros,
+    prove,
+)
+from samexact.numbers import Number, Rational
+from samexact.numbers.balls import BALLS, Interval, flint_settings
+from samexact.numbers.conversion import exact_value
+from samexact.numbers.domain import Domain
+from samexact.numbers.rationals import RATIONALS
+from samexact.pipeline.formulas import combinations_in, read_formula, read_ratio, value_of
+from samexact.pipeline.observables import Wanted, WantedRow
+
+
+class CanonicalProblem(NamedTuple):
+    """One system. `compare` takes the order, and must be fit to send to another process."""
+
+    labels: tuple[str, ...]
+    compare: Callable[[int], Comparison]
+
+
+@dataclass(frozen=True)
+class CanonicalRows:
+    """Makes the rows of one system, whose observed quantities have `names`."""
+
+    label_names: Sequence[str]
+    names: tuple[str, ...]
+    wanted: Wanted
+    order: int
+    finite_size: int
+    digits: int
+
+    def sheet(self, recorded: Mapping[str, object], notes: Sequence[str]) -> Sheet:
+        """Describe the columns, and refuse observables that the order does not reach."""
+        enforce_index_limits(len(self.names), self.order + 2 * self.finite_size)
+        cells = len(self._observables()) * (self.finite_size + 2)
+        limits.enforce("the number of digits in all", cells * self.digits, limits.PRINTED)
+        return Sheet(
+            self.label_names,
+            self.wanted.key_columns(self.names),
+            list(map(column_name, range(self.finite_size + 2))),
+            {**recorded, "quantities": self.names, **self.wanted.recorded()},
+            list(notes),
+            names=self.names,
+        )
+
+    def __call__(self, problem: CanonicalProblem) -> Block:
+        observables = self._observables()
+        titles = [x.keys[0] if x.option else f"order {index_text(x.keys)}" for x in observables]  # type: ignore[arg-type]
+        with located(", ".join(map("=".join, zip(self.label_names, problem.labels, strict=True)))):
+            needed = max((sum(n) for x in observables for n in x.indices()), default=1)
+            comparison = problem.compare(needed)
+            columns = [self._column(observables, x) for x in comparison.columns]
+        notes = list(comparison.notes)
+        for place, column in enumerate(columns):
+            notes += doubtful_zeros(column_name(place), {str(titles[n]): column[n] for n in column})
+            empty = (title for n, title in enumerate(titles) if n not in column)
+            notes += (
+                f"{title} has a zero denominator, which leaves a cell empty" for title in empty
+            )
+        columns += [{}] * (self.finite_size + 2 - len(columns))
+        rows = [
+            (*x.keys, *(column[n][0] if n in column else None for column in columns))
+            for n, x in enumerate(observables)
+        ]
+        return Block(problem.labels, rows, list(dict.fromkeys(notes)))
+
+    def _observables(self) -> list[WantedRow]:
+        return self.wanted.observables(self.names, list(indices_up_to(len(self.names), self.order)))
+
+    def _column(
+        self, observables: Sequence[WantedRow], source: Attempt[Index] | Cumulants
+    ) -> dict[int, Interval]:
+        """Prove the digits of the observables themselves, since a formula may cancel many."""
+        if isinstance(source, Cumulants):
+            exact = {read_index(n): exact_value(x) for n, x in source.items()}
+            return {n: (x, Rational(0)) for n, x in _values(observables, exact, RATIONALS).items()}
+
+        def attempt(bits: int) -> tuple[dict[int, arb] | None, float]:
+            cumulants, seconds = source(bits)
+            with flint_settings(bits=bits + 32):
+                return None if cumulants is None else _values(
+                    observables, cumulants, _BALLS
+                ), seconds
+
+        return prove(attempt, self.digits)
+
+
+def default_order(wanted: Wanted, names: Sequence[str]) -> int:
+    """Return 4, or the highest order in any ratio or formula."""
+    indices: list[Index] = []
+    with suppress(SamexactError):  # `Wanted.observables` reports it, with its place.
+        quantities = wanted.quantities(names)
+        for text in wanted.ratio:
+            indices += read_ratio(text, list(quantities), len(wanted.define))[:2]
+        for text in wanted.formulas().values():
+            parts = combinations_in(read_formula(text, quantities))
+            indices += (n for part in parts for n, _ in part.weights)
+    return max([4, *map(sum, indices)])
+
+
+class _HopefulBalls(Domain):
+    """A quotient by a ball that merely covers zero is no error, since more bits may settle it."""
+
+    def convert(self, number: Number) -> Number:
+        return BALLS.convert(number)
+
+    def is_zero(self, number: arb) -> bool:
+        return bool(number.is_zero())
+
+
+_BALLS = _HopefulBalls(arb(1))
+
+
+def _values(
+    observables: Sequence[WantedRow], cumulants: Values, domain: Domain
+) -> dict[int, Number]:
+    """Evaluate the observables, by their positions. Those that divide by zero are left out."""
+    found = {}
+    for place, observable in enumerate(observables):
+        with suppress(SingularError):
+            found[place] = value_of(observable.formula, cumulants, domain)
+    return found
