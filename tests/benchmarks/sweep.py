@@ -10,8 +10,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.measuring import table
+from tests.benchmarks.measuring import duration, ratio, report_miss, table
 from tests.benchmarks.release import HEADER, compared, folders, run_python
+from tests.support import ROOT
 
 # A name, the orders in the file, whether they have errors, and the share of ROWS that is run.
 FILES = [
@@ -20,6 +21,10 @@ FILES = [
     ("χ₂, χ₄, χ₆, χ₈", range(2, 9, 2), False, 0.1),
     ("χ₂, χ₄, χ₆, χ₈ with errors", range(2, 9, 2), True, 0.1),
 ]
+FORMULAS = {
+    "the same ratios": ["C2/C1", "C3/C1", "C4/C1", "C4/C2"],
+    "factorial ratios": ["F(C2)/C1", "F(C3)/C1", "F(C4)/C1", "C4/C2"],
+}
 
 
 def write_rows(path, count, orders, has_errors):
@@ -48,10 +53,29 @@ def rows(count, folder):
         yield [*row, *(f"{x:.0f} MB" for x in megabytes)]
 
 
+def formulas(count, folder):
+    """Formulas may cost at most 1.3 times what ratios cost."""
+    source = Path(folder, "input.csv")
+    command = ["-m", "samexact", "correct", source, "--alpha", "0.3", "--format", "csv"]
+    ratios = [f"--ratio={n}/{m}" for n, m in [(2, 1), (3, 1), (4, 1), (4, 2)]]
+    for has_errors in (False, True):
+        write_rows(source, count // 10, range(1, 5), has_errors)
+        for name, texts in FORMULAS.items():
+            works = ratios, [f"--observable={text}" for text in texts]
+            rounds = [[run_python(ROOT, [*command, *x])[0] for x in works] for _ in range(3)]
+            plain, formula = map(min, zip(*rounds, strict=True))
+            name += ", with errors" * has_errors
+            if formula > 1.3 * plain:
+                report_miss(f"{name}: {formula / plain:.2f} times the ratios")
+            yield [name, duration(plain), duration(formula), ratio(formula / plain)]
+
+
 def main(count="100000"):
     with tempfile.TemporaryDirectory() as folder:
         header = [*HEADER, "memory of the release", "memory now"]
         table("Wide rows to CSV, in processor time", header, rows(int(count), folder))
+        header = ["four observables", "as --ratio", "as formulas", "cost"]
+        table("Formulas beside ratios", header, formulas(int(count), folder))
 
 
 if __name__ == "__main__":

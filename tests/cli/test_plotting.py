@@ -133,3 +133,61 @@ def test_neither_a_closed_pipe_nor_an_absent_backend_costs_the_plot(tmp_path, co
     os.close(pipe)
     assert done.returncode == 0
     assert (tmp_path / "plot.png").read_bytes().endswith(b"IEND\xaeB`\x82")
+
+
+SCAN = "energy,cut,C1,C2\n10,a,4,2\n100,a,4,3\n10,b,4,1\n100,b,4,1\n"
+
+
+def points_in(axes):
+    return [tuple(x) for line in axes.lines if line.get_ls() == "None" and line.get_marker() == "o"
+            for x in line.get_xydata()]  # fmt: skip
+
+
+def test_points_go_where_their_observable_and_labels_match(drawn, tmp_path):
+    path = tmp_path / "data.csv"
+    path.write_text(
+        "Energy,cut,ratio,decimal,error\n20.0,b,2/1,0.3,0.1\n30,c,2/1,0.4,\n40,a,4/2,0.5,\n50,a,f,0.6,\n"
+    )
+    line = ["show", "-", "--ratio", "2/1", "--observable", "f=F(C2)/C1", "--xscale", "log"]
+    figure, said = drawn(*line, "--points", path, stdin=SCAN)
+    assert [points_in(axes) for axes in figure.axes] == [[(20, 0.3)], [(50, 0.6)]]
+    (bar,) = figure.axes[0].collections[0].get_segments()
+    assert bar[:, 1] == pytest.approx([0.2, 0.4])
+    assert (figure.axes[0].get_xscale(), "2 of the rows" in said) == ("log", True)
+
+
+@pytest.mark.parametrize(
+    ("points", "options", "message"),
+    [
+        ("sqrts,ratio,decimal\n1,2/1,1\n", [], "has no column energy"),
+        ("energy,ratio,decimal\n1,4/2,1\n", [], "no rows of"),
+        ("energy,ratio,decimal\n1,2/1,x\n", [], "line 2"),
+        ("energy,C2\n1,1\n", [], "the CSV of our results"),
+        (
+            "energy,ratio,decimal\n1,2/1,1\n",
+            ["--yscale", "log", "--ylim", "0:1"],
+            "must be positive",
+        ),
+    ],
+)
+def test_points_that_cannot_be_drawn(cli, tmp_path, points, options, message):
+    (path := tmp_path / "data.csv").write_text(points)
+    line = ["show", "-", "--ratio", "2/1", "--points", path, "--plot", tmp_path / "plot.svg"]
+    result = cli(*line, *options, stdin=SCAN)
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [path])
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("other", "options", "label"),
+    [
+        ("B", "--ratio 0,2/0,1", r"$C_{2}^{\mathrm{(net)}\,p}/C_{1}^{\mathrm{(net)}\,p}$"),
+        ("B", "--define net_p=p --observable net_p2", r"$C_{2}^{\mathrm{net}\,p}$"),
+        ("pbar", "--observable F(p2)/pbar1^2", r"$\mathrm{FC}_{2}^{p}/C_{1}^{\bar{p}}{}^{2}$"),
+    ],
+)
+def test_labels_tell_protons_from_net_protons_and_c_from_kappa(drawn, other, options, label):
+    rows = "".join(f"{t},{n},3\n" for t in (1, 2) for n in ("1,0", "0,1", "0,2"))
+    figure, said = drawn("show", "-", *options.split(), stdin=f"energy,{other},p,ce\n{rows}")
+    assert figure.axes[0].get_ylabel() == label
+    assert ("protons or net protons" in said) == ("(net)" in label)
