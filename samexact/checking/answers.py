@@ -77,7 +77,9 @@ def read_result(result: object) -> Given:
     given: Given = {}
     for key, value in result.items():
         try:
-            index = read_index(key)
+            # The key of a covariance of several quantities is a pair of indices.
+            is_pair = isinstance(key, tuple) and all(isinstance(part, tuple) for part in key)
+            index = read_index(sum(key, ()) if is_pair else key)
         except SamexactError as error:
             raise NoAnswer(f"in the function's result, {error}") from None
         if index in given:  # The keys 2 and (2,) are one index.
@@ -87,7 +89,7 @@ def read_result(result: object) -> Given:
 
 
 def _read_value(value: object) -> Rational | str:
-    """A float stands for its exact binary value here, since that is what was computed."""
+    """Read one result. A float stands for its exact binary value, since that was computed."""
     try:
         if hasattr(value, "as_integer_ratio") and not isinstance(value, bool):
             return Rational(*map(int, value.as_integer_ratio()))

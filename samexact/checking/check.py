@@ -47,7 +47,7 @@ def check_function(
             1. It returns a mapping with the keys of `samexact.correct`. An exception fails the
             case, and so does a repeated index.
         form: The problem that it solves, such as "conserved", "uniform", "inverse", "thin" or
-            "ideal-gas". docs/reference/check.md lists each form with its call.
+            "events". docs/reference/check.md lists each form with its call.
         max_order: The highest total order to test. If the check passes but no case reaches this
             order, a warning names the order reached.
         rtol: The largest relative error, from 0 to below 1. Where the exact result is zero, the
@@ -114,7 +114,7 @@ def assert_correct(
     max_order: int = 6,
     **options: Unpack[_Options],
 ) -> None:
-    """`check_function` as one line of a test suite, with the same arguments and warning.
+    """Run `check_function` as one line of a test suite, with the same arguments and warning.
 
     Args:
         function: The implementation to test, as for `check_function`.
@@ -153,7 +153,8 @@ def _call(
     except (Exception, SystemExit) as error:
         detail = "".join(traceback.format_exception(error, limit=-3))
         raise NoAnswer(f"the function raised {type(error).__name__}", detail) from None
-    return read_result(result)
+    # The twins of the canonical forms return the results of SAM too.
+    return read_result(getattr(result, "canonical", result))
 
 
 def _takes_conserved(function: Callable[..., object]) -> bool:
@@ -167,7 +168,7 @@ def _takes_conserved(function: Callable[..., object]) -> bool:
 
 
 def program_asker(command: str, seconds: float) -> Callable[[Trial], Given]:
-    """The `ask` of `check` for a program, which runs once per case and for at most `seconds`.
+    """Make the `ask` of `check` for a program, which runs once per case for at most `seconds`.
 
     >>> ask = program_asker("echo 1 30", seconds=30)
     >>> check(ask, Scope("conserved", 1, cases=["poisson-30-in-70"]), rtol=0).passed

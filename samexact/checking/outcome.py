@@ -30,7 +30,11 @@ class Failure:
 
         A mistake shows at one order in many cases, and in some it is as small as a rounding error.
         """
-        return sum(self.index or ()), self.error is not None, -(self.error or Rational(0))
+        return (
+            self.trial.case.order_of(self.index or ()),
+            self.error is not None,
+            -(self.error or Rational(0)),
+        )
 
 
 class Outcome(NamedTuple):
@@ -53,7 +57,7 @@ def compare(trial: Trial, given: Given, rtol: Rational) -> Outcome:
     """
     case = trial.case
     for index in given:
-        if len(index) != case.observables or not 0 < sum(index) <= case.order:
+        if len(index) != case.observables or not 0 < case.order_of(index) <= case.order:
             raise NoAnswer(f"the output has the index {index_text(index)}, which was not asked for")
     errors: dict[Index, Rational | None] = {}
     failures = []

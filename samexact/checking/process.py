@@ -18,7 +18,7 @@ _MESSAGE_BYTES = 1000
 
 
 def split_command(command: str) -> list[str]:
-    """The program and its arguments, with quotes read as a shell reads them.
+    """Split a command into the program and its arguments, with quotes read as a shell reads them.
 
     >>> split_command("./sam -n 'a b'")
     ['./sam', '-n', 'a b']
@@ -33,7 +33,7 @@ def split_command(command: str) -> list[str]:
 
 
 def run_program(words: Sequence[str], text: str, seconds: float, most_bytes: int) -> str:
-    """What the program writes to standard output when `text` is its standard input.
+    """Run a program with `text` as its standard input, and return its standard output.
 
     Raises `NoAnswer` if it fails, runs for more than `seconds`, or writes more than `most_bytes`
     there. It may write any amount to standard error.

@@ -207,7 +207,7 @@ def shape_of(case: Case) -> str:
     A program for a hadron gas may thus decline quantum statistics.
     """
     settings = f" ({' '.join(case.settings.values())})" * bool(case.settings)
-    return f"{case.observables} {case.charges}{settings}"
+    return f"{case.quantities} {case.charges}{settings}"
 
 
 def correct_digits(error: Rational | None) -> float:
@@ -227,7 +227,9 @@ def _by_order(outcomes: Sequence[Outcome], rtol: Rational) -> list[_Order]:
     grouped = defaultdict(list)
     for outcome in outcomes:
         for index, error in outcome.errors.items():
-            grouped[sum(index)].append((error, outcome.trial.case.name, index))
+            grouped[outcome.trial.case.order_of(index)].append(
+                (error, outcome.trial.case.name, index)
+            )
     rows = []
     for order, values in sorted(grouped.items()):
         wrong = sum(error is None or error > rtol for error, _, _ in values)

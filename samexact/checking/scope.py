@@ -95,7 +95,7 @@ class Scope:
         ]
 
     def _has_shape(self, case: Case) -> bool:
-        size, charges = case.observables, case.charges
+        size, charges = case.quantities, case.charges
         if self.form in ONE_CHARGE and (size, charges) != (ONE_CHARGE[self.form], 1):
             return False
         return size <= (self.max_quantities or size) and charges <= (self.max_charges or charges)

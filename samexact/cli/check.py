@@ -79,6 +79,8 @@ def command(
       thin, unthin   q1 ... qd           d indices kappa
       fold, unfold                       d indices kappa       n participants
       ideal-gas      total z p p_bar
+      events         events                                    d counts
+      canonical      sources, s totals                         d counts, s charges, mean
 
     docs/reference/check.md has these and the other forms in full, and `--run false` shows a form's
     first input. With --finite-size K, the first line ends in K and the input runs to order N + 2K.

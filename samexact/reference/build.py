@@ -28,7 +28,7 @@ def solved_line(case: Case) -> tuple[str, bytes]:
 def table_files(
     lines: Iterable[tuple[str, bytes]], table_format: TableFormat, collection: str
 ) -> Files:
-    """The bytes of each file of the table `collection`, from the results of `solved_line`."""
+    """Make the bytes of each file of the table `collection`, from the results of `solved_line`."""
     by_form: dict[str, dict[str, bytes]] = {form: {} for form in table_format.forms}
     for name, line in lines:
         by_form[name.partition("/")[0]][name] = line
@@ -46,7 +46,7 @@ def table_files(
 
 
 def target_folder(path: str | Path, table_format: TableFormat) -> Path:
-    """Where the table for `path` goes. Call it before the work, to fail early."""
+    """Find the folder for the table in `path`. Call it before the work, to fail early."""
     if path == "":
         raise InputError("the name of the folder for the table is empty")
     versions = [each.folder for each in COLLECTIONS.values()]

@@ -29,7 +29,7 @@ class Case:
 
     The conserved `charges` stand first in an input's index, or last in the general form.
     `parameters` are numbers such as alpha, `settings` are words such as the kind of statistics,
-    and `lists` hold the species and the decays of a hadron gas.
+    and `lists` hold rows, such as events or the species of a hadron gas.
     """
 
     name: str
@@ -57,8 +57,13 @@ class Case:
 
     @property
     def observables(self) -> int:
-        """The number of quantities in a result."""
+        """The number of entries in a result's index."""
         return len(self.result_index)
+
+    @property
+    def quantities(self) -> int:
+        """The d of the protocol. The index of a covariance counts each quantity twice."""
+        return self.observables // (2 if self.form == "events-covariance" else 1)
 
     @property
     def conserved(self) -> tuple[int, ...]:
@@ -70,8 +75,17 @@ class Case:
         """Each finite-size term reads two orders more."""
         return self.order + 2 * self.finite_size
 
+    def order_of(self, index: Index) -> int:
+        """Return the order of a result. A covariance has that of the higher of its cumulants."""
+        return max(sum(index[: self.quantities]), sum(index[self.quantities :]))
+
+    def totals(self) -> dict[str, int]:
+        """Return the fixed totals of a canonical case, by the names of their charges."""
+        named = ((name.partition("total_"), value) for name, value in self.parameters.items())
+        return {charge: int(value) for (_, _, charge), value in named if charge}
+
     def variables(self) -> dict[InputKey, Rational]:
-        """What a scale sums over: every input, and the alpha and the volume of a correction."""
+        """List what a scale sums over: every input, and the alpha and volume of a correction."""
         found = {
             (column, n): x for column, values in self.inputs.items() for n, x in values.items()
         }
@@ -80,7 +94,7 @@ class Case:
         return found
 
     def up_to(self, order: int) -> "Case":
-        """The case cut short. The inputs that go have no effect on the results that remain."""
+        """Cut the case short at `order`, and drop the inputs that only higher results need."""
         highest = order + 2 * self.finite_size
         inputs = {
             column: {index: value for index, value in values.items() if sum(index) <= highest}
@@ -89,11 +103,11 @@ class Case:
         return replace(self, order=min(order, self.order), inputs=inputs)
 
     def index_length(self, column: str) -> int:
-        """The number of entries in an index of that column. The participants are one quantity."""
+        """Count the entries in an index of that column. The participants are one quantity."""
         return 1 if column == "participants" else len(self.input_index)
 
     def required_inputs(self, column: str) -> Iterator[Index]:
-        """The indices that a column must have. A correction needs no means."""
+        """List the indices that a column must have. A correction needs no means."""
         size = self.index_length(column)
         if self.form not in CORRECTIONS:
             return indices_up_to(size, self.order, 2 if self.form in ("f", "g") else 1)
@@ -103,12 +117,15 @@ class Case:
         return (n for n in indices if sum(n) - sum(n[place] for place in conserved) <= most)
 
     def result_indices(self) -> list[Index]:
-        """The index of every result, in the table's sequence. A mean needs its own input."""
+        """List the indices of the results. A correction has only the means that its input has."""
         orders, size = range(1, self.order + 1), len(self.result_index)
         if self.form == "partitions":
             return [(n, colors) for n in orders for colors in range(1, MOST_COLORS + 1)]
         if self.form == "bell":
             return [(n, *blocks) for n in orders for blocks in indices_up_to(size - 1, n)]
+        if self.form == "events-covariance":
+            each = list(indices_up_to(self.quantities, self.order))
+            return sorted((n + m for n in each for m in each), key=self.order_of)
         means, higher = list(indices_up_to(size, 1)), list(indices_up_to(size, self.order, 2))
         if self.form in INTERMEDIATES:
             return higher

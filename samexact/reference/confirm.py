@@ -15,7 +15,7 @@ from samexact.numbers.conversion import exact_value
 from samexact.numbers.rounding import decimal_exponent, rounded
 from samexact.reference.case import Answer, Case
 from samexact.reference.flags import find_flags, find_scales, flags_of_model, scales_of_model
-from samexact.reference.forms import CORRECTIONS, INTERMEDIATES, MODELS
+from samexact.reference.forms import CORRECTIONS, INTERMEDIATES, MODELS, STATISTICS
 from samexact.reference.independent.rational import (
     second_method,
     wrong_scale,
@@ -46,13 +46,18 @@ def answer(case: Case) -> Answer:
             return _of_intermediate(case)
         if case.form in MODELS:
             return _of_model(case)
+        if case.form in STATISTICS:
+            methods, results = _confirmed_results(case)
+            return Answer(
+                results, scales_of_model(case, results), flags_of_model(results), methods, {}
+            )
         return (_with_confirmed_scales if case.format.confirms_scales else _with_plain_scales)(case)
 
 
 def confirmed_results(case: Case) -> Values:
     """Compute and confirm only the results of a case that has rational ones."""
     with located(case.name):
-        return _confirmed_results(case)
+        return _confirmed_results(case)[1]
 
 
 def confirm_by_listing(case: Case, results: Values) -> None:
@@ -68,10 +73,11 @@ def confirm_by_listing(case: Case, results: Values) -> None:
         _require_agreement({"listed": listed, "partitions": results}, listed)
 
 
-def _confirmed_results(case: Case) -> Values:
+def _confirmed_results(case: Case) -> tuple[tuple[str, str], Values]:
     first, results = _first_route(case)
-    _refuse((first, second_method(case.form)), wrong_value(case, results))
-    return results
+    methods = first, second_method(case.form)
+    _refuse(methods, wrong_value(case, results))
+    return methods, results
 
 
 def _first_route(case: Case) -> tuple[str, Values]:
@@ -86,9 +92,9 @@ def _first_route(case: Case) -> tuple[str, Values]:
 def _with_plain_scales(case: Case) -> Answer:
     problem = posed(case)
     estimate(problem).with_method("series").with_jacobian().enforce()
-    results = _confirmed_results(case)
+    methods, results = _confirmed_results(case)
     scales = find_scales(case, results, jacobian(problem))
-    return Answer(results, scales, find_flags(case, results, scales), ("partitions", "series"), {})
+    return Answer(results, scales, find_flags(case, results, scales), methods, {})
 
 
 def _with_confirmed_scales(case: Case) -> Answer:
@@ -108,7 +114,7 @@ def _with_confirmed_scales(case: Case) -> Answer:
 
 
 def _of_model(case: Case) -> Answer:
-    from samexact.reference.independent.models import SECOND_ROUTES, wrong_midpoint
+    from samexact.reference.independent.irrational import SECOND_ROUTES, wrong_midpoint
     from samexact.reference.library.physics import computed, method_of
 
     methods = method_of(case.form), SECOND_ROUTES[case.form][0]
@@ -132,7 +138,10 @@ def _midpoints(case: Case, balls: Cumulants) -> Values:
             # The shorter decimal will be rounded from the midpoint, so it must be settled too.
             for digits in (MIDPOINT_DIGITS, DECIMAL_DIGITS):
                 if rounded(end, digits) != rounded(found[index], digits):
-                    raise SamexactError(f"the last digit at index {index_text(index)} is in doubt")
+                    raise SamexactError(
+                        f"the last digit at index {index_text(index)} is in doubt; the value may "
+                        "be zero, or lie halfway between two decimals"
+                    )
     return found
 
 

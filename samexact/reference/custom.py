@@ -15,7 +15,7 @@ from samexact.numbers import Rational
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.settings import Settings
 from samexact.reference.case import Case
-from samexact.reference.forms import FORMAT_1, FORMAT_2, TableFormat
+from samexact.reference.forms import TableFormat
 
 _LONGEST_NAME = 64
 _INVERSE_NAMES = {UNIFORM_INVERSE: "inverse", SPLIT_INVERSE: "split-inverse"}
@@ -23,12 +23,12 @@ _INVERSE_NAMES = {UNIFORM_INVERSE: "inverse", SPLIT_INVERSE: "split-inverse"}
 
 def in_direction_of(form: str | None, table_format: TableFormat, settings: Settings) -> Settings:
     """Read measurements if `form` is an inverse. Without one, later formats let the file decide."""
-    is_known = form or table_format == FORMAT_1
+    is_known = form or not table_format.has_parameters
     return replace(settings, measured=form in _INVERSE_NAMES.values() if is_known else None)
 
 
 def custom_cases(plan: Plan, table_format: TableFormat, form: str | None) -> Iterator[Case]:
-    """One case for each problem, named after its labels. With a `form`, they must have it."""
+    """Make one case for each problem, named after its labels. With a `form`, they must have it."""
     stems, of_file = set(), plan.dataset.label_names
     # The file's labels keep their own names, even alpha, as in the tables that users have built.
     label_names = (*of_file, *plan.label_names[len(of_file) :])
@@ -41,7 +41,7 @@ def custom_cases(plan: Plan, table_format: TableFormat, form: str | None) -> Ite
         # No stem has two underscores in a row, so a numbered name cannot be another's stem.
         name = f"{stem}__{number + 1}" if stem in stems else stem
         stems.add(stem)
-        as_case = _in_first_format if table_format == FORMAT_1 else _in_second_format
+        as_case = _in_later_format if table_format.has_parameters else _in_first_format
         if form == "split" and problem.form is UNIFORM:
             problem = as_split(problem)
         with located(place):
@@ -49,17 +49,17 @@ def custom_cases(plan: Plan, table_format: TableFormat, form: str | None) -> Ite
             case = as_case(name, ", ".join(pairs), _in_usual_sequence(problem))
             if form not in (None, case.form):
                 raise InputError(f"this is a problem of the form {case.form}, and not {form}")
-        yield case
+        yield replace(case, format=table_format)
 
 
 def _with_all_of_outside(problem: Problem, given: Values) -> Problem:
-    """A problem drops what no result needs, such as the mean outside. A program may read it."""
+    """Put back what no result needs, such as the mean outside, since a program may read it."""
     outside = {n: value for n, value in given.items() if sum(n) <= problem.input_order}
     return problem._replace(inputs={**problem.inputs, "out": {**outside, **problem.inputs["out"]}})
 
 
 def _in_usual_sequence(problem: Problem) -> Problem:
-    """With the conserved charges first, or last in the general form."""
+    """Put the conserved charges first, or last in the general form."""
     free = [place for place in range(len(problem.names)) if place not in problem.conserved]
     places = [*free, *problem.conserved] if problem.form is GENERAL else [*problem.conserved, *free]
     return problem._replace(
@@ -72,7 +72,7 @@ def _in_usual_sequence(problem: Problem) -> Problem:
     )
 
 
-def _in_second_format(name: str, probes: str, problem: Problem) -> Case:
+def _in_later_format(name: str, probes: str, problem: Problem) -> Case:
     if problem.form is UNIFORM_INVERSE and problem.order > 2 and 2 * problem.alpha == 1:
         raise InputError(
             "at alpha = 1/2 the cumulants alone do not settle the inverse above order 2, so no "
@@ -87,9 +87,8 @@ def _in_second_format(name: str, probes: str, problem: Problem) -> Case:
         problem.observed_names,
         {column: problem.inputs[column] for column in problem.form.columns},
         len(problem.conserved),
-        FORMAT_2,
-        problem.finite_size,
-        acceptance if problem.form.is_uniform else {},
+        finite_size=problem.finite_size,
+        parameters=acceptance if problem.form.is_uniform else {},
     )
 
 

@@ -62,7 +62,7 @@ def flags_of_model(results: Values) -> tuple[str, ...]:
 
 
 def is_hard(flags: Iterable[str]) -> bool:
-    """Whether a sound program in doubles may fail. Zeros are no excuse: they have a scale."""
+    """Tell whether a sound program in doubles may fail. An exact zero is judged by its scale."""
     return any(flag != "exact-zeros" for flag in flags)
 
 
@@ -76,7 +76,7 @@ def is_ill_conditioned(value: Rational, scale: Rational) -> bool:
 
 
 def _inverted_matrices(case: Case, columns: Inputs) -> list[Matrix]:
-    """The covariance of the totals, and those that the paper's route inverts for f and g.
+    """List the covariance of the totals, and those that the paper's route inverts for f and g.
 
     The split forms add that of the charges on either side with their totals, which a program for
     the general form meets.
@@ -135,7 +135,7 @@ def find_scales(case: Case, results: Values, slopes: SlopesByResult) -> Values:
 
 def scales_of_model(case: Case, results: Values) -> Values:
     """Take the largest result up to the next order, for a case without cumulants as inputs."""
-    largest = _largest_up_to_order([results], case.order + 1)
+    largest = _largest_up_to_order([results], 2 * case.order + 1)
     return {index: _as_scale(largest[sum(index) + 1]) for index in results}
 
 

@@ -52,21 +52,31 @@ INTERMEDIATES = {
     "f": CaseForm(_alike(1), ("kappa",)),
     "g": CaseForm(lambda inputs, results: inputs == results and len(results) > 1, ("kappa",)),
 }
-# What comes before or after a correction.
-STEPS = {
+_SECOND_STEPS = {
     "thin": CaseForm(_alike(), ("kappa",)),
     "unthin": CaseForm(_alike(), ("kappa",)),
     "fold": CaseForm(_alike(), ("kappa", "participants")),
     "unfold": CaseForm(_alike(), ("kappa", "participants")),
     "cells": CaseForm(lambda inputs, results: bool(inputs and results), None),
 }
-# Their results are irrational, and follow from parameters alone.
-MODELS = dict.fromkeys(
-    ("ideal-gas", "lhc", "hadron-gas"),
-    CaseForm(lambda inputs, results: bool(results and not inputs), ()),
-)
+_THIRD_STEPS = {
+    "factorial": CaseForm(_alike(), ("kappa",)),
+    "from-factorial": CaseForm(_alike(), ("kappa",)),
+    "net": CaseForm(lambda inputs, results: (len(inputs), len(results)) == (2, 1), ("kappa",)),
+    "inverse-antiparticles": CaseForm(_alike(1), ("ce",)),
+}
+_NO_CUMULANTS = CaseForm(lambda inputs, results: bool(results and not inputs), ())
+_SECOND_MODELS = dict.fromkeys(("ideal-gas", "lhc", "hadron-gas"), _NO_CUMULANTS)
+_THIRD_MODELS = dict.fromkeys(("canonical", "canonical-gas", "canonical-vdw"), _NO_CUMULANTS)
+
 CORRECTIONS = _FIRST_CORRECTIONS | _SECOND_CORRECTIONS
-FORMS = CORRECTIONS | INTERMEDIATES | STEPS | MODELS
+# What comes before or after a correction, from cumulants to cumulants.
+STEPS = _SECOND_STEPS | _THIRD_STEPS
+# Their results follow from parameters and lists alone, and are rational.
+STATISTICS = dict.fromkeys(("events", "events-covariance", "vdw"), _NO_CUMULANTS)
+# The same, with irrational results.
+MODELS = _SECOND_MODELS | _THIRD_MODELS
+FORMS = CORRECTIONS | INTERMEDIATES | STEPS | STATISTICS | MODELS
 
 
 _FIRST_KEYS = (
@@ -125,10 +135,16 @@ FORMAT_1 = TableFormat(
 FORMAT_2 = TableFormat(
     2,
     "reference-2",
-    (*_SECOND_CORRECTIONS, *STEPS, *MODELS),
+    (*_SECOND_CORRECTIONS, *_SECOND_STEPS, *_SECOND_MODELS),
     manifest_hash="310663bd1017cc4ceb184ee985126be57dcb6fa65d32829f271d840e5422dcb2",
 )
-COLLECTIONS = {each.collection: each for each in (FORMAT_1, FORMAT_2)}
+FORMAT_3 = TableFormat(
+    3,
+    "reference-3",
+    (*FORMAT_2.forms, *_THIRD_STEPS, *STATISTICS, *_THIRD_MODELS),
+    manifest_hash="a08fa14c1b475c6c81f96d1deefefa2a33fedc1064bfbf1e4d746f1bb2e4fd94",
+)
+COLLECTIONS = {each.collection: each for each in (FORMAT_1, FORMAT_2, FORMAT_3)}
 ALL = "all"  # In place of the name of a collection.
 
 

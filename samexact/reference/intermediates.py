@@ -31,7 +31,7 @@ def _counts_by_recurrence(case: Case) -> Values:
 
 
 def _counts_by_inclusion_exclusion(case: Case) -> Values:
-    """A partition into k blocks is a map onto k labels, counted k! times."""
+    """Count the maps onto k labels, of which each partition into k blocks has k!."""
 
     def stirling(n: int, k: int) -> Rational:
         onto = sum((-1) ** j * comb(k, j) * (k - j) ** n for j in range(k + 1))
@@ -73,7 +73,7 @@ def _exponent_as_printed(case: Case) -> Values:
 
 
 def _exponent_by_series(case: Case) -> Values:
-    """By eq:maximum2, −f(t) is the stationary value of G(λ) − λ·t: a general problem."""
+    """Solve for −f(t) as a general problem: the stationary value of G(λ) − λ·t (eq:maximum2)."""
     size = len(case.input_index)
     none: Index = (0,) * size
     kappa = {none + m: value for m, value in case.inputs["kappa"].items()}

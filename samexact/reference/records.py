@@ -158,7 +158,7 @@ def _require_a_problem(case: Case) -> None:
     )
     if not charges or (charges != totals if totals else charges > case.observables):
         raise InputError(f"charges is {charges}, which does not fit input_index")
-    if terms and (case.core_form.is_inverse or (terms > 1 and charges > 1)):
+    if terms and case.core_form.is_inverse:
         raise InputError(f"finite_size is {terms}, and this problem has no such terms")
     acceptance = ("alpha", "volume") if case.core_form.is_uniform else ()
     require_keys(case.parameters, acceptance, "parameters")
@@ -166,7 +166,7 @@ def _require_a_problem(case: Case) -> None:
 
 def _inputs(case: Case, by_column: Members) -> dict[str, Values]:
     size = 1 if case.form == "partitions" else max(len(case.input_index), case.observables)
-    enforce_index_limits(size, case.input_order)
+    enforce_index_limits(size, case.input_order * (2 if case.form == "events-covariance" else 1))
     columns, inputs = _columns(case, len(by_column)), {}
     require_keys(by_column, columns, "inputs")
     for column in columns:

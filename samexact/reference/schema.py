@@ -144,19 +144,24 @@ def case_schema(table_format: TableFormat) -> Schema:
         "results": _map(index, result, "By index."),
     }
     if table_format.has_parameters:
-        members |= _with_parameters(number)
+        members |= _with_parameters(number, table_format)
     return _object(**{key: members[key] for key in table_format.keys})
 
 
-def _with_parameters(number: Schema) -> dict[str, Schema]:
+def _with_parameters(number: Schema, table_format: TableFormat) -> dict[str, Schema]:
     """Describe the keys that the first format lacks, or to which it gives a narrower meaning."""
-    symbol, words = _string(_SYMBOL), _string(_WORD)
+    symbol, words, has_events = _string(_SYMBOL), _string(_WORD), "events" in table_format.forms
+    listed = (
+        "The species, decays and observables of a hadron gas" + "; events; sources" * has_events
+    )
     scale = _string(
         _DECIMAL,
         "Measure an error against this where the result is zero. It is the sum of "
         "|x d(result)/dx| over the inputs x, and over alpha and volume in the forms uniform and "
         f"inverse, to {SCALE_DIGITS} digits; if that is zero, the largest input up to this order, "
-        "or 1.",
+        "or 1."
+        + " In a case without inputs it is the largest result up to the next order."
+        * has_events,
     )
     enclosure = _object(
         midpoint=_string(
@@ -179,7 +184,7 @@ def _with_parameters(number: Schema) -> dict[str, Schema]:
         "finite_size": _string(_COUNT, "Terms in 1/V. Each takes inputs two orders higher."),
         "parameters": _map(symbol, number, "Numbers such as alpha and volume, by name."),
         "settings": _map(symbol, words, "Choices such as the kind of statistics, by name."),
-        "lists": _map(symbol, rows, "The species, decays and observables of a hadron gas."),
+        "lists": _map(symbol, rows, f"{listed}."),
         "results": _map(_string(_INDEX), result, "By index: exact, or else enclosed."),
     }
 

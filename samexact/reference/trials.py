@@ -100,7 +100,7 @@ def _fits_double(value: Rational) -> bool:
 
 
 def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable[tuple[int, str]]:
-    """The orders that cannot be asked for, each with the reason."""
+    """List the orders that cannot be asked for, each with the reason."""
     case, answer = entry
     for values in case.inputs.values():
         for index, value in values.items():
@@ -111,7 +111,7 @@ def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable
         if not _fits_double(value):
             yield 1, f"its {name} is out of a double's range"
     for index, value in answer.results.items():
-        order, scale = sum(index), answer.scales[index]
+        order, scale = case.order_of(index), answer.scales[index]
         if results_in_doubles and not _fits_double(value or scale):
             yield order, f"a result of order {order} is out of a double's range"
         if not strict and case.inputs and is_ill_conditioned(value, scale):
@@ -120,7 +120,7 @@ def _obstacles(entry: Entry, strict: bool, results_in_doubles: bool) -> Iterable
 
 def _in_doubles(entry: Entry, order: int) -> Trial | None:
     case, (results, scales, flags, *_) = entry.case.up_to(order), entry.answer
-    if not (indices := [index for index in results if sum(index) <= order]):
+    if not (indices := [index for index in results if case.order_of(index) <= order]):
         return None
     inputs = {
         column: {index: Rational(to_double(value)) for index, value in values.items()}

@@ -9,6 +9,9 @@ from collections import defaultdict
 from functools import cache
 from itertools import product
 from math import factorial, fsum, prod
+from operator import add, mul, sub
+
+import numpy as np
 
 HBAR_C = 197.3269804
 
@@ -16,7 +19,8 @@ HBAR_C = 197.3269804
 def run(form, text):
     lines = iter([list(map(float, line.split())) for line in text.splitlines()])
     size, charges, order = map(int, next(lines))
-    found = globals()[form.replace("-", "_")](lines, size, charges, order)
+    name = "factorial_cumulants" if form == "factorial" else form.replace("-", "_")
+    found = globals()[name](lines, size, charges, order)
     return "".join(f"{' '.join(map(str, index))} {value!r}\n" for index, value in found.items())
 
 
@@ -52,7 +56,8 @@ def times(left, right, order):
         room = order - sum(n)
         for m, y in right.items():
             if sum(m) <= room:
-                found[tuple(map(sum, zip(n, m, strict=True)))] += x * y
+                index = tuple(map(add, n, m))
+                found[index] = found[index] + x * y
     return found
 
 
@@ -208,3 +213,185 @@ def hadron_gas(lines, size, charges, order):
             change = substitute(lambert, [change], order)
         parts.append((1, change))
     return derivatives(combine(parts), size, order)
+
+
+def factorial_cumulants(lines, size, charges, order):
+    logarithms = [log1p({tuple(unit(size, k)): 1}, order) for k in range(size)]
+    return derivatives(substitute(*read_series(lines, size, order), logarithms, order), size, order)
+
+
+def from_factorial(lines, size, charges, order):
+    powers = [expm1([(1, unit(size, k))], order) for k in range(size)]
+    return derivatives(substitute(*read_series(lines, size, order), powers, order), size, order)
+
+
+def net(lines, size, charges, order):
+    q, q_bar = next(lines)
+    undone = [log1p(expm1([(1 / x, [sign])], order), order) for x, sign in ((q, 1), (q_bar, -1))]
+    return derivatives(substitute(*read_series(lines, 2, order), undone, order), 1, order)
+
+
+def inverse_antiparticles(lines, size, charges, order):
+    """Correct with K_n = 0, and find K_n from what is missing. The variables are t and λ."""
+    alpha, volume, q, ratio = next(lines)
+    measured, beta = derivatives(*read_series(lines, 1, order), 1, order), 1 - alpha
+    baryons = {(1,): measured[1,] / (alpha * q * (1 - ratio))}
+    anti = ratio * baryons[1,]
+    inside = combine([(1, log1p(expm1([(q, [1, 0])], order), order)), (1, {(0, 1): 1})])
+    antibaryons = expm1([(anti * alpha * q, [-1, -1]), (anti * (1 - alpha * q), [0, -1])], order)
+    for n in range(2, order + 1):
+        parts = [
+            (alpha, substitute(baryons, [inside], n)),
+            (beta, substitute(baryons, [{(0, 1): 1}], n)),
+        ]
+        whole = combine([*parts, (1, antibaryons)]) | {(0, 1): 0}
+        if n == 2:  # Order 2 is linear too, since ⟨p B⟩ is αq times the variance of the total.
+            found = 2 * whole[2, 0] - (alpha * q) ** 2 * anti
+        else:
+            slope = {(a, b - 1): b * x for (a, b), x in whole.items() if b and a + b > 1}
+            saddle = {}
+            for _ in range(n // 2):
+                step = substitute(slope, [{(1,): 1}, saddle], n)
+                saddle = combine([(1, saddle), (-1 / slope[0, 1], step)])
+            found = factorial(n) * substitute(whole, [{(1,): 1}, saddle], n)[n,]
+        factor = q**n * (alpha * beta**n + beta * (-alpha) ** n)
+        baryons[n,] = (measured[n,] - found) / factor / factorial(n)
+    return {(n,): (factorial(n) * x + (-1) ** n * anti) / volume for (n,), x in baryons.items()}
+
+
+def centered(lines):
+    rows = [next(lines) for _ in range(int(*next(lines)))]
+    means = [fsum(column) / len(rows) for column in zip(*rows, strict=True)]
+    return means, [[x - mean for x, mean in zip(row, means, strict=True)] for row in rows]
+
+
+def events(lines, size, charges, order):
+    """Newton's identities give the symmetric polynomials of exp(t·X) − 1 from its power sums."""
+    means, rows = centered(lines)
+    sums = expm1([(1, row) for row in rows], order)
+    powers, symmetric = {}, {}
+    for j in range(1, order + 1):
+        # (exp(u) − 1)ʲ has the coefficients of exp(u), times the number of maps onto j things.
+        onto = [
+            sum((-1) ** (j - i) * math.comb(j, i) * i**k for i in range(j + 1))
+            for k in range(order + 1)
+        ]
+        powers[j] = {n: x * onto[sum(n)] for n, x in sums.items()}
+        lower = [
+            ((-1) ** (i - 1) / j, times(symmetric[j - i], powers[i], order)) for i in range(1, j)
+        ]
+        symmetric[j] = combine([*lower, ((-1) ** (j - 1) / j, powers[j])])
+    terms = [
+        ((-1) ** (j - 1) * factorial(j - 1) / math.perm(len(rows), j), e)
+        for j, e in symmetric.items()
+    ]
+    return derivatives(combine(terms), size, order) | {
+        tuple(unit(size, k)): x for k, x in enumerate(means)
+    }
+
+
+def events_covariance(lines, size, charges, order):
+    """M(s + t)/M(s)M(t) − 1, over the number of events."""
+    _, rows = centered(lines)
+    moments = derivatives(expm1([(1 / len(rows), row) for row in rows], 2 * order), size, 2 * order)
+    series = expm1([(1 / len(rows), row) for row in rows], order)
+    inverse = substitute({(k,): (-1) ** k for k in range(1, order + 1)}, [series], order)
+    zero = (0,) * size
+    moments[zero], inverse = 1.0, derivatives(inverse, size, order) | {zero: 1.0}
+
+    @cache
+    def splits(n):
+        parts = product(*(range(k + 1) for k in n))
+        return [(a, prod(map(math.comb, n, a)) * inverse[tuple(map(sub, n, a))]) for a in parts]
+
+    return {
+        n + m: fsum(
+            x * y * moments[tuple(map(add, a, b))] for a, x in splits(n) for b, y in splits(m)
+        )
+        / len(rows)
+        for n, m in product(indices(size, order), repeat=2)
+    }
+
+
+def vdw(lines, size, charges, order):
+    """Each order is the derivative of the one before by μ, which is that by x over dμ/dx."""
+    temperature, density = next(lines)
+    x = density / 3
+    slope = {
+        (k,): (-1) ** k / x ** (k + 1)
+        + (k + 2) / (1 - x) ** (k + 1)
+        + (k + 1) * x / (1 - x) ** (k + 2)
+        for k in range(order)
+    }
+    first = slope.pop((0,)) - 27 / (4 * temperature)
+    geometric = {(k,): (-1) ** k / first ** (k + 1) for k in range(1, order)}
+    inverse = substitute(geometric, [slope], order) | {(0,): 1 / first}
+    series, found = {(0,): 1.0, (1,): 1 / x}, {}
+    for n in range(1, order + 1):
+        found[n,] = series[0,]
+        series = times({(k - 1,): k * c for (k,), c in series.items() if k}, inverse, order)
+    return found
+
+
+def canonical_vdw(lines, size, charges, order):
+    temperature, density, number, alpha = next(lines)
+    inside, outside = (3 * number / density * share for share in (alpha, 1 - alpha))
+
+    def added(volume, k):
+        """Z(V, k + 1)/Z(V, k)."""
+        free = k * math.log1p(-1 / (volume - k)) + 27 * (2 * k + 1) / (8 * volume * temperature)
+        return (volume - k - 1) / (k + 1) * math.exp(free)
+
+    last = min(int(number), math.ceil(inside) - 1)
+    return derivatives(
+        from_weights(lambda k: added(inside, k) / added(outside, number - k - 1), last, order),
+        1,
+        order,
+    )
+
+
+def at_fixed_totals(sources, totals, size, order):
+    """A Fourier sum through the saddle, for sources (charges, mean, series less its constant)."""
+    q, means = np.array([x[0] for x in sources]), np.array([x[1] for x in sources])
+    mu = np.zeros(len(totals))
+    for _ in range(40):
+        tilted = means * np.exp(q @ mu)
+        mu += np.clip(np.linalg.solve(q.T * tilted @ q, totals - tilted @ q), -1, 1)
+    nodes = {1: 256, 2: 64, 3: 48}[len(totals)]
+    angles = np.meshgrid(*[2j * np.pi * np.fft.fftfreq(nodes)] * len(totals), sparse=True)
+    exponent, series = -sum(map(mul, totals, angles)), defaultdict(float)
+    for charges, mean, changes in sources:
+        size_at_saddle = math.exp(charges @ mu)
+        factor = size_at_saddle * prod(
+            np.exp(x * angle) for x, angle in zip(charges, angles, strict=True) if x
+        )
+        exponent = exponent + mean * (factor - size_at_saddle)
+        for n, x in changes.items():
+            series[n] = series[n] + x * factor if x else series[n]
+    weights = np.exp(exponent)
+    weights /= weights.sum()
+    found = {n: float((weights * series[n]).sum().real) for n in indices(size, 1)}
+    series = {n: x - found.get(n, 0) for n, x in series.items()}
+    moments, term = defaultdict(float), {(0,) * size: 1}
+    for k in range(1, order + 1):
+        term = times(term, series, order)
+        for n, x in term.items():
+            moments[n] += float((weights * x).sum().real) / factorial(k)
+    return derivatives(log1p(moments, order), size, order) | found
+
+
+def canonical(lines, size, charges, order):
+    count, *totals = next(lines)
+    rows = [next(lines) for _ in range(int(count))]
+    sources = [(row[size:-1], row[-1], expm1([(row[-1], row[:size])], order)) for row in rows]
+    return at_fixed_totals(sources, totals, size, order)
+
+
+def canonical_gas(lines, size, charges, order):
+    temperature, *mu, volume, alpha, species, channels = next(lines)
+    kinds, totals = zip(*(next(lines) for _ in range(charges)), strict=True)
+    sources = []
+    for bqs, integrals, _, x in hadrons(lines, size, order, temperature, mu, 0, species, channels):
+        mean = volume * (temperature / HBAR_C) ** 3 * integrals[0]
+        sources.append(([bqs[int(kind)] for kind in kinds], mean, combine([(alpha * mean, x)])))
+    return at_fixed_totals(sources, totals, size, order)

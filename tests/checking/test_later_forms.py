@@ -188,3 +188,11 @@ def test_only_a_whole_shape_can_be_declined(cli, form, script, status, declined)
     options = ["--form", form, "--max-order", "1", *(f"--case={case}" for case in cases)]
     done = cli("check", *options, "--format", "json", "--run", shlex.join(["sh", "-c", script]))
     assert (done.exit_code, len(json.loads(done.stdout)["declined"])) == (status, declined)
+
+
+@pytest.mark.parametrize(("form", "terms"), [("split", 2), ("uniform", 3), ("general", 1)])
+def test_later_terms_for_several_charges_pass_in_doubles_and_fail_if_forgotten(form, terms):
+    scope = Scope(form, 4, finite_size=terms, collection="reference-3")
+    assert through_the_protocol(program_in_doubles(form), scope)
+    forgetful = program_in_doubles(form, lambda x: x._replace(finite_size=terms - 1))
+    assert through_the_protocol(forgetful, scope).digits[2] < 4

@@ -29,6 +29,22 @@ FAULTS = {
     "cells": ("max(-b, 0)]", "min(b, 0)]"),
     "ideal-gas": ("(k + 1 + abs(total))), int(2 * z) + 40", "(k + 1 + abs(total))), int(z) + 9"),
     "hadron-gas": ("enumerate(integrals)}", "enumerate(integrals[:3])}"),
+    "factorial": (
+        "[log1p({tuple(unit(size, k)): 1}, order)",
+        "[log1p({tuple(unit(size, k)): 1}, 3)",
+    ),
+    "from-factorial": (
+        "unit(size, k))], order) for k in range(size)]\n    return",
+        "unit(size, 0))], order) for k in range(size)]\n    return",
+    ),
+    "net": ("(q_bar, -1)", "(q, -1)"),
+    "inverse-antiparticles": ("(-1) ** n * anti", "anti"),
+    "events": ("[[x - mean for", "[[x for"),
+    "events-covariance": ("rows], 2 * order)", "rows], 2 * order - 1)"),
+    "vdw": ("27 / (4 * temperature)", "27 / (4 * temperature + 1e-9)"),
+    "canonical": ("{1: 256, 2: 64, 3: 48}", "{1: 256, 2: 64, 3: 12}"),
+    "canonical-gas": ("HBAR_C = 197.3269804", "HBAR_C = 197.327"),
+    "canonical-vdw": ("(2 * k + 1)", "(2 * k)"),
 }
 TWINS = {
     "thin": physics.thin,
@@ -38,8 +54,19 @@ TWINS = {
     "cells": physics.sum_cells,
     "ideal-gas": physics.ideal_gas,
     "hadron-gas": physics.HadronGas,
+    "factorial": physics.cumulants_to_factorial,
+    "from-factorial": physics.factorial_to_cumulants,
+    "net": lambda cumulants, q: physics.net_correlated(physics.unthin(cumulants, q)),
+    "inverse-antiparticles": physics.uncorrect_net,
+    "events": physics.sample_cumulants,
+    "events-covariance": physics.sample_covariance,
+    "vdw": physics.van_der_waals,
+    "canonical": physics.canonical_sources,
+    "canonical-gas": physics.HadronGas,
+    "canonical-vdw": physics.canonical_van_der_waals,
 }
 FORMS = [form for form in PROTOCOLS if form not in CORRECTIONS]
+SHELF = open_tables()
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -62,7 +89,7 @@ def test_a_planted_fault_fails(form):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.filterwarnings("ignore::samexact.SamexactWarning")
 def test_a_function_is_called_as_its_twin_is(form):
-    assert_correct(TWINS[form], form, 2)
+    assert_correct(TWINS[form], form, 2, max_charges=2)
 
 
 def test_the_calls_word_for_word():
@@ -75,6 +102,9 @@ def test_the_calls_word_for_word():
     assert call("unthin", "generic-d2")[0][1] == [0.375, 0.8125]
     assert call("fold", "poisson*") == (({1: 0.25}, {1: 320}), {})
     assert call("ideal-gas", "few-pairs") == ((1, 0.75, 0.375, 0.25, 1), {})
+    assert call("events", "seven*") == (([[3], [5], [4], [9], [2], [4], [7]], 1), {})
+    sources = [{"p": 1, "B": 1, "mean": 5}, {"p": 0, "B": 1, "mean": 15}]
+    assert call("canonical", "one-sign") == ((sources, {"B": 24}, 1), {})
     (cells,), options = call("cells", "zeros*")
     assert cells[1] == {"charge": 1, "acceptance": 0.25, "fraction": 0.375, "k1": 24}
     assert options == {"correlated": True}
@@ -88,7 +118,7 @@ def test_a_program_may_decline_quantum_statistics(cli):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_lines_of_a_case_build_the_same_case(cli, tmp_path, form):
-    *_, (case, answer) = open_tables().select([form])
+    case, answer = min(SHELF.select([form])[::-1], key=lambda entry: entry.case.charges)
     folder = build_from(cli, tmp_path, input_text(case.up_to(2)) * 2, "--form", form)
     first, second = records(folder, form)
     assert (first["name"], second["name"]) == (f"{form}/input-1", f"{form}/input-2")
@@ -134,6 +164,13 @@ PIONS = "1 0 1\n150 0 0 0 0 0 2 {}\n1 0\n211 140 1 -1 0 1 0\n"
         ("cells", "2 0 1\n1 2 0 1\n", "part must be 0 for in, 1 for out"),
         ("ideal-gas", "1 1 2\n0.5 1 0.5 0.5\n", "line 2: total must be a whole number"),
         ("ideal-gas", "1 1 2\n0 1e400 0.5 0.5\n", "too large for a double"),
+        ("events", "1 0 2\n2\n3\n0.5\n", "line 4: X1 must be a whole number"),
+        ("events", "1 0 2\n1\n3\n", "events/input-1: "),
+        ("events", "1 0 2\n1000000\n", "the number of events in a case is 1,000,000"),
+        ("canonical", "1 0 2\n1\n1 2\n", "canonical/input-1: "),
+        ("canonical", "1 1 2\n1 3\n1 2 1\n", "canonical/input-1: "),
+        ("vdw", "1 0 2\n0.5 1\n", "spinodal"),
+        ("hadron-gas", PIONS.format(0) + "22 0 2 -1 0 0 0\n", "line 5: the mass must be positive"),
         ("hadron-gas", PIONS.format(0) + "-211 139 1 -1 0 -1 0\n", "211 needs a line for its anti"),
         (
             "hadron-gas",
@@ -171,9 +208,6 @@ def test_a_stored_case_must_fit_its_protocol(cli, tmp_path, path, wrong):
     put(case, path, wrong)
     rewrite(folder, "ideal-gas", [case])
     assert "ideal-gas/input-1: " in error(cli, folder)
-
-
-SHELF = open_tables()
 
 
 @given(data=st.data(), form=st.sampled_from(FORMS))

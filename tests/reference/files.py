@@ -9,6 +9,7 @@ from tests.support import ROOT
 
 SHIPPED = ROOT / "reference_tables" / "v1"
 SECOND = ROOT / "reference_tables" / "v2"
+THIRD = ROOT / "reference_tables" / "v3"
 
 
 def records(folder, form):

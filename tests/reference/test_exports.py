@@ -218,9 +218,11 @@ def test_code_holds_the_lines_of_any_form_and_its_origin(cli, tmp_path, compiler
 
 def test_a_header_of_the_second_collection_holds_corrections_unless_asked(cli):
     def forms(*options):
-        header = cli("tables", "export", "--format", "c", "--max-order", 1, *options).stdout
+        header = cli(
+            "tables", "export", "--format", "c", "--max-order=1", "--case", "generic-d1*", *options
+        ).stdout
         return set(re.findall(r'{"([a-z-]+)/', header))
 
     corrections = {"split", "uniform", "general", "inverse", "split-inverse"}
     assert forms("--collection", "reference-2") == corrections
-    assert forms("--collection", "all") > {*corrections, "conserved", "thin", "hadron-gas"}
+    assert forms("--collection", "all") > {*corrections, "thin", "factorial"}

@@ -3,7 +3,7 @@
 import ast
 import re
 import sys
-from functools import cache
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -16,8 +16,8 @@ from samexact.numbers.conversion import exact_value
 from samexact.reference import confirm
 from samexact.reference.catalog import published_cases
 from samexact.reference.confirm import DisagreementError, answer
-from samexact.reference.forms import FORMAT_2, MODELS
-from samexact.reference.independent import rational
+from samexact.reference.forms import FORMAT_2, FORMAT_3, MODELS
+from samexact.reference.independent import irrational, rational, statistics
 from samexact.reference.library import physics
 from tests.support import ROOT
 
@@ -34,13 +34,21 @@ SMALL = [
     "split-inverse/generic-d1-s1-small",
     *(f"{form}/generic-d2" for form in ("thin", "unthin", "fold", "unfold")),
     *("cells/generic-correlated", "cells/volumes-out"),
+    *("factorial/generic-d2", "from-factorial/generic-d2", "net/generic"),
+    *("uniform/generic-d2-s2-small-finite-size-3", "inverse-antiparticles/generic-few"),
 ]
 IRRATIONAL = ["ideal-gas/few-pairs", "lhc/window-1-corrected", "hadron-gas/excluded-volume"]
+IRRATIONAL += [
+    "canonical/double-charges",
+    "canonical-gas/baryon-number",
+    "canonical-vdw/few-particles",
+]
+STATISTICS = ["events/seven-events", "events-covariance/seven-events", "vdw/vapor"]
+PUBLISHED = {case.name: case for each in (FORMAT_2, FORMAT_3) for case in published_cases(each)}
 
 
-@cache
 def small(name):
-    return next(case for case in published_cases(FORMAT_2) if case.name == name).up_to(3)
+    return PUBLISHED[name].up_to(3)
 
 
 def imported(module):
@@ -64,7 +72,7 @@ def test_the_second_route_imports_only_the_series_and_the_input():
     own = modules_in("reference/independent")
     used = set().union(*map(imported, own)) - own
     types = {"numbers", "numbers/domain", "numbers/rationals", "cumulants"}
-    assert used - INPUT - types == {"core/methods/series", "core/methods/truncated"}
+    assert used - INPUT - types - {"limits"} == {"core/methods/series", "core/methods/truncated"}
     assert set().union(*map(imported, INPUT)) <= {*INPUT, *types, "errors", "limits"}
 
 
@@ -108,6 +116,22 @@ def test_the_routes_run_no_common_function_beyond_the_input(name, monkeypatch):
     assert of_core <= {"observed", "input_order", "usual_places"}
 
 
+@pytest.mark.parametrize("name", [*STATISTICS, *IRRATIONAL])
+def test_the_routes_of_a_model_run_no_common_function_either(name):
+    case = small(name)
+    second_route = (statistics.DIRECT_ROUTES | irrational.SECOND_ROUTES)[case.form][1]
+    first, second = (files_run_by(partial(x, case)) for x in (physics.computed, second_route))
+    assert first
+    assert {file for file, _ in first & second} <= {*INPUT, "limits"}
+
+
+@pytest.mark.parametrize("name", STATISTICS)
+def test_a_fault_in_a_rational_model_is_caught(name, monkeypatch):
+    plant(monkeypatch, "reference.library.physics.exact_results", last_nudged)
+    with pytest.raises(DisagreementError, match=f"{name}: the methods .* disagree at index"):
+        answer(small(name))
+
+
 def plant(monkeypatch, target, change):
     """Pass the results of the function `target`, as its module knows it, through `change`."""
     module, _, name = f"samexact.{target}".rpartition(".")
@@ -131,7 +155,7 @@ def last_nudged(values):
         ("unthin/generic-d2", "transforms.thinning.from_factorial"),
         ("fold/generic-d2", "transforms.participants.compose"),
         ("unfold/generic-d2", "transforms.participants.decompose"),
-        ("cells/generic-correlated", "models.fireball.species_cells.compose"),
+        ("cells/generic-correlated", "models.fireball.cells.compose"),
     ],
 )
 def test_a_fault_in_the_library_is_caught(name, target, monkeypatch):

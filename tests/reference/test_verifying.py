@@ -176,12 +176,12 @@ def test_truncation_is_a_clear_error(cli, table, name):
         assert re.search(f"{name}.* is truncated", error(cli, table))
 
 
-@pytest.mark.parametrize("version", ["3", 3])
+@pytest.mark.parametrize("version", ["4", 4])
 def test_a_newer_version_is_a_clear_error(cli, table, version):
     edit_manifest(table, lambda manifest: manifest.update(version=version, files=None, more=1))
-    assert "format version 3, which is newer" in error(cli, table)
-    table.rename(table.with_name("v3"))
-    assert "format version 3, which is newer" in error(cli, table.parent)
+    assert "format version 4, which is newer" in error(cli, table)
+    table.rename(table.with_name("v4"))
+    assert "format version 4, which is newer" in error(cli, table.parent)
 
 
 @pytest.mark.parametrize(

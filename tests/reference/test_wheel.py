@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.reference.files import SECOND, SHIPPED, contents
+from tests.reference.files import SECOND, SHIPPED, THIRD, contents
 from tests.support import ROOT
 
 
@@ -22,6 +22,7 @@ def test_an_installed_wheel_has_its_tables(tmp_path):
     tables = tmp_path / "site" / "samexact" / "reference_tables" / "v1"
     assert contents(tables) == contents(SHIPPED)
     assert contents(tables.with_name("v2")) == contents(SECOND)
+    assert contents(tables.with_name("v3")) == contents(THIRD)
 
     def listed(form):
         command = [sys.executable, "-m", "samexact", "tables", "list", "--form", form]

@@ -8,11 +8,13 @@ from samexact.reference.catalog.corrections import correction_cases
 from samexact.reference.catalog.first import first_collection
 from samexact.reference.catalog.models import model_cases
 from samexact.reference.catalog.steps import step_cases
+from samexact.reference.catalog.third import third_collection
 from samexact.reference.forms import TableFormat
 
 _PARTS: dict[int, list[Callable[[], Iterable[Case]]]] = {
     1: [first_collection],
     2: [correction_cases, step_cases, model_cases],
+    3: [third_collection],
 }
 
 

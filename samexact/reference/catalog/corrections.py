@@ -50,14 +50,14 @@ _FINITE_SHAPES = {
 def correction_cases() -> Iterator[Case]:
     """The cases of the forms split, uniform, general, inverse and split-inverse."""
     for form in ("split", "uniform", "inverse"):
-        yield from (_generic(form, *shape) for shape in _SHAPES)
+        yield from (generic_correction(form, *shape) for shape in _SHAPES)
     for shape in ((1, 1, 16, "small"), (2, 1, 8, "large"), (2, 2, 6, "medium"), (3, 3, 4, "small")):
-        yield _generic("split-inverse", *shape)
+        yield generic_correction("split-inverse", *shape)
     for terms, shapes in _FINITE_SHAPES.items():
         for form in ("split", "uniform"):
-            yield from (_generic(form, *shape, terms) for shape in shapes)
-    yield _generic("split", 3, 3, 3, "medium", 1)
-    yield _generic("uniform", 3, 3, 3, "small", 1)
+            yield from (generic_correction(form, *shape, terms) for shape in shapes)
+    yield generic_correction("split", 3, 3, 3, "medium", 1)
+    yield generic_correction("uniform", 3, 3, 3, "small", 1)
     yield from (*_split(), *_uniform(), *_general(), *_inverse())
 
 
@@ -85,7 +85,10 @@ def _case(
     )
 
 
-def _generic(form: str, size: int, charges: int, order: int, width: str, terms: int = 0) -> Case:
+def generic_correction(
+    form: str, size: int, charges: int, order: int, width: str, terms: int = 0
+) -> Case:
+    """Make a case of any form but the general one, in which no two inputs are alike."""
     name, alpha = f"{form}/generic-d{size}-s{charges}-{width}", _WIDTHS[width]
     source, names = Generic(f"{name} {terms}"), "BQS"[:charges] + "XY"[: size - charges]
     first, second = (source.cumulants(size, order + 2 * terms) for _ in range(2))
@@ -131,7 +134,7 @@ def _split() -> Iterator[Case]:
         probes = "Poisson inside and outside. The leading order is exact, so the terms cancel."
         sides = exact(poisson(30, order)), exact(poisson(70, order))
         yield _case("split/poisson-30-in-70", probes, "B", 1, *sides, terms=terms)
-    generic = _generic("split", 2, 2, 6, "medium")
+    generic = generic_correction("split", 2, 2, 6, "medium")
     some, nothing = generic.inputs["in"], scaled(generic.inputs["in"], 0)
     yield _case("split/empty-inside", "Nothing is inside.", "BQ", 2, nothing, some)
     yield _case("split/empty-outside", "Nothing is outside.", "BQ", 2, some, nothing)
@@ -161,7 +164,7 @@ def _uniform() -> Iterator[Case]:
     generic = Generic("hard uniform").cumulants(1, 12)
     for name, alpha in (_hard_acceptances() | {"empty-inside": 0, "empty-outside": 1}).items():
         yield _case(f"uniform/{name}", "Generic input.", "B", 1, generic, alpha=alpha)
-    yield from out_of_range(_generic("uniform", 1, 1, 12, "medium"))
+    yield from out_of_range(generic_correction("uniform", 1, 1, 12, "medium"))
 
 
 def _hard_acceptances() -> dict[str, Rational]:
@@ -170,14 +173,17 @@ def _hard_acceptances() -> dict[str, Rational]:
 
 
 def _general() -> Iterator[Case]:
-    """Only with finite-size terms, since reference-1 has this form without them."""
+    """List the general cases. All have finite-size terms, since reference-1 has those without."""
     shapes = ((1, 1, 8, 1), (2, 1, 4, 1), (1, 2, 6, 1), (1, 1, 8, 2), (2, 1, 4, 2), (1, 1, 6, 3))
-    for observables, charges, order, terms in shapes:
-        name = f"general/generic-d{observables}-s{charges}"
-        kappa = Generic(f"{name} {terms}").cumulants(observables + charges, order + 2 * terms)
-        names = [*"XY"[:observables], *(f"{charge}_total" for charge in "BQ"[:charges])]
-        probes = "Every input differs from every other."
-        yield _case(name, probes, names, charges, kappa, terms=terms)
+    yield from (generic_general(*shape) for shape in shapes)
+
+
+def generic_general(observables: int, charges: int, order: int, terms: int) -> Case:
+    """Make a case of the general form in which no two inputs are alike."""
+    name = f"general/generic-d{observables}-s{charges}"
+    kappa = Generic(f"{name} {terms}").cumulants(observables + charges, order + 2 * terms)
+    names = [*"XY"[:observables], *(f"{charge}_total" for charge in "BQS"[:charges])]
+    return _case(name, "Every input differs from every other.", names, charges, kappa, terms=terms)
 
 
 def _inverse() -> Iterator[Case]:
@@ -197,7 +203,7 @@ def _inverse() -> Iterator[Case]:
     yield _case("inverse/second-order-at-half", probes, "BX", 1, low, alpha=_WIDTHS["half"])
     for name, alpha in _hard_acceptances().items():
         yield _case(f"inverse/{name}", "Generic input.", "B", 1, generic, alpha=alpha)
-    yield from out_of_range(_generic("inverse", 1, 1, 8, "medium"))
+    yield from out_of_range(generic_correction("inverse", 1, 1, 8, "medium"))
     probes = "Binomial(128, 1/4) measured and Poisson(96) outside, so Poisson(32) is inside."
     sides = exact(binomial(128, QUARTER, 12)), exact(poisson(96, 12))
     yield _case("split-inverse/binomial-in-poisson", probes, "B", 1, *sides)

@@ -233,7 +233,7 @@ def _several(source: Generic, colors: int, order: int) -> list[Values]:
 
 
 def _exponents(corrections: Sequence[Case]) -> Iterator[Case]:
-    """f and g on the way to those results, for whoever fails there."""
+    """List the cases of f and g that some corrections meet, to help find a fault in those."""
     for case in corrections:
         form, _, name = case.name.partition("/")
         if name not in ("generic-small", "poisson-small", "negative-binomial-small"):

@@ -109,7 +109,7 @@ class Generic:
         self._draws = _draws(seed)
 
     def cumulants(self, size: int, order: int) -> Values:
-        """Variances lie in [8, 16), covariances in ±[1, 2), and all the others in ±[4, 8)."""
+        """Draw variances from [8, 16), covariances from ±[1, 2), and the others from ±[4, 8)."""
         values = {}
         for index in indices_up_to(size, order):
             number = next(self._draws)

@@ -43,7 +43,10 @@ def model_cases() -> Iterator[Case]:
     yield from (*_ideal_gas(), *_lhc(), *_hadron_gas())
 
 
-def _case(name: str, probes: str, names: Sequence[str], order: int, **given: int | str) -> Case:
+def model_case(
+    name: str, probes: str, names: Sequence[str], order: int, **given: Rational | int | str
+) -> Case:
+    """Make a case that has parameters, and no cumulants as inputs."""
     parameters = {key: Rational(value) for key, value in given.items()}
     return Case(name, probes, order, (), tuple(names), {}, 0, parameters=parameters)
 
@@ -56,7 +59,7 @@ def _ideal_gas() -> Iterator[Case]:
         ("zeros-symmetric", "No net number: every odd order is zero.", 0, 100, "1/4", "1/4"),
         ("large", "As at the LHC. Moments cancel to many digits.", 4, 1024, "1/8", "5/32"),
     ):
-        case = _case(f"ideal-gas/{name}", probes, "B", 12, total=total, z=z, p=p, p_bar=p_bar)
+        case = model_case(f"ideal-gas/{name}", probes, "B", 12, total=total, z=z, p=p, p_bar=p_bar)
         yield replace(case, charges=1)
 
 
@@ -73,7 +76,7 @@ def _lhc() -> Iterator[Case]:
         name = f"lhc/window-{window}-{part}" + f"-finite-size-{terms}" * bool(terms)
         probes = "The reconstruction of Sec. III, in which sigma is assumed."
         names = ("Bin", "p", "B") if part == "correlated" else ("B", "p")
-        case = _case(name, probes, names, order, window=window, **_LHC)
+        case = model_case(name, probes, names, order, window=window, **_LHC)
         charges = int(part.startswith("corrected"))
         yield replace(case, charges=charges, finite_size=terms, settings={"part": part})
 
@@ -87,18 +90,24 @@ def _hadron_gas() -> Iterator[Case]:
         ("boltzmann", "Protons, and no antiprotons.", "B p", "boltzmann", dense, 0),
         ("excluded-volume", "Baryons exclude 1 fm^3.", "B net_p", "boltzmann", dense, 1),
     ):
-        case = _case(f"hadron-gas/{name}", probes, names.split(), 6, T=152, **potentials, b=b)
-        observed = [
-            {"name": name, "pdg": _OBSERVED[name][0], "count": _OBSERVED[name][1]}
-            for name in case.result_index
-            if name in _OBSERVED
-        ]
-        lists = {"species": _species(), "decays": _decays(), "observed": observed}
-        yield replace(case, settings={"statistics": statistics}, lists=lists)
+        case = model_case(f"hadron-gas/{name}", probes, names.split(), 6, T=152, **potentials, b=b)
+        yield replace(
+            case, settings={"statistics": statistics}, lists=hadron_lists(case.result_index)
+        )
+
+
+def hadron_lists(quantities: Sequence[str]) -> dict[str, list[dict[str, str]]]:
+    """Return the species, the decays, and those of `quantities` that count final particles."""
+    observed = [
+        {"name": name, "pdg": _OBSERVED[name][0], "count": _OBSERVED[name][1]}
+        for name in quantities
+        if name in _OBSERVED
+    ]
+    return {"species": _species(), "decays": _decays(), "observed": observed}
 
 
 def _species() -> list[dict[str, str]]:
-    """Antiparticles have rows of their own, so that a reader needs no convention for them."""
+    """List the species. Antiparticles have their own rows, so a reader needs no convention."""
     anti = [
         (-pdg, f"anti-{name}", mass, degeneracy, eta, *(-x for x in charges))
         for pdg, name, mass, degeneracy, eta, *charges in _SPECIES

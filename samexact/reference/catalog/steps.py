@@ -9,10 +9,10 @@ from samexact.numbers import Rational
 from samexact.reference.case import Case
 from samexact.reference.catalog.inputs import QUARTER, Generic, exact, scaled
 
-_GENERIC = "Every input differs from every other."
+GENERIC = "Every input differs from every other."
 _PROBABILITIES = (Rational(3, 8), Rational(13, 16), Rational(5, 32))
 # The number of quantities in a generic case, and its order.
-_SHAPES = ((1, 16), (2, 8), (3, 5))
+SHAPES = ((1, 16), (2, 8), (3, 5))
 
 
 def step_cases() -> Iterator[Case]:
@@ -20,13 +20,14 @@ def step_cases() -> Iterator[Case]:
     yield from (*_thinning(), *_participants(), *_species_cells(), *_volume_cells())
 
 
-def _case(
+def step_case(
     name: str,
     probes: str,
     names: Sequence[str],
     inputs: Mapping[str, Values],
-    **parameters: Rational | int,
+    **parameters: Rational | int | str,
 ) -> Case:
+    """Make a case whose results have the quantities and the order of its first input."""
     order = max(map(sum, next(iter(inputs.values()))))
     case = Case(name, probes, order, tuple(names), tuple(names), inputs, 0)
     return replace(case, parameters={key: Rational(x) for key, x in parameters.items()})
@@ -34,36 +35,36 @@ def _case(
 
 def _thinning() -> Iterator[Case]:
     for form in ("thin", "unthin"):
-        for size, order in _SHAPES:
+        for size, order in SHAPES:
             name = f"{form}/generic-d{size}"
             qs = {f"q{n}": q for n, q in enumerate(_PROBABILITIES[:size], start=1)}
             kappa = Generic(name).cumulants(size, order)
-            yield _case(name, _GENERIC, "XYZ"[:size], {"kappa": kappa}, **qs)
+            yield step_case(name, GENERIC, "XYZ"[:size], {"kappa": kappa}, **qs)
     counts = {"kappa": exact(binomial(512, QUARTER, 16))}
     probes = "Binomial(512, 1/4), which becomes Binomial(512, 3/32)."
-    yield _case("thin/binomial", probes, "N", counts, q1=Rational(3, 8))
-    yield _case("thin/nothing-kept", "With q = 0 every result is zero.", "N", counts, q1=0)
+    yield step_case("thin/binomial", probes, "N", counts, q1=Rational(3, 8))
+    yield step_case("thin/nothing-kept", "With q = 0 every result is zero.", "N", counts, q1=0)
     probes = "Binomial(512, 1/4) at q = 1/4 comes from exactly 512 particles."
-    yield _case("unthin/fixed-number", probes, "N", counts, q1=QUARTER)
+    yield step_case("unthin/fixed-number", probes, "N", counts, q1=QUARTER)
     probes = "Poisson with mean 3 at q = 1/128, which comes from Poisson with mean 384."
     counts = {"kappa": exact(poisson(3, 12))}
-    yield _case("unthin/low-efficiency", probes, "N", counts, q1=Rational(1, 128))
+    yield step_case("unthin/low-efficiency", probes, "N", counts, q1=Rational(1, 128))
 
 
 def _participants() -> Iterator[Case]:
     for form in ("fold", "unfold"):
-        for size, order in _SHAPES:
+        for size, order in SHAPES:
             name = f"{form}/generic-d{size}"
             source = Generic(name)
             kappa, number = source.cumulants(size, order), source.cumulants(1, order)
             number = _with_positive_mean(scaled(number, 64))
-            yield _case(name, _GENERIC, "XYZ"[:size], {"kappa": kappa, "participants": number})
+            yield step_case(name, GENERIC, "XYZ"[:size], {"kappa": kappa, "participants": number})
     participants = exact(poisson(320, 16))
     probes = "Poisson(320) participants, each with a particle at probability 1/4, give Poisson(80)."
     inputs = {"kappa": exact(binomial(1, QUARTER, 16)), "participants": participants}
-    yield _case("fold/poisson-participants", probes, "N", inputs)
+    yield step_case("fold/poisson-participants", probes, "N", inputs)
     inputs = {"kappa": exact(poisson(80, 16)), "participants": participants}
-    yield _case("unfold/poisson-participants", probes, "N", inputs)
+    yield step_case("unfold/poisson-participants", probes, "N", inputs)
 
 
 def _species_cells() -> Iterator[Case]:
@@ -99,7 +100,7 @@ def _cells(
         inputs[f"cell{n}"] = cumulants
         parameters |= {f"charge{n}": charge, f"acceptance{n}": acceptance, f"fraction{n}": fraction}
     return replace(
-        _case(name, probes, "N", inputs, **parameters),
+        step_case(name, probes, "N", inputs, **parameters),
         result_index=("Bin", "p", "B") if part == "correlated" else ("B", "p"),
         settings={"part": part, "observe": observe},
     )
@@ -113,5 +114,5 @@ def _volume_cells() -> Iterator[Case]:
         parameters |= {f"volume{n}": volume, f"alpha{n}": alpha}
     probes = "Three cells with generic susceptibilities, each with its own share inside."
     for part in ("in", "out"):
-        case = _case(f"cells/volumes-{part}", probes, "BQ", inputs, **parameters)
+        case = step_case(f"cells/volumes-{part}", probes, "BQ", inputs, **parameters)
         yield replace(case, settings={"part": part})

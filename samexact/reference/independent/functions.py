@@ -11,7 +11,7 @@ from samexact.numbers import Number, Rational
 
 
 def from_derivatives(derivatives: Mapping[Index, Number], order: int) -> Series:
-    """The series with these derivatives at 0, and no constant term."""
+    """Make the series that has these derivatives at 0, and no constant term."""
     grades: list[dict[Index, Number]] = [{} for _ in range(order + 1)]
     for index, value in derivatives.items():
         grades[sum(index)][index] = value / prod(map(factorial, index))
@@ -19,7 +19,7 @@ def from_derivatives(derivatives: Mapping[Index, Number], order: int) -> Series:
 
 
 def derivatives_of(series: Series, size: int, zero: Number) -> dict[Index, Number]:
-    """Every derivative at 0 from order 1, for a series in `size` variables."""
+    """Return every derivative at 0 from order 1, for a series in `size` variables."""
     return {
         index: grade[index] * prod(map(factorial, index)) if index in grade else zero
         for order, grade in enumerate(series.grades[1:], start=1)
@@ -28,7 +28,7 @@ def derivatives_of(series: Series, size: int, zero: Number) -> dict[Index, Numbe
 
 
 def distribution(outcomes: Sequence[tuple[Number, Sequence[Number]]], order: int) -> Series:
-    """Σ w exp(c·t) over the outcomes (w, c): the moment generating function, if Σ w = 1."""
+    """Sum w exp(c·t) over the outcomes (w, c): the moment generating function, if Σ w = 1."""
     size = len(outcomes[0][1])
     return Series(
         [
@@ -43,12 +43,12 @@ def distribution(outcomes: Sequence[tuple[Number, Sequence[Number]]], order: int
 
 
 def multiple(series: Series, factor: Number) -> Series:
-    """`series` times a number."""
+    """Multiply `series` by a number."""
     return Series([{n: x * factor for n, x in grade.items()} for grade in series.grades])
 
 
 def substituted(outer: Series, arguments: Sequence[Series]) -> Series:
-    """`outer` at `arguments`, one for each of its variables. No constant term is used."""
+    """Put one of `arguments` for each variable of `outer`. All constant terms are ignored."""
     arguments = [Series([{}, *argument.grades[1:]]) for argument in arguments]
     powers: dict[Index, Series] = {}
     terms = [Series([]).to_degree(arguments[0].degree)]
@@ -63,12 +63,12 @@ def substituted(outer: Series, arguments: Sequence[Series]) -> Series:
 
 
 def power_series(coefficients: Sequence[Number]) -> Series:
-    """c₁x + c₂x² + …, in one variable."""
+    """Make the series c₁x + c₂x² + … in one variable."""
     return Series([{(k,): value} if k else {} for k, value in enumerate([0, *coefficients])])
 
 
 def lambert_series(w: Number, order: int) -> Series:
-    """δ(x) = W(y(1 + x)) − w, where w = W(y). It solves δ + ln(1 + δ/w) = ln(1 + x).
+    """Expand δ(x) = W(y(1 + x)) − w, where w = W(y). It solves δ + ln(1 + δ/w) = ln(1 + x).
 
     The left side has the slope 1 + 1/w, so each step of the iteration mends one more degree.
     """

@@ -1,6 +1,6 @@
 """The irrational models in floating point, by other formulas and quadratures than the library's."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, lru_cache, reduce
 from itertools import accumulate
 from math import comb
@@ -13,7 +13,6 @@ from samexact.core.methods.series import solve
 from samexact.core.methods.truncated import Series
 from samexact.core.problem import Problem
 from samexact.cumulants import Values
-from samexact.indices import Index
 from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
 from samexact.reference.case import Case
@@ -26,12 +25,10 @@ from samexact.reference.independent.functions import (
     power_series,
     substituted,
 )
-from samexact.reference.independent.rational import to_digits
 
 # A context of mpmath that nobody else uses, with many digits to spare.
 MP = MPContext()
 MP.dps = 120
-_NEGLIGIBLE = Rational(1, 10**60)
 # Integrals are dear, and the models that need them lose only a few digits to cancellation.
 _DIGITS_OF_INTEGRALS = 75
 _SETTLED = MP.mpf(10) ** -34  # The change in the last halving, which leaves about its square.
@@ -52,7 +49,7 @@ def exactly(value: Number) -> Rational:
 def power_integrals(
     factors: Callable[[Number], tuple[Number, Number]], end: Number, powers: int
 ) -> list[Number]:
-    """∫ w fᵏ from −`end` to `end` for k = 1 to `powers`, where `factors` gives the even w and f.
+    """Integrate w fᵏ from −`end` to `end` for k = 1 to `powers`. `factors` gives the even w, f.
 
     The integrands must be analytic, and negligible at `end`. Halving the step of the trapezoid
     rule then doubles its digits. Unlike `mpmath.quad`, this takes all the powers in one pass.
@@ -94,7 +91,7 @@ def ideal_gas_by_series(case: Case) -> Values:
 
 
 def lhc_by_series(case: Case) -> Values:
-    """The grand-canonical cumulants of one part, or their correction by the method `series`."""
+    """Find the cumulants of one part of the LHC model, or correct them by the method `series`."""
     part = case.settings["part"]
     if not part.startswith("corrected"):
         return _grand_canonical(case, part)
@@ -108,7 +105,7 @@ def lhc_by_series(case: Case) -> Values:
 
 
 def _grand_canonical(case: Case, part: str) -> Values:
-    """G = (dV/dy / b) ∫ dη W(bφ u), summed over baryons and antibaryons.
+    """Expand G = (dV/dy / b) ∫ dη W(bφ u), summed over baryons and antibaryons.
 
     A particle's generating function is u = 1 + x + P(η) y, where 1 + x is that of a particle
     which is missed, 1 + x + y that of one which is accepted, and P is the chance of that.
@@ -159,7 +156,7 @@ def _node(u: Number, window: Rational, eta_max: Rational, sigma: Rational) -> tu
     return end * MP.cosh(u) / MP.cosh(stretched) ** 2, chance
 
 
-_HBAR_C = Rational("197.3269804")  # In MeV fm.
+HBAR_C = Rational("197.3269804")  # In MeV fm.
 
 
 def hadron_gas_by_integrals(case: Case) -> Values:
@@ -170,17 +167,12 @@ def hadron_gas_by_integrals(case: Case) -> Values:
     Σ (−η)ʲ⁻¹ xʲ/j times the integral of nʲ.
     """
     given, order = case.parameters, case.order
-    charges = case.result_index[: case.observables - len(case.lists["observed"])]
-    final = cache(lambda pdg: _final_particles(case, pdg, final))
     by_baryon_number: dict[int, list[tuple[Number, Series]]] = {}
-    for species in case.lists["species"]:
-        carried = [int(species[name]) for name in charges] + [0] * len(case.lists["observed"])
-        x = distribution([(Rational(1), carried)], order) * final(species["pdg"])
+    for species, series in hadron_series(case):
         eta = int(species["eta"]) if case.settings["statistics"] == "quantum" else 0
-        moments = _occupation_integrals(species, eta, given, order)
+        moments = occupation_integrals(species, eta, given, order)
         logarithm = [moment * (-eta) ** j / (j + 1) for j, moment in enumerate(moments)]
-        in_floats = Series([{n: real(value) for n, value in grade.items()} for grade in x.grades])
-        pressure = substituted(power_series(logarithm), [in_floats])
+        pressure = substituted(power_series(logarithm), [series])
         by_baryon_number.setdefault(int(species["B"]), []).append((moments[0], pressure))
     parts = []
     for baryon_number, members in by_baryon_number.items():
@@ -189,6 +181,17 @@ def hadron_gas_by_integrals(case: Case) -> Values:
             pressure = _with_excluded_volume(density, pressure, given)
         parts.append(pressure)
     return derivatives_of(reduce(add, parts), case.observables, MP.zero)
+
+
+def hadron_series(case: Case) -> Iterator[tuple[Mapping[str, str], Series]]:
+    """Yield each species, with the generating function of its charges and final particles."""
+    observed = case.lists["observed"]
+    charges = case.result_index[: case.observables - len(observed)]
+    final = cache(lambda pdg: _final_particles(case, pdg, final))
+    for species in case.lists["species"]:
+        carried = [int(species[name]) for name in charges] + [0] * len(observed)
+        exact = distribution([(Rational(1), carried)], case.order) * final(species["pdg"])
+        yield species, Series([{n: real(x) for n, x in grade.items()} for grade in exact.grades])
 
 
 def _final_particles(case: Case, pdg: str, of_daughter: Number) -> Series:
@@ -207,7 +210,7 @@ def _final_particles(case: Case, pdg: str, of_daughter: Number) -> Series:
     return distribution([(Rational(1), nothing + counts)], case.order)
 
 
-def _occupation_integrals(
+def occupation_integrals(
     species: Mapping[str, str], eta: int, given: Mapping[str, Rational], order: int
 ) -> list[Number]:
     """(d/2π²) ∫ k² nʲ dk from j = 1. Boltzmann's statistics need only the first."""
@@ -222,39 +225,16 @@ def _momentum_integrals(mass: Rational, mu: Rational, eta: int, powers: int) -> 
     m, potential = real(mass), real(mu)
 
     def factors(rapidity: Number) -> tuple[Number, Number]:
-        """k = m sinh y, and half of the integral over every y is that over k."""
+        """Substitute k = m sinh y. The factor ½ is there since y runs over both signs."""
         energy = m * MP.cosh(rapidity)
         return (energy**2 - m**2) * energy / 2, 1 / (MP.exp(energy - potential) + eta)
 
-    # There the integrand is below 10⁻⁸⁰ of its peak.
+    # There the integrand is below 10⁻⁸⁰ of its peak, since quantum statistics have μ < m.
     return power_integrals(factors, MP.acosh(1 + 200 / m), powers)
 
 
 def _with_excluded_volume(density: Number, change: Series, given: Mapping[str, Rational]) -> Series:
-    """The density φ of ideal baryons becomes W(bφ)/b. Here both are in units of T³."""
-    b = real(given["b"] * (given["T"] / _HBAR_C) ** 3)
+    """Turn the density φ of ideal baryons into the pressure W(bφ)/b, both in units of T³."""
+    b = real(given["b"] * (given["T"] / HBAR_C) ** 3)
     lambert = lambert_series(MP.lambertw(b * density), change.degree)
     return multiple(substituted(lambert, [multiple(change, 1 / density)]), 1 / b)
-
-
-# The name that `confirmed_by` gives to each second route, and the route.
-SECOND_ROUTES = {
-    "ideal-gas": ("hypergeometric-series-in-mpmath", ideal_gas_by_series),
-    "lhc": ("tanh-sinh-quadrature-in-mpmath", lhc_by_series),
-    "hadron-gas": ("momentum-integrals-in-mpmath", hadron_gas_by_integrals),
-}
-
-
-def wrong_midpoint(case: Case, results: Values, scales: Values, digits: int) -> Index | None:
-    """Find the lowest index at which the second route rounds to other digits, if any.
-
-    Floating point leaves a residue where a symmetry gives zero. It must be negligible.
-    """
-    second = SECOND_ROUTES[case.form][1](case)
-    for index, midpoint in results.items():
-        value = exactly(second[index])
-        if abs(value) < _NEGLIGIBLE * scales[index]:
-            value = Rational(0)
-        if to_digits(value, digits) != midpoint:
-            return index
-    return None

@@ -12,11 +12,12 @@ from hashlib import sha256
 from operator import add
 from typing import NamedTuple
 
+from samexact.core.forms import GENERAL
 from samexact.core.methods.series import solve
 from samexact.core.methods.truncated import Series
 from samexact.core.problem import InputKey, Problem
 from samexact.cumulants import Values
-from samexact.indices import Index
+from samexact.indices import Index, indices_of_order
 from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
 from samexact.numbers.rationals import RATIONALS
@@ -30,6 +31,7 @@ from samexact.reference.independent.functions import (
     one_particle,
     substituted,
 )
+from samexact.reference.independent.statistics import DIRECT_ROUTES
 
 
 class Tangent:
@@ -68,7 +70,7 @@ class Tangent:
 
 class _Tangents(Domain):
     def is_zero(self, number: Tangent) -> bool:
-        """Of the value alone, since that is what makes a division impossible."""
+        """Test the value and not the slope, since only a zero value forbids a division."""
         return not number.value
 
 
@@ -88,23 +90,27 @@ _INVERSES = {
     "split-inverse": _Undone("split", "ce", "in"),
     "unthin": _Undone("thin", "kappa", "kappa"),
     "unfold": _Undone("fold", "kappa", "kappa"),
+    "from-factorial": _Undone("factorial", "kappa", "kappa"),
+    "inverse-antiparticles": _Undone("antiparticles", "ce", "chi"),
 }
 
 
 def second_method(form: str) -> str:
-    """The name that `confirmed_by` gives to this route."""
-    method = "series" if form in CORRECTIONS else "substitution"
+    """Return the name that `confirmed_by` gives to this route."""
+    if form in DIRECT_ROUTES:
+        return DIRECT_ROUTES[form][0]
+    method = "series" if form in (*CORRECTIONS, "inverse-antiparticles") else "substitution"
     return f"{method}-forwards" if form in _INVERSES else method
 
 
 def wrong_value(case: Case, results: Values) -> Index | None:
-    """The lowest index at which the second route contradicts `results`, if there is one."""
+    """Find the lowest index at which the second route contradicts `results`, if any."""
     found, claimed = _both_sides(case, results, RATIONALS)
     return next((n for n in results if found[n] != claimed[n]), None)
 
 
 def wrong_slope(case: Case, results: Values, slopes: SlopesByResult) -> Index | None:
-    """The same for the results together with their derivatives.
+    """Find the lowest index at which the second route contradicts a result or its derivatives.
 
     Every variable x moves by ε·r·x, where r is a 64-bit number from a hash. One exact run of the
     second route gives the change of each result, which `slopes` must predict. That tests every
@@ -132,7 +138,7 @@ def _draw(name: str, key: InputKey) -> int:
 
 
 def _both_sides(case: Case, results: Values, domain: Domain) -> tuple[Values, Values]:
-    """What the second route finds, and what it must find if `results` are right."""
+    """Return what the second route finds, and what it must find if `results` are right."""
     if case.form not in _INVERSES:
         return _forwards(case, domain), results
     form, measured, recovered = _INVERSES[case.form]
@@ -142,6 +148,10 @@ def _both_sides(case: Case, results: Values, domain: Domain) -> tuple[Values, Va
 
 
 def _forwards(case: Case, domain: Domain) -> Values:
+    if case.form in DIRECT_ROUTES:
+        return DIRECT_ROUTES[case.form][1](case)
+    if case.form == "antiparticles":
+        return _net_protons(case, domain)
     if case.form not in CORRECTIONS:
         return by_substitution(case, domain.zero)
     # Not through `pose`, which would share its choice of the inputs that matter.
@@ -150,11 +160,42 @@ def _forwards(case: Case, domain: Domain) -> Values:
     return solve(Problem(case.core_form, case.inputs, *layout, alpha, volume, domain))
 
 
+def _net_protons(case: Case, domain: Domain) -> Values:
+    """Correct the net protons of baryons and of Poissonian antibaryons, as a general problem.
+
+    The variables are t, for net protons inside, and λ, for the total baryon number.
+    """
+    alpha, volume, q, ratio = (
+        case.parameters[x] for x in ("alpha", "volume", "fraction", "antiparticles")
+    )
+    chi, order = case.inputs["chi"], max(case.order, 2)
+    antibaryons = chi[1,] * (volume * ratio / (1 - ratio))
+    baryons = {n: x * volume - antibaryons * (-1) ** sum(n) for n, x in chi.items()}
+    parts = [
+        multiple(
+            distribution([(alpha * q, [-1, -1]), (1 - alpha * q, [0, -1])], order), antibaryons
+        )
+    ]
+    for share, chance in ((alpha, q), (1 - alpha, 0 * q)):
+        baryon = distribution([(chance, [1, 1]), (1 - chance, [0, 1])], order).log()
+        parts.append(multiple(substituted(from_derivatives(baryons, order), [baryon]), share))
+    kappa = derivatives_of(reduce(add, parts), 2, domain.zero)
+    return solve(Problem(GENERAL, {"kappa": kappa}, ("p", "B"), (1,), case.order, domain=domain))
+
+
 def by_substitution(case: Case, zero: Number) -> Values:
-    """The results of a case of the form thin, fold or cells, in the numbers of its inputs."""
+    """Find the results of one of the `STEPS` that is no inverse, in the numbers of its inputs."""
     given = {name: from_derivatives(values, case.order) for name, values in case.inputs.items()}
     if case.form == "thin":
         whole = substituted(given["kappa"], [_kept(case, n) for n in range(case.observables)])
+    elif case.form == "net":  # Keeping a particle with the "probability" 1/q undoes q.
+        signed = zip((1 / case.parameters[q] for q in ("q1", "q2")), (1, -1), strict=True)
+        undone = [distribution([(x, [sign]), (1 - x, [0])], case.order).log() for x, sign in signed]
+        whole = substituted(given["kappa"], undone)
+    elif case.form == "factorial":  # ln(1 + x) for each quantity
+        units = indices_of_order(case.observables, 1)
+        sums = (Series([{(0,) * len(n): Rational(1)}, {n: Rational(1)}]) for n in units)
+        whole = substituted(given["kappa"], [x.to_degree(case.order).log() for x in sums])
     elif case.form == "fold":
         whole = substituted(given["participants"], [given["kappa"]])
     else:
@@ -180,7 +221,7 @@ def _cell(case: Case, number: int, cumulants: Series) -> Series:
 
 
 def wrong_scale(case: Case, slopes: SlopesByResult, scales: Values, digits: int) -> Index | None:
-    """The lowest index whose scale does not follow from the confirmed `slopes`, if there is one."""
+    """Find the lowest index whose scale does not follow from the confirmed `slopes`, if any."""
     variables = case.variables()
     for index, scale in scales.items():
         size = sum(abs(x * slopes[index].get(key, 0)) for key, x in variables.items())
@@ -193,7 +234,7 @@ def wrong_scale(case: Case, slopes: SlopesByResult, scales: Values, digits: int)
 
 
 def to_digits(value: Rational, digits: int) -> Rational:
-    """`value`, rounded to that many significant digits."""
+    """Round `value` to that many significant digits."""
     context = Context(digits, ROUND_HALF_EVEN, Emin=-(10**9), Emax=10**9, traps=[])
     quotient = context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator)))
     return Rational(*Fraction(quotient).as_integer_ratio())

@@ -10,7 +10,7 @@ from samexact.reference.case import Case, SlopesByResult
 
 
 def posed(case: Case) -> Problem:
-    """The problem of a case of one of the `CORRECTIONS`."""
+    """Pose the problem of a case of one of the `CORRECTIONS`."""
     return pose(
         case.core_form,
         case.inputs,
@@ -24,14 +24,14 @@ def posed(case: Case) -> Problem:
 
 
 def corrected(case: Case) -> Values:
-    """The results of one of the `CORRECTIONS`, if there is time to confirm them too."""
+    """Solve one of the `CORRECTIONS`. It is refused if confirming it would pass the limits."""
     problem = posed(case)
     estimate(problem).with_method("series").enforce()
     return solve(problem, "partitions")
 
 
 def slopes_of_correction(case: Case, results: Values) -> SlopesByResult:
-    """The derivatives of `results` by the inputs, by alpha and by the volume."""
+    """Find the derivatives of `results` by the inputs, by alpha and by the volume."""
     problem = posed(case)
     # The second route carries one derivative, which costs as much as four plain runs.
     carried = len(problem.numbers()) if case.finite_size else 0

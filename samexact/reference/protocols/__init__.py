@@ -14,8 +14,14 @@ from samexact.indices import enforce_index_limits
 from samexact.reference.case import Case
 from samexact.reference.forms import CORRECTIONS, MODELS, TableFormat, core_form
 from samexact.reference.protocols.base import Line, LineReader, Protocol, as_double, in_full
-from samexact.reference.protocols.models import HadronGasProtocol
+from samexact.reference.protocols.models import (
+    CanonicalGasProtocol,
+    EventsProtocol,
+    HadronGasProtocol,
+    SourcesProtocol,
+)
 from samexact.reference.protocols.steps import (
+    AntiparticlesProtocol,
     CellsProtocol,
     CorrectionProtocol,
     FoldingProtocol,
@@ -32,6 +38,16 @@ PROTOCOLS: dict[str, Protocol] = {
     "cells": CellsProtocol(),
     "ideal-gas": Protocol("total", "z", "p", "p_bar", whole=["total"], shape=(1, 1)),
     "hadron-gas": HadronGasProtocol("T", "muB", "muQ", "muS", "b"),
+    **dict.fromkeys(("factorial", "from-factorial"), Protocol()),
+    "net": ThinningProtocol(shape=(1, 0)),
+    "inverse-antiparticles": AntiparticlesProtocol(
+        "alpha", "volume", "fraction", "antiparticles", shape=(1, 1)
+    ),
+    **dict.fromkeys(("events", "events-covariance"), EventsProtocol()),
+    "vdw": Protocol("T", "density", shape=(1, 0)),
+    "canonical": SourcesProtocol(),
+    "canonical-gas": CanonicalGasProtocol("T", "muB", "muQ", "muS", "volume", "alpha"),
+    "canonical-vdw": Protocol("T", "density", "number", "alpha", whole=["number"], shape=(1, 1)),
 }
 
 
@@ -50,7 +66,7 @@ def input_text(case: Case) -> str:
     """
     protocol = PROTOCOLS[case.form]
     lines: list[Line] = [
-        [case.observables, case.charges, case.order, *[case.finite_size] * bool(case.finite_size)],
+        [case.quantities, case.charges, case.order, *[case.finite_size] * bool(case.finite_size)],
         protocol.parameters(case),
         *([*index, *values] for index, values in protocol.cumulants(case)),
         *protocol.further_lines(case),
@@ -96,6 +112,6 @@ def require_protocol(case: Case) -> None:
 
 
 def _outline(case: Case) -> tuple[object, ...]:
-    columns = {name: [sorted(row) for row in rows] for name, rows in case.lists.items()}
-    whole = {name for name, value in case.parameters.items() if value.denominator == 1}
-    return set(case.parameters), whole, case.settings, columns, len(case.input_index)
+    widths = {name: list(map(len, rows)) for name, rows in case.lists.items()}
+    parameters = sorted(map(as_double, case.parameters.values()))
+    return parameters, case.settings, widths, len(case.input_index), case.observables

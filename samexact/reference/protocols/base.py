@@ -116,13 +116,11 @@ class Protocol:
         """Fill in a `case` that has only what its first line says, from the lines that follow."""
         self._require_shape(lines, case)
         columns = FORMS[case.form].columns or ()
-        case = replace(case, input_index=self._input_index(case) if columns else ())
+        counted = ("p", "pbar") if case.form == "net" else case.result_index
+        case = replace(case, input_index=counted if columns else ())
         case = replace(case, parameters=self._read_parameters(lines, case))
         shared = [column for column in columns if column != "participants"]
         return replace(case, inputs=lines.cumulants(len(case.input_index), case.order, shared))
-
-    def _input_index(self, case: Case) -> tuple[str, ...]:
-        return case.result_index
 
     def _require_shape(self, lines: LineReader, case: Case) -> None:
         size, charges = self._shape

@@ -8,7 +8,9 @@ from string import ascii_lowercase
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from samexact import limits
 from samexact.errors import InputError
+from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import exact_text
 from samexact.reference.case import Case
@@ -19,8 +21,67 @@ from samexact.reference.protocols.base import (
     Protocol,
     Twin,
     as_double,
+    converted,
     in_full,
 )
+
+_MOST_EVENTS = 10_000  # The second method takes a few milliseconds for each.
+
+
+class EventsProtocol(Protocol):
+    """The number of events, and then a line of whole numbers for each."""
+
+    def parameters(self, case: Case) -> Line:
+        return [len(case.lists["events"])]
+
+    def further_lines(self, case: Case) -> list[Line]:
+        names = case.result_index[: case.quantities]
+        return [[int(event[name]) for name in names] for event in case.lists["events"]]
+
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
+        events = [[number(Rational(x)) for x in event] for event in self.further_lines(case)]
+        return function(events, case.order)
+
+    def read(self, lines: LineReader, case: Case) -> Case:
+        self._require_shape(lines, case)
+        count, names = lines.whole("events", lines.take(["events"])["events"], 1), case.result_index
+        limits.enforce("the number of events in a case", count, _MOST_EVENTS)
+        events = [_whole_row(lines, lines.take(names)) for _ in range(count)]
+        indexed = names * 2 if case.form == "events-covariance" else names
+        return replace(case, result_index=indexed, lists={"events": events})
+
+
+class SourcesProtocol(Protocol):
+    """The number of sources and the totals, and then each source's counts, charges and mean."""
+
+    def parameters(self, case: Case) -> Line:
+        return [len(case.lists["sources"]), *case.totals().values()]
+
+    def further_lines(self, case: Case) -> list[Line]:
+        names = [*case.result_index, *case.totals()]
+        rows = case.lists["sources"]
+        return [[*(int(row[name]) for name in names), parse_number(row["mean"])] for row in rows]
+
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
+        names = [*case.result_index, *case.totals(), "mean"]
+        rows = (converted(line, number) for line in self.further_lines(case))
+        sources = [dict(zip(names, row, strict=True)) for row in rows]
+        return function(sources, case.totals(), case.order)
+
+    def read(self, lines: LineReader, case: Case) -> Case:
+        charges = [f"Q{place}" for place in range(1, case.charges + 1)]
+        totals = lines.take(["sources", *(f"total_{name}" for name in charges)])
+        count, sources = lines.whole("sources", totals.pop("sources"), 1), []
+        _whole_row(lines, totals)
+        for _ in range(count):
+            row = lines.take([*case.result_index, *charges, "mean"])
+            mean = exact_text(as_double(row.pop("mean")))
+            sources.append(_whole_row(lines, row) | {"mean": mean})
+        return replace(case, parameters=totals, lists={"sources": sources})
+
+
+def _whole_row(lines: LineReader, line: Mapping[str, Rational]) -> dict[str, str]:
+    return {name: str(lines.whole(name, value)) for name, value in line.items()}
 
 
 class HadronGasProtocol(Protocol):
@@ -31,9 +92,11 @@ class HadronGasProtocol(Protocol):
     _SPECIES = ("pdg", "mass", "degeneracy", "eta", "B", "Q", "S")
 
     def parameters(self, case: Case) -> Line:
-        statistics = self._STATISTICS.index(case.settings["statistics"])
         sizes = [len(case.lists[name]) for name in ("species", "decays")]
-        return [*super().parameters(case), statistics, *sizes]
+        return [*super().parameters(case), *self._statistics(case), *sizes]
+
+    def _statistics(self, case: Case) -> Line:
+        return [self._STATISTICS.index(case.settings["statistics"])]
 
     def further_lines(self, case: Case) -> list[Line]:
         lines: list[Line] = [[self._KINDS.index(name), 0] for name in self._charges(case)]
@@ -73,9 +136,10 @@ class HadronGasProtocol(Protocol):
     def read(self, lines: LineReader, case: Case) -> Case:
         self._require_shape(lines, case)
         given = lines.take([*self.parameter_names(case), "statistics", "species", "channels"])
-        settings = {
-            "statistics": lines.choice("statistics", given.pop("statistics"), self._STATISTICS)
-        }
+        statistics = lines.choice("statistics", given.pop("statistics"), self._STATISTICS)
+        return self._read_lists(lines, replace(case, settings={"statistics": statistics}), given)
+
+    def _read_lists(self, lines: LineReader, case: Case, given: dict[str, Rational]) -> Case:
         species = lines.whole("species", given.pop("species"), 1)
         channels = lines.whole("channels", given.pop("channels"), 0)
         names, observed = self._read_quantities(lines, case.observables)
@@ -85,7 +149,7 @@ class HadronGasProtocol(Protocol):
             "observed": observed,
         }
         _require_antiparticles(lists["species"], lists["decays"])
-        return replace(case, result_index=names, parameters=given, settings=settings, lists=lists)
+        return replace(case, result_index=names, parameters=given, lists=lists)
 
     def _read_quantities(
         self, lines: LineReader, size: int
@@ -104,9 +168,10 @@ class HadronGasProtocol(Protocol):
 
     def _read_species(self, lines: LineReader) -> dict[str, str]:
         line = lines.take(self._SPECIES)
-        mass = exact_text(as_double(line.pop("mass")))
-        row = {name: str(lines.whole(name, value)) for name, value in line.items()}
-        return {"pdg": row["pdg"], "name": f"s{row['pdg']}", "mass": mass} | row
+        if (mass := as_double(line.pop("mass"))) <= 0:
+            raise InputError(f"{lines.place}: the mass must be positive")
+        row = _whole_row(lines, line)
+        return {"pdg": row["pdg"], "name": f"s{row['pdg']}", "mass": exact_text(mass)} | row
 
     def _read_channel(self, lines: LineReader) -> dict[str, str]:
         line = lines.take(["parent", "ratio", "count"], "daughters")
@@ -117,6 +182,32 @@ class HadronGasProtocol(Protocol):
             "ratio": exact_text(as_double(line["ratio"])),
             "daughters": " ".join(str(lines.whole("a daughter", x)) for x in line["daughters"]),
         }
+
+
+class CanonicalGasProtocol(HadronGasProtocol):
+    """The gas is Boltzmann's, and a line `kind total` for each fixed charge precedes the others."""
+
+    def _statistics(self, case: Case) -> Line:
+        return []
+
+    def further_lines(self, case: Case) -> list[Line]:
+        totals: list[Line] = [[self._KINDS.index(name), x] for name, x in case.totals().items()]
+        return [*totals, *super().further_lines(case)]
+
+    def _ask(self, gas: Any, case: Case, given: Mapping[str, object]) -> Any:
+        box = (given[name] for name in ("T", "volume", "alpha"))
+        mu = {f"mu{name}": given[f"mu{name}"] for name in "BQS" if name not in case.totals()}
+        return gas.canonical(*box, case.totals(), **mu, **self._quantities(case), order=case.order)
+
+    def read(self, lines: LineReader, case: Case) -> Case:
+        given = lines.take([*self.parameter_names(case), "species", "channels"])
+        for _ in range(case.charges):
+            line = lines.take(["kind", "total"])
+            name = f"total_{lines.choice('kind', line['kind'], self._KINDS[:3])}"
+            if name in given:
+                raise InputError(f"{lines.place}: this charge has a total already")
+            given[name] = Rational(lines.whole("total", line["total"]))
+        return self._read_lists(lines, replace(case, settings={"statistics": "boltzmann"}), given)
 
 
 def _require_antiparticles(

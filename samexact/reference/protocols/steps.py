@@ -39,6 +39,15 @@ class ThinningProtocol(Protocol):
         return function(*self._mappings(case, number), q if len(q) > 1 else q[0])
 
 
+class AntiparticlesProtocol(Protocol):
+    """A function gets what the plain inverse gets, and the other two parameters as keywords."""
+
+    def call(self, function: Twin, case: Case, number: Converter) -> Any:
+        alpha, volume, fraction, ratio = converted(self.parameters(case), number)
+        [measured] = self._mappings(case, number)
+        return function(measured, alpha, volume, fraction=fraction, antiparticles=ratio)
+
+
 class FoldingProtocol(Protocol):
     """The cumulants of the number of participants follow the others, as lines `n value`."""
 
