@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         uncorrect_uniform,
     )
     from samexact.cumulants import Cumulants
+    from samexact.pipeline.event_source import read_events
     from samexact.pipeline.file_problems import FileProblem, read
 else:
     __getattr__, __dir__ = lazy_names(
@@ -40,6 +41,7 @@ else:
             "Cumulants": "samexact.cumulants",
             "FileProblem": "samexact.pipeline.file_problems",
             "read": "samexact.pipeline.file_problems",
+            "read_events": "samexact.pipeline.event_source",
             "correct": "samexact.core.correction",
             "correct_general": "samexact.core.correction",
             "correct_uniform": "samexact.core.correction",
@@ -64,6 +66,7 @@ __all__ = [
     "correct_uniform",
     "no_limits",
     "read",
+    "read_events",
     "uncorrect",
     "uncorrect_uniform",
 ]

@@ -20,6 +20,7 @@ _COMMANDS = {
     "correct": "Correct cumulants for exact conservation.",
     "uncorrect": "Go from measured cumulants to susceptibilities.",
     "show": "Print or draw cumulants as they are.",
+    "events": "Estimate cumulants from counts, event by event.",
     "stability": "Measure what floating point keeps of the results.",
     "formula": "Write the correction or its inverse as formulas or code.",
     "model": "Write the grand-canonical input of a physical model.",

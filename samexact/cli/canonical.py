@@ -12,6 +12,7 @@ import click
 from samexact import limits
 from samexact.arguments import read_order
 from samexact.cli.common import comma_list, encoding_option, note, stacked, values_of
+from samexact.cli.inputs import events_option
 from samexact.cli.model.hrg import observe_option, warn_of_gev
 from samexact.cli.model.particle_options import particle_options
 from samexact.cli.model.vdw import fluid_options
@@ -23,6 +24,7 @@ from samexact.models.canonical.digits import Comparison
 from samexact.models.canonical.system import CanonicalRequest, read_request
 from samexact.numbers.ranges import Labelled
 from samexact.pipeline.canonical_rows import CanonicalProblem, CanonicalRows, default_order
+from samexact.pipeline.expected_errors import read_event_count
 from samexact.pipeline.observables import Wanted
 from samexact.pipeline.sources import select_problems
 
@@ -82,17 +84,26 @@ def _writing(find_systems: Callable[..., _Systems]) -> Callable[..., None]:
 
     @click.option("--where", multiple=True, metavar="T=150,155", help="Only these labels.")
     @click.option("--order", type=int, metavar="N", help="Default: 4, or what the ratios need.")
+    @events_option
     @observable_options
     @output_options
     @wraps(find_systems)
     def run(
-        where: Sequence[str], order: int | None, wanted: Wanted, output: Output, **own: Any
+        where: Sequence[str],
+        order: int | None,
+        events: str | None,
+        wanted: Wanted,
+        output: Output,
+        **own: Any,
     ) -> None:
         def prepare() -> Work:
             systems = find_systems(written=[output.output, output.plot], **own)
             highest = default_order(wanted, systems.names) if order is None else read_order(order)
             labels, terms = systems.label_names, own.get("finite_size", 0)
-            rows = CanonicalRows(labels, systems.names, wanted, highest, terms, output.digits)
+            count = None if events is None else read_event_count(events)
+            rows = CanonicalRows(
+                labels, systems.names, wanted, highest, terms, output.digits, count
+            )
             problems, warnings = select_problems(labels, systems.problems, where)
             for warning in warnings:
                 note(warning, "warning")

@@ -2,7 +2,7 @@
 
 import click
 
-from samexact.cli.inputs import covariance_option, input_options, method_option, run
+from samexact.cli.inputs import covariance_option, events_option, input_options, method_option, run
 from samexact.cli.results import Output, observable_options, output_options
 from samexact.pipeline.observables import Wanted
 from samexact.pipeline.rows import RowMaker
@@ -22,9 +22,10 @@ from samexact.pipeline.settings import Settings
 @method_option
 @click.option("--finite-size", default=0, metavar="K", help="Add the first K terms in 1/V.")
 @covariance_option
+@events_option
 @observable_options
 @output_options
-def command(settings: Settings, wanted: Wanted, output: Output) -> None:
+def command(settings: Settings, events: str | None, wanted: Wanted, output: Output) -> None:
     """Correct the cumulants in FILE for exact conservation.
 
     FILE is a text table or JSON, and - is standard input. It has one row per cumulant, with
@@ -35,4 +36,4 @@ def command(settings: Settings, wanted: Wanted, output: Output) -> None:
     samexact correct --example net-protons --ratio p4/p2
     samexact correct --example lattice --alpha 0.2 --odd-zero --where T=155 --ratio 4/2
     """
-    run(settings, RowMaker(wanted), output)
+    run(settings, RowMaker(wanted), output, events=events)

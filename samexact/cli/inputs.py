@@ -1,6 +1,6 @@
 """The options that say which problems to solve, and the run from them to the output."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from functools import wraps
 from typing import Any
@@ -35,6 +35,18 @@ published_options = stacked(
 covariance_option = single_option(
     "--covariance", metavar="FILE", help="Covariances of the inputs, in place of their errors."
 )
+where_option = click.option(
+    "--where",
+    multiple=True,
+    metavar="T=150,155",
+    help="Only the problems with these labels, or in a range: T=150:160. Repeatable.",
+)
+events_option = click.option(
+    "--events",
+    metavar="N",
+    help="Add the column statistical: the error to expect from N events. It needs cumulants to "
+    "twice the order.",
+)
 
 
 def _names_option(flag: str, metavar: str, description: str) -> Callable[[Any], Any]:
@@ -57,12 +69,7 @@ def _source_options(measured: bool | None) -> Callable[[Any], Any]:
             "Names for the columns of a file without a header.",
         ),
         encoding_option,
-        click.option(
-            "--where",
-            multiple=True,
-            metavar="T=150,155",
-            help="Only the problems with these labels, or in a range: T=150:160. Repeatable.",
-        ),
+        where_option,
         click.option("--order", type=int, metavar="N", help="Default: the highest order present."),
     )
 
@@ -108,24 +115,46 @@ def measurement_options(command: Callable[..., None]) -> Callable[..., None]:
     return input_options(command, measured=True)
 
 
-def planned(source: Source) -> Plan:
-    """Make the plan, and say what is doubtful in the input."""
-    plan = Plan(source)
+def _warned(plan: Plan) -> Plan:
+    """Say what is doubtful in the input."""
     for warning in plan.warnings:
         note(warning, "warning")
     return plan
 
 
-def run(settings: Settings, rows: RowMaker, output: Output, draw: Drawing | None = None) -> None:
-    """Go from a file to its rows of results."""
+def planned(source: Source) -> Plan:
+    return _warned(Plan(source))
+
+
+def run(
+    settings: Settings,
+    rows: RowMaker,
+    output: Output,
+    draw: Drawing | None = None,
+    *,
+    events: str | None = None,
+    read: Callable[[Settings], Source] = read_source,
+    paths: Sequence[str] = (),
+) -> None:
+    """Go from a file to its rows of results. `paths` are further files that `read` opens."""
 
     def prepare() -> Work:
-        plan = planned(read_source(replace(settings, digits=output.digits)))
-        sheet, maker = replace(rows.sheet(plan), keep=output.keep), rows
+        source = read(replace(settings, digits=output.digits))
+        # The JSON of `correct` is often a long sweep, and gets no covariance.
+        is_passed_on = source.covariances is not None and (settings.as_is or settings.measured)
+        has_room = output.style == "json" and not output.keep
+        maker = replace(rows, with_covariance=bool(is_passed_on and has_room))
+        if events is None:
+            plan = Plan(source)
+        else:
+            from samexact.pipeline.expected_errors import plan_for_events
+
+            plan, maker = plan_for_events(source, maker, events)
+        sheet = replace(maker.sheet(_warned(plan)), keep=output.keep)
         if list(sheet.values) == ["exact", "decimal"] and "exact" not in sheet.kinds():
             # A picture draws doubles, whatever the digits are.
-            maker = replace(rows, rounds_to=max(output.digits, DEFAULT_DIGITS))
+            maker = replace(maker, rounds_to=max(output.digits, DEFAULT_DIGITS))
         maker.admit(plan, holds_rows=output.holds_rows)
         return sheet, maker, plan, len(plan)
 
-    write_results(output, [settings.file, settings.covariance], prepare, draw)
+    write_results(output, [settings.file, settings.covariance, *paths], prepare, draw)

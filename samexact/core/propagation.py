@@ -1,6 +1,6 @@
 """From the errors of the inputs to those of results and ratios, to first order."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from samexact.core.jacobian import Gradient, jacobian
 from samexact.core.methods.replay import is_small, replayed
@@ -9,11 +9,17 @@ from samexact.cumulants import Values
 from samexact.errors import InputError
 from samexact.indices import Index
 from samexact.numbers import Number, Rational
+from samexact.numbers.conversion import from_flint, to_flint
 from samexact.numbers.duals import Dual
+from samexact.numbers.rounding import rounded
 
 # Each unordered pair of inputs stands once.
 Covariance = Mapping[tuple[InputKey, InputKey], Rational]
 Slopes = Mapping[InputKey, Rational]
+
+# A longer slope is rounded, so that a matrix of covariances can be written and read again.
+_LONGEST_SLOPE_BITS = 2000
+_SLOPE_DIGITS = 60
 
 
 def linearized(problem: Problem, results: Values) -> dict[Index, Dual]:
@@ -55,3 +61,21 @@ def variance(gradient: Slopes, covariance: Covariance) -> Rational:
             "so it is not a covariance matrix"
         )
     return total
+
+
+def covariance_matrix(gradients: Sequence[Slopes], covariance: Covariance) -> list[list[Rational]]:
+    """Find the covariance of every two results, J C Jᵀ. It stays positive if J is rounded."""
+    from flint import fmpq_mat
+
+    def shortened(slope: Rational) -> Rational:
+        is_long = slope.denominator.bit_length() > _LONGEST_SLOPE_BITS
+        return rounded(slope, _SLOPE_DIGITS) if is_long else slope
+
+    places = {key: n for n, key in enumerate({key for pair in covariance for key in pair})}
+    inputs = fmpq_mat(len(places), len(places))
+    for (first, second), value in covariance.items():
+        i, j = places[first], places[second]
+        inputs[i, j] = inputs[j, i] = to_flint(value)
+    entries = [to_flint(shortened(x.get(key, Rational(0)))) for x in gradients for key in places]
+    slopes = fmpq_mat(len(gradients), len(places), entries)
+    return [list(map(from_flint, row)) for row in (slopes * inputs * slopes.transpose()).tolist()]

@@ -48,7 +48,7 @@ def root_table(path: str, name: str, columns: Sequence[str] = ()) -> Iterator[Py
         elif columns:
             raise InputError("a tree names its own branches; choose among them with `quantities`")
         else:
-            yield PythonTable(found.keys(), partial(_tree_blocks, found), "entry", first=0)
+            yield PythonTable(found.keys(), partial(_tree_blocks, found), "entry", "branch", 0)
 
 
 @contextmanager
@@ -108,7 +108,8 @@ def _histogram(histogram: Any, columns: Sequence[str]) -> PythonTable:
         (name, _whole_numbers(name, axis.edges().tolist(), bins.tolist()))
         for name, axis, bins in zip(columns or titles, histogram.axes, filled, strict=True)
     ]
-    return table_of_columns([*table, ("count", list(map(int, contents[filled])))], "bin")
+    counts = "count", list(map(int, contents[filled]))
+    return table_of_columns([*table, counts], "bin")._replace(counts=len(table))
 
 
 def _whole_numbers(axis: str, edges: Sequence[float], bins: Sequence[int]) -> list[int]:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import compress
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from samexact.arguments import read_order
 from samexact.cumulants import Cumulants
-from samexact.errors import InputError, SamexactError, excerpt, located, warn
+from samexact.errors import InputError, LimitError, excerpt, located, warn
 from samexact.events.estimates import SampleEstimate, enforce_shape, estimate
 from samexact.indices import Key
 from samexact.io.dataset import find_label
@@ -43,22 +43,34 @@ class EventColumns:
     def named(self) -> list[str]:
         return [*self.quantities, *filter(None, [self.count, self.bins]), *self.by]
 
+    def find(self, table: TableStart | PythonTable, order: int) -> TallyColumns:
+        """Find the columns in a table, and refuse an `order` too high for so many quantities."""
+        names = table.names
+        place = {name: find_label(names, name, table.column_word) for name in self.named}
+        taken = [place[name] for name in self.named]
+        if twice := [n for n in taken if taken.count(n) > 1]:
+            raise InputError(f"the options name {excerpt(names[twice[0]])} twice")
+        weight, bins = (place[name] if name else None for name in (self.count, self.bins))
+        if isinstance(table, PythonTable) and table.counts is not None:
+            weight = table.counts
+        free = [n for n in range(len(names)) if n not in (*taken, weight)]
+        labels = [place[x] for x in self.by] + [n for n in free if is_model_label(names[n])]
+        values = [place[x] for x in self.quantities]
+        values = values or [n for n in free if may_be_quantity(names[n])]
+        if not values:
+            raise InputError(f"nothing is left for a quantity, among {listing(names)}")
+        require_distinct([names[n] for n in (*values, *labels)])
+        advice = f"with the quantities {listing([names[n] for n in values])} (see `quantities`)"
+        with located("" if self.quantities else advice):
+            enforce_shape(len(values), order, with_covariance=True)
+        return TallyColumns(values, sorted(labels), weight, counts_events=True, bins=bins)
+
 
 class EventSample(NamedTuple):
-    """The events of one set of labels, as a histogram for each bin that has enough of them."""
+    """The events of one set of labels, as a histogram for each bin."""
 
     labels: RowLabels
     bins: list[Histogram]
-
-
-class EventSamples(NamedTuple):
-    """All samples of a table, and what there is to say about them."""
-
-    quantities: tuple[str, ...]
-    label_names: list[str]
-    samples: list[EventSample]
-    warnings: list[str]
-    notes: list[str]
 
 
 def open_events(
@@ -70,69 +82,45 @@ def open_events(
     return open_table(pieces, HeaderRule(knows, any, advice, is_entry=looks_numeric), columns)
 
 
-def read_samples(
+def count_events(
     table: TableStart | PythonTable,
     chosen: EventColumns,
-    order: int,
+    positions: TallyColumns,
     jobs: int = 1,
     scheduler: str | None = None,
-) -> EventSamples:
-    """Count the events of a table, for estimates with their covariance up to `order`."""
-    names, kind = table.names, "branch" if getattr(table, "word", "") == "entry" else "column"
-    place = {name: find_label(names, name, kind) for name in chosen.named}
-    taken = [place[name] for name in chosen.named]
-    if twice := [n for n in taken if taken.count(n) > 1]:
-        raise InputError(f"the {kind} {excerpt(names[twice[0]])} is named twice in the options")
-    free = [n for n in range(len(names)) if n not in taken]
-    labels = sorted(
-        [*(place[x] for x in chosen.by), *(n for n in free if is_model_label(names[n]))]
-    )
-    values = [place[x] for x in chosen.quantities] or [n for n in free if may_be_quantity(names[n])]
-    if not values:
-        raise InputError(f"no {kind} is left for a quantity, among {listing(names)}")
-    quantities = tuple(names[n] for n in values)
-    require_distinct([names[n] for n in (*values, *labels)])
-    with located("" if chosen.quantities else f"with the quantities {listing(quantities)}"):
-        enforce_shape(len(values), order, with_covariance=True)
-    weight, bins = (place[name] if name else None for name in (chosen.count, chosen.bins))
-    columns = TallyColumns(values, labels, weight, counts_events=True, bins=bins)
+) -> tuple[list[EventSample], list[str]]:
+    """Return the samples of a table, and the warnings."""
+    unnamed = [table.names[n] for n in positions.values if not chosen.quantities]
     doubts = [
-        f"{excerpt(name)} counts as a quantity; `{_NO_QUANTITIES[name.lower()]}` would change that"
-        for name in quantities
-        if name.lower() in _NO_QUANTITIES and not chosen.quantities
+        f"{excerpt(name)} is taken as a quantity; if it is none, see `{option}`"
+        for name in unnamed
+        if (option := _NO_QUANTITIES.get(name.lower()))
     ]
     try:
-        histograms, warnings = tally(table, columns, jobs, scheduler)
-    except SamexactError as error:
-        raise type(error)("; ".join([str(error), *doubts])) from None
-    label_names = [names[n] for n in labels]
-    samples, notes = _samples(histograms, label_names, order)
-    return EventSamples(quantities, label_names, samples, [*doubts, *warnings], notes)
-
-
-def _samples(
-    histograms: Mapping[RowLabels, Histogram], label_names: Sequence[str], order: int
-) -> tuple[list[EventSample], list[str]]:
-    """Group the histograms by their labels, after which comes their bin if they have one."""
-    grouped = defaultdict(list)
+        histograms, warnings = tally(table, positions, jobs, scheduler)
+    except LimitError as error:  # A column that numbers the events makes every row distinct.
+        raise LimitError("; ".join([str(error), *doubts])) from None
+    samples = defaultdict(list)
     for key, histogram in histograms.items():
-        grouped[key[: len(label_names)]].append(histogram)
-    samples, dropped, total = [], [], 0
-    for labels, bins in grouped.items():
-        counts = [sum(each.values()) for each in bins]
-        if max(counts) < order:
-            where = ", ".join(f"{x} = {y}" for x, y in zip(label_names, labels, strict=True))
-            holder = "the fullest bin has" if len(bins) > 1 else "there are"
-            with located(where and f"at {where}"):
-                raise InputError(f"order {order} needs {order} events, and {holder} {max(counts)}")
-        samples.append(EventSample(labels, list(compress(bins, (x >= order for x in counts)))))
-        dropped += [count for count in counts if 0 < count < order]
-        total += sum(counts)
-    note = (
+        samples[key[: len(positions.labels)]].append(histogram)
+    return list(starmap(EventSample, samples.items())), doubts + warnings
+
+
+def full_bins(bins: Sequence[Histogram], order: int, dropped: list[int]) -> list[Histogram]:
+    """Keep the bins with enough events for `order`. The sizes of the others go to `dropped`."""
+    counts = [sum(each.values()) for each in bins]
+    if max(counts) < order:
+        holder = "the fullest bin has" if len(bins) > 1 else "there are"
+        raise InputError(f"order {order} needs {order} events, and {holder} {max(counts)}")
+    dropped += (count for count in counts if 0 < count < order)
+    return [each for each, count in zip(bins, counts, strict=True) if count >= order]
+
+
+def dropped_note(dropped: Sequence[int], kept: int, order: int) -> str:
+    return (
         f"bins with fewer than {order} events were dropped: {len(dropped):,} of them, "
-        f"with {sum(dropped):,} of the {total:,} events"
+        f"with {sum(dropped):,} of the {sum(dropped) + kept:,} events"
     )
-    return samples, [note] * bool(dropped)
 
 
 def sample_cumulants(
@@ -210,11 +198,11 @@ def _from_python(
     enforce_shape(size, order, with_covariance=with_covariance)
     chosen = TallyColumns(range(size), (), place.get("counts"), True, place.get("bins"))
     histograms, _ = tally(table_of_columns([*columns, *extra.values()], "row"), chosen)
-    (sample,), notes = _samples(histograms, [], order)
-    for note in notes:
-        warn(note)
+    kept = full_bins(list(histograms.values()), order, dropped := list[int]())
+    if dropped:
+        warn(dropped_note(dropped, sum(sum(each.values()) for each in kept), order))
     names = tuple(name for name, _ in columns)
-    found = estimate(sample.bins, order, with_covariance=with_covariance)
+    found = estimate(kept, order, with_covariance=with_covariance)
     return found, names if all(isinstance(name, str) and name for name in names) else None
 
 

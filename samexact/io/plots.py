@@ -46,7 +46,7 @@ def draw_results(
 
     Returns notes for the user.
     """
-    notes = []
+    notes = ["the errors in the picture are the statistical ones"] * ("statistical" in sheet.values)
     if against is None and not varying_labels(blocks):
         _draw_one_problem(figure, sheet, blocks[0], points)
     else:
@@ -104,7 +104,7 @@ def _draw_panels(
 
 def _crowding(sheet: Sheet, places: Sequence[int], curves: Sequence[Row]) -> list[str]:
     """A hint, if there are more curves than the eye can follow."""
-    has_bands = "error" in sheet.values
+    has_bands = "error" in sheet.values or "statistical" in sheet.values
     if len(curves) <= (_MOST_BANDS if has_bands else _LONGEST_LEGEND):
         return []
     names = " and ".join(sheet.labels[place] for place in places)
@@ -267,7 +267,7 @@ def _is_numeric(blocks: Sequence[Block], place: int) -> bool:
 
 def _value_and_error(sheet: Sheet, row: Row) -> tuple[float, float]:
     cells = dict(zip(sheet.values, row[len(sheet.keys) :], strict=True))
-    value, square = cells[sheet.values[0]], cells.get("error")
+    value, square = cells[sheet.values[0]], cells.get("statistical", cells.get("error"))
     error = nan if square is None else position(Rational(root_text(square, 17)))
     return nan if value is None else position(value), error
 

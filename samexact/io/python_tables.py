@@ -21,13 +21,16 @@ RawBlock = list[list[Any]]
 class PythonTable(NamedTuple):
     """The `names` of the columns, and `raw`, which yields those at some positions in blocks.
 
-    Messages call a row by `word`, and number the rows from `first`.
+    Messages call a row by `word` and a column by `column_word`, and number the rows from `first`.
+    A histogram has its numbers of events in the column at `counts`.
     """
 
     names: list[str]
     raw: Callable[[Sequence[int]], Iterable[RawBlock]]
     word: str
+    column_word: str = "column"
     first: int = 1
+    counts: int | None = None
 
     def blocks(self, values: Sequence[int], labels: Sequence[int] = ()) -> Iterator[NumberBlock]:
         """Yield the columns at `values` as exact numbers, and those at `labels` as text."""
@@ -35,7 +38,8 @@ class PythonTable(NamedTuple):
         for block in self.raw([*values, *labels]):
 
             def place(row: int, column: int, start: int = start) -> str:
-                return f"{self.word} {start + row}, column {excerpt(self.names[values[column]])}"
+                name = excerpt(self.names[values[column]])
+                return f"{self.word} {start + row}, {self.column_word} {name}"
 
             exact = [_exact(block[n], n, place) for n in range(len(values))]
             texts = (map(number_text, column) for column in block[len(values) :])

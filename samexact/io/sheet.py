@@ -24,18 +24,27 @@ _FLUSH_SECONDS = 0.1
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "exact": exact_text,
     "error": lambda square: root_text(square, 6),
+    "statistical": lambda square: root_text(square, 6),
     "condition": lambda number: decimal_text(number, 6),
     # A leading term, which at a branch point is off by about 1/n.
     "predicted": lambda number: decimal_text(number, 3),
 }
 
 
+class RowCovariance(NamedTuple):
+    """The covariance of every two rows, which their `keys` name."""
+
+    keys: Sequence[Row]
+    matrix: Sequence[Sequence[Any]]
+
+
 class Block(NamedTuple):
-    """The results of one problem."""
+    """The results of one problem. Only JSON has room for their `covariance`."""
 
     labels: tuple[str, ...]
     rows: Sequence[Row]
     notes: Sequence[str] = ()
+    covariance: RowCovariance | None = None
 
 
 @dataclass
@@ -83,7 +92,7 @@ class Sheet:
         decimal = partial(decimal_text, digits=self.digits)
         writers = (_FORMATS.get(kind, decimal) if kind else str for kind in self.kinds())
         columns = list(zip(self.kept, writers, strict=True))
-        for labels, rows, _ in blocks:
+        for labels, rows, _, _ in blocks:
             cells: list[Sequence[Any]] = [[escape(label)] * len(rows) for label in labels]
             cells += zip(*rows, strict=True)
             if type(rows[0][0]) is str:  # The name of a ratio or of a formula.
@@ -113,13 +122,33 @@ def _write_json(sheet: Sheet, blocks: Iterable[Block], stream: TextIO) -> None:
     for name, value in {**head, **sheet.settings, "columns": columns}.items():
         stream.write(f' "{name}": {json.dumps(value)},\n')
     stream.write(' "rows": [')
-    separator = "\n  "
-    for cells in chain.from_iterable(sheet.texts(blocks, str)):
+    separator, covariances = "\n  ", list[str]()
+
+    def keeping_covariance(block: Block) -> Block:
+        if block.covariance:
+            covariances.append(json.dumps(_covariance_entry(sheet, block.labels, block.covariance)))
+        return block
+
+    for cells in chain.from_iterable(sheet.texts(map(keeping_covariance, blocks), str)):
         entries = zip(columns, cells, kinds, strict=True)
         row = {name: (cell or None) if kind else cell for name, cell, kind in entries}
         stream.write(separator + json.dumps(row))
         separator = ",\n  "
+    if covariances:
+        stream.write('\n ],\n "covariance": [\n  ' + separator.join(covariances))
     stream.write(f'\n ],\n "notes": {json.dumps(sheet.notes)}\n}}\n')
+
+
+def _covariance_entry(
+    sheet: Sheet, labels: Sequence[str], covariance: RowCovariance
+) -> dict[str, object]:
+    """Lay out one problem's covariance as docs/reference/events.md describes it."""
+    keys = sheet.columns[len(labels) : len(labels) + len(sheet.keys)]
+    return {
+        "labels": dict(zip(sheet.columns, labels, strict=False)),
+        "rows": [dict(zip(keys, map(str, row), strict=True)) for row in covariance.keys],
+        "matrix": [list(map(exact_text, row)) for row in covariance.matrix],
+    }
 
 
 def _with_short_fractions(

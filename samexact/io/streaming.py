@@ -161,6 +161,10 @@ class TableStart(NamedTuple):
     pieces: Iterator[TextPiece]
 
     @property
+    def column_word(self) -> str:
+        return "column"
+
+    @property
     def names(self) -> list[str]:
         """The headings. That of a column to ignore, such as the index of pandas, is empty."""
         return ["" if name in ("_", "Unnamed: 0") else name for name in self.table.names]

@@ -24,8 +24,17 @@ from samexact.numbers.balls import BALLS, Interval, flint_settings
 from samexact.numbers.conversion import exact_value
 from samexact.numbers.domain import Domain
 from samexact.numbers.rationals import RATIONALS
+from samexact.pipeline.expected_errors import (
+    STATISTICAL,
+    expected_variances,
+    highest_order,
+    with_expected_errors,
+)
 from samexact.pipeline.formulas import combinations_in, read_formula, read_ratio, value_of
 from samexact.pipeline.observables import Wanted, WantedRow
+
+# Six digits of an error are printed, so a formula may cancel 24 more.
+_DIGITS_FOR_ERRORS = 30
 
 
 class CanonicalProblem(NamedTuple):
@@ -37,7 +46,10 @@ class CanonicalProblem(NamedTuple):
 
 @dataclass(frozen=True)
 class CanonicalRows:
-    """Makes the rows of one system, whose observed quantities have `names`."""
+    """Makes the rows of one system, whose observed quantities have `names`.
+
+    With `events`, a last column has the statistical error of the exact answer.
+    """
 
     label_names: Sequence[str]
     names: tuple[str, ...]
@@ -45,16 +57,17 @@ class CanonicalRows:
     order: int
     finite_size: int
     digits: int
+    events: Rational | None = None
 
     def sheet(self, recorded: Mapping[str, object], notes: Sequence[str]) -> Sheet:
         """Describe the columns, and refuse observables that the order does not reach."""
-        enforce_index_limits(len(self.names), self.order + 2 * self.finite_size)
+        enforce_index_limits(len(self.names), self._reach() + 2 * self.finite_size)
         cells = len(self._observables()) * (self.finite_size + 2)
         limits.enforce("the number of digits in all", cells * self.digits, limits.PRINTED)
         return Sheet(
             self.label_names,
             self.wanted.key_columns(self.names),
-            list(map(column_name, range(self.finite_size + 2))),
+            [*map(column_name, range(self.finite_size + 2)), *[STATISTICAL] * bool(self.events)],
             {**recorded, "quantities": self.names, **self.wanted.recorded()},
             list(notes),
             names=self.names,
@@ -64,9 +77,9 @@ class CanonicalRows:
         observables = self._observables()
         titles = [x.keys[0] if x.option else f"order {index_text(x.keys)}" for x in observables]  # type: ignore[arg-type]
         with located(", ".join(map("=".join, zip(self.label_names, problem.labels, strict=True)))):
-            needed = max((sum(n) for x in observables for n in x.indices()), default=1)
-            comparison = problem.compare(needed)
+            comparison = problem.compare(self._reach())
             columns = [self._column(observables, x) for x in comparison.columns]
+            variances = self._variances(observables, comparison.columns[0])
         notes = list(comparison.notes)
         for place, column in enumerate(columns):
             notes += doubtful_zeros(column_name(place), {str(titles[n]): column[n] for n in column})
@@ -79,7 +92,23 @@ class CanonicalRows:
             (*x.keys, *(column[n][0] if n in column else None for column in columns))
             for n, x in enumerate(observables)
         ]
-        return Block(problem.labels, rows, list(dict.fromkeys(notes)))
+        block = Block(problem.labels, rows, list(dict.fromkeys(notes)))
+        return with_expected_errors(block, variances) if self.events else block
+
+    def _reach(self) -> int:
+        """Return the order to compute. A statistical error needs twice that of its row."""
+        return highest_order(self._observables()) * (2 if self.events else 1)
+
+    def _variances(
+        self, observables: Sequence[WantedRow], exact: Attempt[Index] | Cumulants
+    ) -> list[Rational | None]:
+        if not self.events:
+            return []
+        if isinstance(exact, Cumulants):
+            values = {read_index(n): exact_value(x) for n, x in exact.items()}
+        else:
+            values = {n: x for n, (x, _) in prove(exact, _DIGITS_FOR_ERRORS).items()}
+        return expected_variances(observables, self.names, values, self.events)
 
     def _observables(self) -> list[WantedRow]:
         return self.wanted.observables(self.names, list(indices_up_to(len(self.names), self.order)))

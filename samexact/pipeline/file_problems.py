@@ -340,10 +340,14 @@ def read(
     found = read_source(_changed(settings, options))
     for message in found.dataset.warnings:
         warn(message)
-    names = found.dataset.label_names
+    return problems_of(found)
+
+
+def problems_of(source: Source) -> list[FileProblem]:
+    names = source.dataset.label_names
     return [
-        FileProblem(found, record, dict(zip(names, record.labels, strict=True)))
-        for record in found.dataset.records
+        FileProblem(source, record, dict(zip(names, record.labels, strict=True)))
+        for record in source.dataset.records
     ]
 
 

@@ -1,6 +1,7 @@
 """Observables, which are functions of a result: what was asked for, and its value and error."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from samexact.arguments import names_of, read_cumulants
 from samexact.core.calls import placeholder_names
 from samexact.core.cost import estimate
-from samexact.core.propagation import Covariance, variance
+from samexact.core.propagation import Covariance, Slopes, variance
 from samexact.cost import enforce_cost, enforce_seconds, height
 from samexact.cumulants import CumulantsLike, Values, read_names
 from samexact.errors import InputError, MissingCumulantError, SingularError, excerpt, located
@@ -186,6 +187,15 @@ def _variance(formula: Formula, duals: Values, covariance: Covariance | None) ->
         return variance(value_of(formula, duals, DUALS).slopes, covariance)
     except SingularError:  # The duals leave out the finite-size terms, and so may be zero.
         return None
+
+
+def slopes_of(observables: Sequence[WantedRow], duals: Values) -> dict[int, Slopes]:
+    """Find the slopes of the observables, by their positions. One without a value is left out."""
+    found = {}
+    for place, observable in enumerate(observables):
+        with suppress(SingularError):
+            found[place] = value_of(observable.formula, duals, DUALS).slopes
+    return found
 
 
 def _results_beside(chain: Chain, observables: Sequence[WantedRow]) -> list[Result]:

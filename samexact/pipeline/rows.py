@@ -7,13 +7,13 @@ from samexact import limits
 from samexact.core.cost import Cost, estimate
 from samexact.core.forms import UNIFORM, UNIFORM_INVERSE
 from samexact.core.jacobian import needs_duals
-from samexact.core.propagation import variance
+from samexact.core.propagation import covariance_matrix, variance
 from samexact.cost import enforce_cost, height
 from samexact.errors import InputError, SamexactError, located, relocated
-from samexact.io.sheet import Block, Row, Sheet
+from samexact.io.sheet import Block, Row, RowCovariance, Sheet
 from samexact.numbers.rounding import exact_text
 from samexact.pipeline.formulas import count_factors, power_of_size
-from samexact.pipeline.observables import Wanted, observe
+from samexact.pipeline.observables import Wanted, observe, slopes_of
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.steps import Chain, Result
 
@@ -28,10 +28,14 @@ class RowMaker:
     """Makes the rows of one problem: its cumulants, or else the observables that are wanted.
 
     `rounds_to` is the number of digits of a caller who shows the decimals, and no fractions.
+    `with_covariance` adds the covariance of the rows to each block. `command` is recorded for
+    results without a correction.
     """
 
     wanted: Wanted = field(default_factory=Wanted)
     rounds_to: int | None = field(default=None, kw_only=True)
+    with_covariance: bool = field(default=False, kw_only=True)
+    command: str = field(default="show", kw_only=True)
 
     def sheet(self, plan: Plan) -> Sheet:
         """Describe the columns, and record the settings that a reader of the results needs."""
@@ -61,8 +65,8 @@ class RowMaker:
         settings = plan.settings
         if settings.as_is:  # What was done to the values earlier still holds for them.
             earlier = plan.dataset.recorded
-            kept = ("conserved", "finite_size", "participants")
-            return {"command": "show"} | {name: earlier[name] for name in kept if name in earlier}
+            kept = ("conserved", "finite_size", "participants", "events", "bins", "efficiency")
+            return {"command": self.command} | {x: earlier[x] for x in kept if x in earlier}
         recorded = {
             "command": "uncorrect" if settings.measured else "correct",
             "method": settings.method,
@@ -140,9 +144,18 @@ class RowMaker:
 
     def __call__(self, chain: Chain) -> Block:
         try:
-            return self.block(chain, self.result(chain))
+            block = self.block(chain, result := self.result(chain))
+            return self._adding_covariance(block, result) if self.with_covariance else block
         except SamexactError as error:
             raise relocated(error, chain.given.place) from None
+
+    def _adding_covariance(self, block: Block, result: Result) -> Block:
+        # The rows are the first of these, if the result goes to a higher order than they do.
+        observables = self.wanted.observables(result.names, result.values)[: len(block.rows)]
+        slopes = slopes_of(observables, result.duals())
+        matrix = covariance_matrix(list(slopes.values()), result.covariance or {})
+        keys = [observables[place].keys for place in slopes]
+        return block._replace(covariance=RowCovariance(keys, matrix))
 
     def block(self, chain: Chain, result: Result) -> Block:
         covariance = result.covariance

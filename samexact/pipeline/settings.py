@@ -112,7 +112,7 @@ def read_parameters(settings: Settings) -> Parameters:
     with located("`participants`"):
         participants = read_participants(settings.participants)
     with located("`fraction`"):
-        fractions = tuple(map(_read_fraction, count(), _entries(settings.fraction)))
+        fractions = tuple(map(read_fraction, count(), _entries(settings.fraction)))
         if len(fractions) > 1 + bool(settings.net):
             raise InputError("it takes one number, or two with `net`; write 0.4 and not 0,4")
     with located("`antiparticles`"):
@@ -225,7 +225,7 @@ def read_participants(given: object) -> tuple[Parameter, ...]:
     return found
 
 
-def _read_fraction(place: int, given: object) -> Parameter:
+def read_fraction(place: int, given: object) -> Parameter:
     fraction = read_parameter(("fraction", (place,)), given)
     if not fraction.value:
         raise InputError("at 0 no particle is counted, so nothing can be recovered")

@@ -11,6 +11,7 @@ from samexact.errors import InputError, SamexactError, abridged, excerpt, locate
 from samexact.examples import MEASURED_EXAMPLES, find_example
 from samexact.io.dataset import Dataset, find_label
 from samexact.io.reading import read_covariance, read_dataset, warnings_kept
+from samexact.io.reading.covariance import recorded_covariance
 from samexact.io.reading.files import source_name
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_measurement, parse_number
@@ -60,6 +61,10 @@ def read_source(settings: Settings) -> Source:
             covariances = read_covariance(settings.covariance, dataset, encoding=settings.encoding)
             # Only its name is needed from here on, and an open file could not be copied.
             settings = replace(settings, covariance=source_name(settings.covariance))
+        elif "covariance" in dataset.recorded:
+            with located(dataset.source):
+                covariances = recorded_covariance(dataset)
+            settings = replace(settings, covariance=dataset.source)
         dataset = _select(dataset, settings.where)
     settings = replace(settings, file=dataset.source, measured=dataset.form.is_inverse)
     return Source(replace(dataset, notes=(*notes, *dataset.notes)), settings, covariances)

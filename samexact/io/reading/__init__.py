@@ -127,7 +127,10 @@ class _Reader:
                     raise
             self.warnings[:] = its_warnings
             raise
-        return self._read(measured=True) if _has_no_observable(dataset) else dataset
+        if _has_no_observable(dataset):
+            with suppress(NoHeaderError):  # The columns n,kappa can still be shown.
+                return self._read(measured=True)
+        return dataset
 
     def _suits(self, measured: bool) -> bool:
         """Whether the header is one for this direction. Faults below it do not count."""

@@ -4,7 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, combinations_with_replacement
+from typing import Any
 
 from samexact.algebra.matrices import is_semidefinite
 from samexact.core.problem import InputKey
@@ -58,6 +59,42 @@ def read_covariance(
     if not columns.unused:
         return matrices
     return {own: matrix for group, matrix in matrices.items() for own in groups.members[group]}
+
+
+def recorded_covariance(dataset: Dataset) -> dict[LabelCells, PairCovariances]:
+    """Read the covariances that a JSON file of our results holds."""
+    entries: Any = dataset.recorded["covariance"]
+    try:
+        with located("covariance"):
+            matrices = dict(_recorded_matrix(entry, dataset) for entry in entries)
+    except SamexactError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise InputError(
+            "the covariance does not fit the rows; restore both as they were written, or remove it"
+        ) from None
+    for record in dataset.records:
+        matrix = matrices.get(record.labels, {})
+        if absent := [key for key in record.input_keys() if (key, key) not in matrix]:
+            where = f" at {excerpt(', '.join(record.labels))}" if record.labels else ""
+            raise InputError(f"the covariance has no entry for {input_name(absent[0])}{where}")
+    return matrices
+
+
+def _recorded_matrix(entry: Any, dataset: Dataset) -> tuple[LabelCells, PairCovariances]:
+    def key_of(row: Any) -> InputKey:
+        if dataset.quantities[0] in row:
+            return dataset.value_columns[0], tuple(int(row[x]) for x in dataset.quantities)
+        (ratio,) = row.values()
+        sides = ratio_sides(ratio, dataset.quantities) or ()
+        return RATIO, tuple(side.get(x, 0) for side in sides for x in dataset.quantities)
+
+    keys, rows = list(map(key_of, entry["rows"])), entry["matrix"]
+    if len(rows) != len(keys) or list(map(list, zip(*rows, strict=True))) != rows:
+        raise InputError("its matrix must be symmetric, with a line for each row")
+    labels = tuple(" ".join(entry["labels"][name].split()) for name in dataset.label_names)
+    pairs = combinations_with_replacement({key: n for n, key in enumerate(keys)}.items(), 2)
+    return labels, {(a, b): parse_number(rows[i][j]) for (a, i), (b, j) in pairs}
 
 
 class _Groups:
