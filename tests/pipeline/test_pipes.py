@@ -12,6 +12,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from samexact.cli import program
+from samexact.io.escaping import for_spreadsheet
 from tests.support import SAMEXACT
 
 PIECES = [*"#%!/(*'\",;=+-@|\\ ±aμ15.", "//", "(*", " # ", "nan", "chi2", "1,5"]
@@ -48,7 +49,9 @@ def test_labels_survive_every_pipe(labels):
         (cells, "model fireball - --by run", "correct - --by run --conserved B --format json"),
     ]:
         rows = json.loads(piped(text, *lines))["rows"]
-        assert list(dict.fromkeys(row["run"] for row in rows)) == labels, lines
+        # Only in results can the apostrophe be told from a user's own.
+        expected = list(map(for_spreadsheet, labels)) if text is cells else labels
+        assert list(dict.fromkeys(row["run"] for row in rows)) == expected, lines
 
 
 def test_keep_chooses_columns_and_their_sequence(cli):

@@ -108,6 +108,8 @@ class _Reader:
         except NoHeaderError as error:
             if not self._suits(not measured):
                 raise
+            if self.factorial:
+                raise InputError(f"{error}. With `factorial`, write kappa as kappa_ce") from None
             other = "correct" if measured else "uncorrect"
             raise InputError(f"{error}. This looks like a file for `samexact {other}`") from None
         if _has_no_observable(dataset) and _CELL_COLUMNS.issubset(dataset.label_names):
@@ -127,10 +129,12 @@ class _Reader:
                     raise
             self.warnings[:] = its_warnings
             raise
-        if _has_no_observable(dataset):
-            with suppress(NoHeaderError):  # The columns n,kappa can still be shown.
-                return self._read(measured=True)
-        return dataset
+        if not _has_no_observable(dataset):
+            return dataset
+        # The long form n,kappa can be shown as it is. Without a variance, κ may be the kurtosis.
+        if (2,) in dataset.records[0].inputs["kappa"] and not self._suits(measured=True):
+            return dataset
+        return self._read(measured=True)
 
     def _suits(self, measured: bool) -> bool:
         """Whether the header is one for this direction. Faults below it do not count."""

@@ -10,7 +10,6 @@ from typing import IO, Any, Protocol, runtime_checkable
 
 from samexact.errors import InputError, SamexactError, excerpt, warn
 from samexact.io.decoding import CUT_OFF, decode, read_bytes
-from samexact.io.escaping import for_spreadsheet
 from samexact.io.reading.measurements import fold_error_rows
 from samexact.io.reading.table import (
     EMPTY,
@@ -129,17 +128,7 @@ def _table_in(
             return table
     if "*dataend:" in text and re.search(_OLD_HEPDATA, text):
         raise InputError("this is HEPData's old format; download the table as YAML or CSV")
-    table = text_table(text, rule, columns, gathered)
-    if "'" in text:
-        for cells in (table.names, *(row.cells for row in table.rows)):
-            cells[:] = map(_without_escape, cells)
-    return table
-
-
-def _without_escape(cell: str) -> str:
-    """Drop the apostrophe with which our CSV keeps a spreadsheet from running a label."""
-    is_escaped = cell.startswith("'") and for_spreadsheet(cell[1:]) == cell
-    return cell[1:].strip() if is_escaped else cell
+    return text_table(text, rule, columns, gathered)
 
 
 def _set_aside_unnamed(table: CellTable) -> None:

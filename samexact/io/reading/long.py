@@ -158,12 +158,15 @@ class OrderColumns:
             for place in places
         }
         likely = [n for n in places if n in table.likely_labels or is_alpha(table.names[n])]
-        of_models = [place for place in places if table.names[place] in MODEL_LABELS]
         whole = [n for n in places if n not in likely and self._is_whole(n)]
-        # A column called energy may still hold the orders of a quantity, or remarks.
-        likely = sorted({*likely, *set(of_models).intersection(whole)})
-        self.axes = self._with_likely_labels([n for n in whole if n not in likely], likely)
+        self.axes = self._with_likely_labels(whole, likely)
         self.indices = self._indices(self.axes)
+        # A column called energy is a label only if it holds neither orders nor remarks.
+        of_models = [place for place in places if table.names[place] in MODEL_LABELS]
+        if set(of_models) & set(whole) and _without_variance(set(self.indices)):
+            others = [place for place in whole if place not in of_models]
+            self.axes = self._with_likely_labels(others, sorted({*likely, *of_models}))
+            self.indices = self._indices(self.axes)
         self.remarks = []
         for place in places:
             if place in likely or place in whole:

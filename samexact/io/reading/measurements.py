@@ -7,6 +7,7 @@ from samexact import limits
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index
 from samexact.io.dataset import RATIO, is_alpha
+from samexact.io.escaping import for_spreadsheet
 from samexact.io.reading.column_names import (
     WideName,
     error_subject,
@@ -51,23 +52,40 @@ def adopt_results(table: CellTable) -> None:
         table.names[place] = "exact_error" if table.names[place] == "error" else ""
     if "decimal" in table.names:  # `keep` can put it first.
         table.names[table.names.index("decimal")] = ""
+    if "error" in table.names:
+        table.warnings.append("column 'error' stands before 'exact', and was taken as a label")
+    for row in () if table.recorded else table.rows:  # Our JSON has no escapes.
+        row.cells[:exact] = map(_without_escape, row.cells[:exact])
     if exact and table.names[exact - 1] == "observable":
         _adopt_observables(table, exact - 1)
+
+
+def _without_escape(cell: str) -> str:
+    """Drop the apostrophe with which our CSV keeps a spreadsheet from running a label."""
+    is_escaped = cell.startswith("'") and for_spreadsheet(cell[1:]) == cell
+    return cell[1:].strip() if is_escaped else cell
 
 
 def _adopt_observables(table: CellTable, place: int) -> None:
     """Take a column of observables for one of ratios, if that is all that it holds."""
     if all(map(str.isdigit, table.column(place))):  # They are orders, of a quantity so called.
         return
+    # A name like k2/k1 or F2/F1 may stand for any formula, and only our JSON records which.
+    formulas, names = table.recorded.get("observables"), table.quantities
     for row in table.rows:
-        # A name like k2/k1 or C4/C2 is the user's own, and may stand for any formula.
         cell = row.cells[place]
-        if _as_measurement(cell, table.quantities) or not ratio_sides(cell, table.quantities):
+        is_name = isinstance(formulas, dict) and formulas.get(cell, cell) != cell
+        if is_name or _as_measurement(cell, names) or not ratio_sides(cell, names):
             raise InputError(
                 f"{table.place(row, place)}: {excerpt(cell)} is not a plain ratio like 4/2 or "
-                "p4/p2, and cumulants cannot be found from other observables; write the file "
-                "without `observable`"
+                "p4/p2, but a formula or its name, from which cumulants cannot be found; write "
+                "the file without `observable`"
             )
+    if not isinstance(formulas, dict):
+        table.warnings.append(
+            f"observables such as {excerpt(table.rows[0].cells[place])} are taken as plain ratios "
+            "of cumulants, which is wrong if they are the names of other formulas"
+        )
     table.names[place] = RATIO
 
 

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from samexact.io.escaping import csv_line
+from samexact.errors import InputError
+from samexact.io.escaping import csv_line, for_spreadsheet
 from samexact.io.reading import read_dataset
 
 PIECES = [
@@ -43,10 +44,12 @@ def as_json(rows, **settings):
     st.sampled_from([as_csv, as_json]),
 )
 def test_any_label_reads_back(labels, names, write):
-    text = write([["run", "=set", *names], *([*pair, "2", "5"] for pair in labels)])
-    dataset = read_dataset(io.StringIO(text), by=["run", "=set"], measured=None)
+    text = write([["run", "set", *names], *([*pair, "2", "5"] for pair in labels)])
+    dataset = read_dataset(io.StringIO(text), by=["run", "set"], measured=None)
+    if write is as_csv and "exact" not in names:  # Only results are known to be ours.
+        labels = [tuple(map(for_spreadsheet, pair)) for pair in labels]
     assert [record.labels for record in dataset.records] == labels
-    assert (dataset.label_names, dataset.warnings) == (("run", "=set"), ())
+    assert (dataset.label_names, dataset.warnings) == (("run", "set"), ())
 
 
 @pytest.mark.parametrize("label", ["chi2 fit", "kappa|", "dependent_variables:"])
@@ -58,6 +61,34 @@ def test_an_apostrophe_that_we_did_not_add_is_kept(read):
     rows = [["run", "n", "exact"], ["'=x", "2", "5"], ["'-1", "2", "5"]]
     assert [x.labels for x in read(as_json(rows), measured=True).records] == [("'=x",), ("'-1",)]
     assert [x.labels for x in read(as_csv(rows), measured=True).records] == [("=x",), ("'-1",)]
+    assert [x.labels for x in read("run,chi2\n'=x,5\n=x,6\n").records] == [("'=x",), ("=x",)]
+
+
+def test_a_formula_is_not_taken_for_the_ratio_that_it_is_named_like(read):
+    def results(formula):
+        return as_json([["observable", "exact"], ["p2/p1", "5"]], observables={"p2/p1": formula})
+
+    with pytest.raises(InputError, match="'p2/p1' is not a plain ratio"):
+        read(results("F(p2)/p1"), measured=True)
+    dataset = read(results("p2/p1"), measured=True)
+    assert (dataset.records[0].ratios, dataset.warnings) == ({((2,), (1,)): 5}, ())
+    (warning,) = read("observable,exact\nF2/F1,5\n", measured=True).warnings
+    assert "'F2/F1' are taken as plain ratios" in warning
+
+
+def test_errors_that_were_put_before_their_values_get_a_warning(read):
+    (warning,) = read("ratio,error,exact\n4/2,0.1,5\n", measured=True).warnings
+    assert "'error' stands before 'exact'" in warning
+
+
+def test_the_sum_of_sources_with_one_quantity_can_be_shown(read):
+    assert read("B,kappa\n1,8\n2,12\n", measured=None).records[0].inputs == {
+        "kappa": {(1,): 8, (2,): 12}
+    }
+    with pytest.raises(InputError, match="expected ce"):
+        read("Npart,κ\n100,0.1\n300,0.2\n", measured=None)
+    with pytest.raises(InputError, match="write kappa as kappa_ce"):
+        read("p,pbar,kappa\n1,0,8\n0,1,2\n", measured=True, factorial=True)
 
 
 def test_the_settings_of_our_json_are_recorded(read):
@@ -75,7 +106,9 @@ def test_the_settings_of_our_json_are_recorded(read):
         ("T,density,n,chi\n1,1,2,5\n2,1,2,6\n", ("T", "density"), ("n",)),
         ("energy,rapidity,n,chi\n7.7,0.2:1.2,2,5\n27,0.5,2,6\n", ("energy", "rapidity"), ("n",)),
         ("window,n,chi\nwide,2,5\nnarrow,2,6\n", ("window",), ("n",)),
-        # These two were read before the labels of models were known, and keep their meaning.
+        # These were read before the labels of models were known, and keep their meaning.
+        ("T,alpha,chi\n1,1,5\n2,1,6\n", ("alpha",), ("T",)),
+        ("energy,chi\n3,5\n4,6\n", (), ("energy",)),
         ("B,energy,chi\n2,0,5\n0,2,6\n", (), ("B", "energy")),
         ("window,n,chi\nwide,2,5\n,3,6\n", (), ("n",)),
     ],
