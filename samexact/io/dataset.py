@@ -83,6 +83,14 @@ class Dataset:
         return form_with_columns(self.value_columns)
 
     @property
+    def origin(self) -> object:
+        """The command that computed the values, if that is recorded, or else their column.
+
+        `show` computes nothing, and passes the origin of its input on.
+        """
+        return self.recorded.get("origin") or self.recorded.get("command") or self.value_columns[0]
+
+    @property
     def alpha_position(self) -> int | None:
         """Which label is the acceptance, if any. Its text may carry an error, as in 0.20(2)."""
         return next((n for n, name in enumerate(self.label_names) if is_alpha(name)), None)
@@ -110,6 +118,13 @@ def find_label(names: Sequence[str], wanted: str, kind: str = "label") -> int:
     known = abridged([excerpt(name) for name in names if name], 8)
     only = f", only {known}" if known else "; the input has none"
     raise InputError(f"there is no {kind} {excerpt(wanted)}{only}")
+
+
+def unit_doubt(wanted: str, found: str) -> str | None:
+    """Word a warning if `find_label` took one name for another, and both end in their units."""
+    if wanted != found and wanted.endswith((")", "]")) and found.endswith((")", "]")):
+        return f"{wanted} is taken as the label {found}, and no unit is converted"
+    return None
 
 
 def _folded(name: str) -> str:

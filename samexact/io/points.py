@@ -6,16 +6,18 @@ from math import nan
 from pathlib import Path
 from typing import Any
 
-from samexact.errors import InputError, SamexactError, located, warn
+from samexact.errors import Caution, InputError, SamexactError, located, warn
 from samexact.io.appearance import position
-from samexact.io.dataset import find_label
+from samexact.io.dataset import find_label, unit_doubt
 from samexact.io.escaping import for_plot, for_spreadsheet
 from samexact.io.reading.files import load, read_table, source_name
-from samexact.io.reading.table import EMPTY, HeaderRule
+from samexact.io.reading.table import EMPTY, HeaderRule, listing
 from samexact.io.sheet import Sheet
 from samexact.numbers.parsing import parse_measurement, parse_number
 
 _VALUES = ("decimal", "canonical", "exact")
+_ERRORS = ("error", "statistical")
+_NUMBERS = (*_VALUES, *_ERRORS, "sam")
 _HEADER = HeaderRule(
     knows=_VALUES.__contains__,
     accepts=lambda names: any(name in _VALUES for name in names),
@@ -31,11 +33,12 @@ class PointFile:
         with located(f"`points`: {self._name}"):
             self._table = table = read_table(load(path, None, warnings), _HEADER, (), warnings)
             value = next(table.names.index(x) for x in _VALUES if x in table.names)
-            error = [table.names.index(x) for x in ("error", "statistical") if x in table.names]
+            error = [table.names.index(x) for x in _ERRORS if x in table.names]
             self._values, self._errors = (self._numbers(x) for x in ([value], error))
         for warning in warnings:
             warn(f"{self._name}: {warning}")
         self._drawn: set[int] = set()
+        self._overlapping: set[str] = set()  # Columns in which points at one place differ.
         self.handle: Any = None
         self.title = for_plot(Path(self._name).stem)
 
@@ -66,6 +69,14 @@ class PointFile:
             style = {"color": color, "markersize": 4, "capsize": 2, "markerfacecolor": "white"}
             self.handle = axes.errorbar(xs, values, errors, fmt=self._marker, elinewidth=1, **style)
             self._drawn.update(rows)
+            self._note_overlaps(rows, xs)
+
+    def _note_overlaps(self, rows: Sequence[int], xs: Sequence[Any]) -> None:
+        first: dict[Any, list[str]] = {}
+        for number, x in zip(rows, xs, strict=True):
+            cells = self._table.rows[number].cells
+            columns = zip(self._table.names, cells, first.setdefault(x, cells), strict=True)
+            self._overlapping.update(name for name, a, b in columns if a != b)
 
     def notes(self, sheet: Sheet) -> list[str]:
         """Say how many rows found no place. It is an error if none did."""
@@ -73,7 +84,15 @@ class PointFile:
         if not self._drawn:
             raise InputError(f"`points`: no rows of {self._name} can be drawn, since {cause}")
         left = len(self._values) - len(self._drawn)
-        return [f"{left} of the rows of {self._name} are not drawn, since {cause}"] * bool(left)
+        notes = [f"{left} of the rows of {self._name} are not drawn, since {cause}"] * bool(left)
+        if names := [x for x in self._table.names if x in self._overlapping and x not in _NUMBERS]:
+            differing = f"rows of {self._name} that differ in {listing(names)} are drawn alike"
+            notes.append(Caution(f"{differing}, since the picture has no such label"))
+        for label in sheet.labels:
+            own = label if (place := self._column(label)) is None else self._table.names[place]
+            if doubt := unit_doubt(label, own):
+                notes.append(Caution(f"{self._name}: {doubt}"))
+        return notes
 
     def _numbers(self, columns: Sequence[int]) -> list[float]:
         """Read the first of `columns`, if there is one."""

@@ -116,7 +116,7 @@ def plan_for_events(source: Source, rows: RowMaker, count: object) -> tuple[Plan
         if dataset.form is UNIFORM and settings.volume is None:
             cure = "correct it first, with a volume" if settings.as_is else "give `volume`, or VT³"
             raise InputError(f"it needs the size of the system, and chi does not give it; {cure}")
-        if dataset.recorded.get("command") == "uncorrect" or dataset.recorded.get("volume") == "1":
+        if dataset.origin in ("uncorrect", "chi") or dataset.recorded.get("volume") == "1":
             raise InputError("it needs cumulants of a known volume, and these results are not such")
     if wanted.ratio or wanted.observable:
         order = highest_order(wanted.observables(names, chains[0].indices()))

@@ -19,7 +19,14 @@ from samexact.numbers.rounding import root_text
 from samexact.pipeline.observables import Wanted, observe
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.rows import RowMaker
-from samexact.pipeline.settings import OneOrMore, Parameter, Settings, listed_names, listed_texts
+from samexact.pipeline.settings import (
+    OneOrMore,
+    Parameter,
+    Settings,
+    antiparticle_column,
+    listed_names,
+    listed_texts,
+)
 from samexact.pipeline.sources import Source, read_source
 from samexact.pipeline.steps import Chain
 
@@ -58,7 +65,8 @@ class FileProblem:
     Its methods take the options of the commands as keywords: `conserved`, `order`, `alpha`,
     `volume`, `odd_zero`, `missing_zero`, `participants` and `digits`; for `correct` also `mu` and
     `finite_size`; and for `uncorrect` also `fraction`, `from_ratios`, `factorial`, `net` and
-    `antiparticles`. With `as_is=True`, `errors`, `ratio` and `observable` apply no correction.
+    `antiparticles`, whose column only `read` can name. With `as_is=True`, `errors`, `ratio` and
+    `observable` apply no correction.
     """
 
     __slots__ = ("_labels", "_record", "_source")
@@ -272,7 +280,12 @@ class FileProblem:
         """Plan this problem alone. The warnings on the file were issued when it was read."""
         dataset, settings, covariances = self._source
         alone = replace(dataset, records=[self._record], warnings=())
-        plan = Plan(Source(alone, replace(_changed(settings, options), method=method), covariances))
+        changed = replace(_changed(settings, options), method=method)
+        if antiparticle_column(changed) not in (None, antiparticle_column(settings)):
+            raise InputError(
+                "give the column of `antiparticles` to `read`, which then takes its errors too"
+            )
+        plan = Plan(Source(alone, changed, covariances))
         for message in plan.warnings:
             warn(message)
         return plan

@@ -1,5 +1,6 @@
 """Observables, which are functions of a result: what was asked for, and its value and error."""
 
+import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -83,6 +84,12 @@ class Wanted(NamedTuple):
                 raise InputError(f"`observable`: two formulas are called {excerpt(name)}")
         return found
 
+    def kappa_symbol(self, names: Sequence[str]) -> str | None:
+        """Find a cumulant that is asked for as κ2 or k2, which STAR's readers take as factorial."""
+        text = " ".join([*self.ratio, *self.formulas().values()])
+        symbols = re.finditer(r"(?<!F\()\b(κ|k|kappa)_?[0-9]+", text)
+        return next((x[0] for x in symbols if x[1] not in self.quantities(names)), None)
+
     def recorded(self) -> dict[str, object]:
         """Return what a file of results must record for its rows to be understood."""
         recorded = {"define": self.define, "observables": self.formulas()}
@@ -109,6 +116,8 @@ def _observables(
         found.append(WantedRow((shown,), quotient, option))
     for name, text in wanted.formulas().items():
         with located(option := _option("observable", text)):
+            if name != text and any(row.keys == (name,) for row in found):
+                raise InputError(f"a `ratio` is called {excerpt(name)} too")
             found.append(WantedRow((name,), read_formula(text, quantities), option))
     for observable in found:
         for weights, place in combinations_in(observable.formula):

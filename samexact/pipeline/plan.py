@@ -159,7 +159,7 @@ class Plan:
                 chain = self._from_published(record, given)._replace(after=(truncation,))
                 if not (result := chain.run()).values:
                     raise MissingCumulantError("there are no cumulants to show")
-            remarks.of_steps(result)
+            remarks.of_shown(record, result)
             yield chain
 
     def _from_published(self, record: Record, given: Result) -> Chain:

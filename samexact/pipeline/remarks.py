@@ -72,9 +72,9 @@ class Remarks:
 
     def before_posing(self, place: str, record: Record) -> None:
         self._outside, self._measured = record.inputs.get("out"), None
-        self._doubts_of_record = physics_warnings(
-            record.inputs, self._dataset.quantities, self._conserved
-        )
+        # A factorial κ₂ may be negative. `of_problem` judges the cumulants that follow from it.
+        plain = {} if self._settings.factorial else record.inputs
+        self._doubts_of_record = physics_warnings(plain, self._dataset.quantities, self._conserved)
         for doubt in self._doubts_of_record:
             self._doubt(f"{place}: {doubt}")
 
@@ -92,8 +92,16 @@ class Remarks:
         if chain.before and isinstance(chain.before[0], FromRatios):
             self._of_ratios(chain, chain.before[0], covariance)
 
-    def of_steps(self, result: Result) -> None:
+    def of_shown(self, record: Record, result: Result) -> None:
+        """Warn of published ratios that `show` cannot give, as no order links them to others."""
         self._notes |= dict.fromkeys(result.notes)
+        for top, bottom in record.ratios if self._settings.order is None else ():
+            if top not in result.values:
+                self._doubt(
+                    f"{result.place}: the ratio {index_text(top)}/{index_text(bottom)} is left "
+                    "out, since nothing relates it to the first values; to see it, name those as "
+                    "labels with `by`"
+                )
 
     def of_net_inverse(
         self, place: str, problem: Problem, net: Sequence[Parameter], alphas: Sequence[Parameter]
@@ -118,7 +126,7 @@ class Remarks:
 
     def of_problem(self, chain: Chain, prepared: Result, problem: Problem) -> None:
         """Warn of a variance that is impossible once zeros, steps or the inverse are applied."""
-        self.of_steps(prepared)
+        self._notes |= dict.fromkeys(prepared.notes)
         if self._settings.mu is not None:
             self._last_terms.add(chain, problem)
         is_inverse = problem.form.is_inverse
@@ -239,8 +247,10 @@ def absent_means(problem: Problem) -> list[str]:
 def _unheeded_record(source: Source, conserved: Sequence[int]) -> list[str]:
     """Warn where `uncorrect` does not undo what a JSON file of ours says was done to it."""
     recorded, settings, warnings = source.dataset.recorded, source.settings, []
-    if recorded.get("command") == "uncorrect":
+    if (origin := source.dataset.origin) == "uncorrect":
         warnings.append("these are results of `uncorrect`, and would be inverted a second time")
+    elif origin in ("chi", "kappa"):
+        warnings.append(f"these are values of {origin}, which hold no effect of conservation")
     elif "participants" in recorded and _numbers(recorded["participants"]) != _numbers(
         settings.participants
     ):

@@ -9,7 +9,7 @@ from samexact.core.forms import UNIFORM, UNIFORM_INVERSE
 from samexact.core.jacobian import needs_duals
 from samexact.core.propagation import covariance_matrix, variance
 from samexact.cost import enforce_cost, height
-from samexact.errors import InputError, SamexactError, located, relocated
+from samexact.errors import Caution, InputError, SamexactError, located, relocated
 from samexact.io.sheet import Block, Row, RowCovariance, Sheet
 from samexact.numbers.rounding import exact_text
 from samexact.pipeline.formulas import count_factors, power_of_size
@@ -19,6 +19,7 @@ from samexact.pipeline.steps import Chain, Result
 
 DEFAULT_DIGITS = 17
 _BYTES_PER_ROW = 1000
+_STILL_TRUE = ("conserved", "volume", "finite_size", "participants", "events", "bins", "efficiency")
 _NO_SIZE = "ratios alone do not give the size of the system"
 _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
 
@@ -51,13 +52,16 @@ class RowMaker:
             notes.append("without `volume` the results are VT³χ, whose ratios are those of χ")
         if settings.as_is and "out" in plan.form.columns:
             notes.append("the cumulants outside are not shown")
+        if settings.factorial and (symbol := wanted.kappa_symbol(plan.result_names)):
+            plain = f"{symbol} is a plain cumulant in `ratio` and `observable`, unlike in the file"
+            notes.append(Caution(f"{plain}; a factorial one is F({plan.result_names[0]}2)"))
         return Sheet(
             plan.label_names,
             wanted.key_columns(plan.result_names),
             self.value_columns(plan),
             recorded | wanted.recorded(),
             notes,
-            "chi" if is_chi or plan.dataset.recorded.get("command") == "uncorrect" else "C",
+            "chi" if is_chi or plan.dataset.origin in ("uncorrect", "chi") else "C",
             plan.result_names,
         )
 
@@ -65,8 +69,9 @@ class RowMaker:
         settings = plan.settings
         if settings.as_is:  # What was done to the values earlier still holds for them.
             earlier = plan.dataset.recorded
-            kept = ("conserved", "finite_size", "participants", "events", "bins", "efficiency")
-            return {"command": self.command} | {x: earlier[x] for x in kept if x in earlier}
+            origin = {"origin": plan.dataset.origin} if self.command == "show" else {}
+            kept = {name: earlier[name] for name in _STILL_TRUE if name in earlier}
+            return {"command": self.command, **origin, **kept}
         recorded = {
             "command": "uncorrect" if settings.measured else "correct",
             "method": settings.method,

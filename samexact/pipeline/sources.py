@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from samexact.core.propagation import Covariance
 from samexact.errors import InputError, SamexactError, abridged, excerpt, located
 from samexact.examples import MEASURED_EXAMPLES, find_example
-from samexact.io.dataset import Dataset, find_label
+from samexact.io.dataset import Dataset, find_label, unit_doubt
 from samexact.io.reading import read_covariance, read_dataset, warnings_kept
 from samexact.io.reading.covariance import recorded_covariance
 from samexact.io.reading.files import source_name
@@ -107,8 +107,8 @@ def select_problems(
             if not (name and equals and wanted):
                 raise InputError("write a label and its values, as in T=150,155 or T=150:160")
             place = find_label(label_names, name)
-            if name != (own := label_names[place]) and name[-1] in ")]" and own[-1] in ")]":
-                warnings.append(f"{name} is taken as the label {own}, and no unit is converted")
+            if doubt := unit_doubt(name, label_names[place]):
+                warnings.append(doubt)
             texts = dict.fromkeys(record.labels[place] for record in problems)
             labels = {text: _label_number(text) for text in texts}
             parts = [wanted] if wanted in labels else map(str.strip, wanted.split(","))

@@ -156,6 +156,15 @@ def test_points_go_where_their_observable_and_labels_match(drawn, tmp_path):
     assert (figure.axes[0].get_xscale(), "2 of the rows" in said) == ("log", True)
 
 
+def test_points_that_the_picture_cannot_tell_apart_get_a_warning(drawn, tmp_path):
+    path = tmp_path / "data.csv"
+    path.write_text("E[MeV],cut,ratio,decimal\n20,a,2/1,0.3\n20,b,2/1,0.4\n")
+    line = ["show", "-", "--ratio", "2/1", "--points", path]
+    _, said = drawn(*line, stdin="E[GeV],C1,C2\n10,4,2\n100,4,3\n")
+    assert "that differ in 'cut' are drawn alike" in said
+    assert "E[MeV], and no unit is converted" in said
+
+
 @pytest.mark.parametrize(
     ("points", "options", "message"),
     [

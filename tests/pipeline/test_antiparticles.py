@@ -151,3 +151,26 @@ def test_the_example_without_antiprotons_states_its_bias(run):
             f"by {float(new['decimal']) - float(old['decimal']):.1f} at {old['sqrts']} GeV"
             in STAR_BIAS
         )
+
+
+def test_a_factorial_cumulant_may_be_negative_but_a_variance_may_not(run):
+    line = "uncorrect --factorial --alpha 0.2"
+    assert "warning" not in run(line, "k1,k2\n1000,-200")[1]
+    assert "is negative" in run(line, "k1,k2\n1000,-1200")[1]
+
+
+def test_kappa_in_a_formula_is_not_the_factorial_kappa_of_the_file(run):
+    text = "k1,k2\n10,-2"
+    for option in ("--ratio k2/k1", "--observable κ2/κ1"):
+        assert "is a plain cumulant" in run(f"show --factorial {option}", text)[1]
+    (row,), messages = run("show --factorial --observable k2/k1=F(k2)/n1", text)
+    assert (row["exact"], messages) == ("-1/5", "")
+
+
+def test_the_error_of_a_column_of_antiparticles_cannot_be_lost():
+    text = "R,R_error,C1,C2\n0.03,0.01,800,750\n"
+    (problem,) = samexact.read(StringIO(text), alpha="0.2")
+    with pytest.raises(samexact.InputError, match="takes its errors too"):
+        problem.errors(antiparticles="R")
+    (named,) = samexact.read(StringIO(text), alpha="0.2", antiparticles="R")
+    assert named.errors() == problem.errors(antiparticles="0.03(1)")

@@ -175,3 +175,7 @@ def test_a_formula_has_a_limit_at_the_edge_and_is_refused_at_a_pole(run, refusal
 def test_an_input_option_given_twice_drops_nothing(refusal):
     for option in ("--covariance", "--example", "--style"):
         assert "takes one input" in refusal(f"correct {option} a {option} b")
+
+
+def test_a_formula_cannot_take_the_name_of_a_ratio_beside_it(refusal):
+    assert "called '2/1' too" in refusal("show --ratio 2/1 --observable 2/1=F(n2)/n1", "C1,C2\n4,2")

@@ -100,6 +100,24 @@ def test_uncorrect_knows_its_own_results_and_finite_size_terms(run):
     assert "hold finite-size terms" in run("uncorrect", sized)[1]
 
 
+def test_show_passes_on_where_its_values_came_from(run, refusal):
+    show = "show - --format json"
+    own = piped("C2\n4\n", "uncorrect - --alpha .2 --format json", show, show)
+    assert "inverted a second time" in run("uncorrect", own)[1]
+    chi = piped("chi1,chi2\n4,4\n", show)
+    assert "no effect of conservation" in run("uncorrect --alpha .2", chi)[1]
+    per_volume = piped("chi1,chi2\n4,4\n", "correct - --alpha .2 --format json", show)
+    for text in (chi, per_volume):
+        assert "of a known volume" in refusal("show --events 100 --order 1", text)
+
+
+def test_show_names_a_ratio_that_it_cannot_give(run, refusal):
+    text = "C5/C1,C4/C2\n3,2\n"
+    assert "the ratio 4/2 is left out" in refusal("show --ratio 4/2", text)
+    (row,), messages = run("show --ratio 4/2 --by C5/C1", text)
+    assert (row["exact"], messages) == ("2", "")
+
+
 @pytest.mark.parametrize("start", ["ulimit -f 1; exec > out.csv", "exec >&-"])
 def test_a_short_write_is_an_error(start, tmp_path):
     command = [*SAMEXACT, "correct", "--example", "skellam", "--format", "csv"]
