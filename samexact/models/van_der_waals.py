@@ -10,6 +10,7 @@ from math import ceil
 
 from flint import arb
 
+from samexact import limits
 from samexact.algebra.bell import dot
 from samexact.algebra.exponential import logarithm
 from samexact.arguments import read_exact, read_order, shown
@@ -154,6 +155,9 @@ class _TwoParts:
 
     def __init__(self, fluid: Fluid, number: int, alpha: Rational, order: int) -> None:
         self._fluid, self._number, self._order = fluid, number, order
+        # The weights of N₁ and N₁ + 1 differ by up to exp(2a/bT), and a cumulant may be as small.
+        exponent = int(2 * fluid.attraction * Rational(10, 23))
+        limits.enforce("the size of the exponent at so low a T", exponent, limits.EXPONENT)
         # In units of b. A part holds fewer particles than that, unless it is empty.
         self._volumes = alpha * number / fluid.filling, (1 - alpha) * number / fluid.filling
         most_inside, most_outside = (int(min(max(ceil(x) - 1, 0), number)) for x in self._volumes)

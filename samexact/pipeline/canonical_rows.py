@@ -35,6 +35,7 @@ from samexact.pipeline.observables import Wanted, WantedRow
 
 # Six digits of an error are printed, so a formula may cancel 24 more.
 _DIGITS_FOR_ERRORS = 30
+_NO_QUOTIENT = "its denominator is zero, or too near zero to tell"
 
 
 class CanonicalProblem(NamedTuple):
@@ -84,9 +85,7 @@ class CanonicalRows:
         for place, column in enumerate(columns):
             notes += doubtful_zeros(column_name(place), {str(titles[n]): column[n] for n in column})
             empty = (title for n, title in enumerate(titles) if n not in column)
-            notes += (
-                f"{title} has a zero denominator, which leaves a cell empty" for title in empty
-            )
+            notes += (f"{title} is left empty: {_NO_QUOTIENT}" for title in empty)
         columns += [{}] * (self.finite_size + 2 - len(columns))
         rows = [
             (*x.keys, *(column[n][0] if n in column else None for column in columns))

@@ -66,7 +66,28 @@ def test_zeros_and_quotients_by_them(canonical):
     result = canonical(f"sources - {options}", BARYONS)
     assert [(x["canonical"], x["sam"]) for x in rows_of(result)] == [("0", "0"), ("", "")]
     assert "canonical is given as 0 for 3/2, where it is only proved" in result.stderr
-    assert "2/3 has a zero denominator" in result.stderr
+    assert "2/3 is left empty: its denominator is zero, or too near zero" in result.stderr
+
+
+@pytest.mark.parametrize(("seen", "mean"), [(5, "0.2"), (7, "0.4"), (9, "0.4"), (13, "0.6")])
+def test_a_tie_rounds_to_even_in_every_column(canonical, seen, mean):
+    table = f"B,p,mean\n1,1,{seen}\n1,0,{20 - seen}\n"  # One baryon, seen with seen/20.
+    (row,) = rows_of(canonical("sources - --total B=1 --order 1 --digits 1", table))
+    assert (row["canonical"], row["sam"]) == (mean, mean)
+
+
+def test_only_an_exact_result_lacks_its_final_zeros(canonical):
+    # So cold a fluid fills the inside with 29 particles, but for a chance of 10⁻²¹⁵.
+    cold = "vdw --T 0.01 --density 1 --number 50 --alpha 0.2 --order 1 --digits 5"
+    assert rows_of(canonical(cold))[0]["canonical"] == "29.000"
+    assert rows_of(canonical(cold.replace("0.2", "0.8")))[0]["canonical"] == "21.000"
+    assert rows_of(canonical(cold.replace("0.2", "1")))[0]["canonical"] == "50"
+
+
+def test_a_fluid_too_cold_for_any_fraction_is_refused(canonical):
+    result = canonical("vdw --T 1e-30 --density 1 --number 10 --alpha 0.06")
+    assert result.exit_code == 2
+    assert "the size of the exponent at so low a T" in result.stderr
 
 
 def test_sam_is_empty_at_the_edge(cli):

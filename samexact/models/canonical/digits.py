@@ -71,7 +71,7 @@ def prove(attempt: Attempt[AnyKey], digits: int) -> dict[AnyKey, Interval]:
     """Raise the precision until both ends of every ball round alike to `digits` digits.
 
     No precision settles an exact tie, or a zero that `attempt` does not know. In the end a tie is
-    rounded either way, a zero is 0 with its radius, and a quotient by such a zero is left out.
+    rounded to even, a zero is 0 with its radius, and a quotient by such a zero is left out.
     """
     needed, spare, doublings = ceil(digits * log2(10)), _SPARE_BITS, 0
     bits = needed + spare
@@ -86,6 +86,7 @@ def prove(attempt: Attempt[AnyKey], digits: int) -> dict[AnyKey, Interval]:
                 right = min(balls[key].rel_accuracy_bits() for key in wide)
                 bits, spare = bits + max(needed - right, 0) + spare, 2 * spare
                 continue
+            found = {key: _for_printing(x, digits) for key, x in found.items()}
             if not zeros and len(found) == len(balls):
                 return found
             # A ball about zero counts as 0 only if it is tiny beside 1 and every other result.
@@ -115,3 +116,16 @@ def _is_settled(interval: Interval, digits: int) -> bool:
     midpoint, radius = interval
     is_tie = radius * 10 ** (2 * digits + 10) < abs(midpoint)
     return bool(is_tie or rounded(midpoint - radius, digits) == rounded(midpoint + radius, digits))
+
+
+def _for_printing(interval: Interval, digits: int) -> Interval:
+    """Move the midpoint of a settled interval to where it prints as it should.
+
+    A tie becomes the midpoint, so that equal results round alike. A short decimal does not stay
+    the midpoint, since it would print without its final zeros, as only an exact number may.
+    """
+    midpoint, radius = interval
+    low, high = rounded(midpoint - radius, digits), rounded(midpoint + radius, digits)
+    if low != high:
+        return (low + high) / 2, 2 * radius
+    return (midpoint + radius, 2 * radius) if midpoint == low else interval
