@@ -142,6 +142,9 @@ def run(
         source = read(replace(settings, digits=output.digits))
         # The JSON of `correct` is often a long sweep, and gets no covariance.
         is_passed_on = source.covariances is not None and (settings.as_is or settings.measured)
+        if settings.as_is and source.dataset.has_errors:  # Rows that share inputs are correlated.
+            has_ratios = any(record.ratios for record in source.dataset.records)
+            is_passed_on = is_passed_on or settings.factorial or has_ratios or any(rows.wanted)
         has_room = output.style == "json" and not output.keep
         maker = replace(rows, with_covariance=bool(is_passed_on and has_room))
         if events is None:

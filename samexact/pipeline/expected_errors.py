@@ -39,7 +39,7 @@ def highest_order(rows: Sequence[WantedRow]) -> int:
 
 
 def _needed(rows: Sequence[WantedRow], names: Sequence[str]) -> dict[Index, Index]:
-    """Map the indices to twice the order, in only the quantities that `rows` use, to full ones."""
+    """List the cumulants that the errors need, as {index in the quantities used: full index}."""
     used = sorted({place for row in rows for n in row.indices() for place, k in enumerate(n) if k})
     enforce_shape(len(used := used or [0]), order := highest_order(rows), with_covariance=True)
     return {
@@ -86,7 +86,7 @@ def with_expected_errors(block: Block, variances: Sequence[Rational | None]) -> 
 
 @dataclass(frozen=True, kw_only=True)
 class ExpectingRows(RowMaker):
-    """Prints up to `order`, of chains that go twice as far, with the error of so many `events`."""
+    """Makes rows up to `order`, with the error of `events`. Its chains go to twice that order."""
 
     events: Rational
     order: int

@@ -194,7 +194,7 @@ def _variance(formula: Formula, duals: Values, covariance: Covariance | None) ->
         return None
     try:
         return variance(value_of(formula, duals, DUALS).slopes, covariance)
-    except SingularError:  # The duals leave out the finite-size terms, and so may be zero.
+    except SingularError:  # Errors omit the finite-size terms, without which a divisor may be 0.
         return None
 
 
@@ -272,7 +272,7 @@ class _Quotient(Arithmetic):
         return _Quotient(_times(self.top, other.top), _times(self.bottom, other.bottom))
 
     def __truediv__(self, other: Number) -> "_Quotient":
-        # Multiplying both by the divisor's denominator keeps a zero there from being lost.
+        # 1/(a/b) is taken as b²/(ab), so that a division by b = 0 is still seen.
         return self * _Quotient(_times(other.bottom, other.bottom), _times(other.top, other.bottom))
 
     def reciprocal(self) -> "_Quotient":

@@ -5,7 +5,7 @@ Every problem is checked here, so that a bad one is found before the first resul
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from functools import lru_cache
 
 from samexact import limits
@@ -23,6 +23,7 @@ from samexact.indices import Index, add_indices, unit_index
 from samexact.io.dataset import Dataset, Record, find_label
 from samexact.io.reading import collector_paused, warnings_kept
 from samexact.numbers import Rational
+from samexact.numbers.conversion import is_sequence
 from samexact.pipeline.measurements import (
     FromRatios,
     Netting,
@@ -242,7 +243,7 @@ class Plan:
             )
         before = (*chain.before, Pairing(self._pair)) if self._pair else chain.before
         measured = through(before, given)
-        # Posing what was measured finds its order, and what is absent from it.
+        # Pose the measurement itself first, to learn its order and which cumulants it lacks.
         problem = self._pose(record, measured.values, alpha, of_pair=bool(self._pair))
         read_as_zero, size, order = problem.read_as_zero, len(problem.names), problem.order
         ratio = (
@@ -340,7 +341,7 @@ class Plan:
         return self._read_column(position, read_antiparticles)
 
     def _read_column(self, position: int, read: Callable[[str], Parameter]) -> list[Parameter]:
-        """Read a label as a parameter. None reaches 1,000, so a comma in it marks the decimals."""
+        """Read a label as a parameter. It is small, so a comma in it can only mark decimals."""
         found: dict[str, Parameter] = {}
         for record in self.dataset.records:
             if (text := record.labels[position]) not in found:
@@ -378,14 +379,14 @@ def _conserved(dataset: Dataset, settings: Settings) -> tuple[int, ...]:
     names, conserved = dataset.quantities, settings.conserved
     if settings.as_is:
         return (0,)
-    if not isinstance(conserved, int) and not len(conserved):
+    if conserved is None or (isinstance(conserved, Sized) and not len(conserved)):
         if len(names) > 1:
             raise InputError(
                 f"there are several quantities ({', '.join(names)}); name the conserved with "
                 "`conserved`"
             )
         return (0,)
-    wanted = [conserved] if isinstance(conserved, str | int) else conserved
+    wanted = conserved if is_sequence(conserved) else [conserved]
     if names == ("n",) and any(isinstance(x, str) and x.strip().lower() != "n" for x in wanted):
         raise InputError("the file has one quantity, n, which is conserved; leave out `conserved`")
     return conserved_places(dataset.form, conserved, names, len(names))
@@ -459,6 +460,7 @@ def _check_settings(dataset: Dataset, settings: Settings) -> None:
 
 
 def _require_regular(place: str, problem: Problem) -> None:
+    """Refuse a problem whose conserved charges have a singular covariance."""
     if problem.order > 1:
         try:
             nonzero_determinant(problem.covariance(), problem.domain, problem.singular)
@@ -484,6 +486,6 @@ def _taylor_plan(
     order: int,
     missing_zero: bool,
     odd_zero: bool,
-    limits_are_lifted: bool,  # What passed while they were lifted must be checked again.
+    limits_are_lifted: bool,  # Only for the cache: what passed without limits may fail with them.
 ) -> TaylorPlan:
     return TaylorPlan(given, [place], order, missing_zero=missing_zero, odd_zero=odd_zero)

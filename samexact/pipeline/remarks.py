@@ -40,7 +40,7 @@ _EXACT_DATA = "the measurements have no errors, so the errors shown come from th
 
 
 class Remarks:
-    """Warnings go to `warnings` at once, so that they are not lost if a record is refused."""
+    """Gathers the remarks. Warnings go to `warnings` at once, in case a record is refused."""
 
     def __init__(self, source: Source, conserved: Sequence[int], warnings: list[str]) -> None:
         dataset, settings, _ = source
@@ -206,7 +206,7 @@ class Remarks:
                 )
 
     def _cause(self) -> str:
-        """End a warning with the step that spoiled a variance that was sound in the file."""
+        """Word the end of a warning: which step made a sound variance of the file impossible."""
         settings = self._settings
         if settings.mu is not None:
             return "; the series in `mu` cannot be trusted this far"

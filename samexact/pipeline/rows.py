@@ -135,7 +135,7 @@ class RowMaker:
         return cost.with_jacobian()
 
     def _digits_for(self, chain: Chain) -> int | None:
-        """Return `rounds_to`, unless anything further is computed from the corrected cumulants."""
+        """Return the digits to solve to, or None if a later step needs the exact cumulants."""
         step = chain.conservation
         if step is None or step.net or step.method == "series":
             return None
@@ -155,7 +155,7 @@ class RowMaker:
             raise relocated(error, chain.given.place) from None
 
     def _adding_covariance(self, block: Block, result: Result) -> Block:
-        # The rows are the first of these, if the result goes to a higher order than they do.
+        # With `events` the result goes to a higher order than the rows, so cut the list to them.
         observables = self.wanted.observables(result.names, result.values)[: len(block.rows)]
         slopes = slopes_of(observables, result.duals())
         matrix = covariance_matrix(list(slopes.values()), result.covariance or {})

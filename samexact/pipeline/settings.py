@@ -170,7 +170,9 @@ def covariance_of(parameters: Sequence[Parameter]) -> Covariance:
 
 def listed_names(keyword: str, given: object) -> tuple[str, ...]:
     """Read names from "B,Q" or ["B", "Q"]."""
-    found = [name.strip() if isinstance(given, str) else name for name in _entries(given or ())]
+    if isinstance(given, str):
+        return tuple(name.strip() for name in given.split(",")) if given else ()
+    found: list[Any] = list(given) if isinstance(given, Iterable) else [given] * bool(given)
     if not all(isinstance(name, str) for name in found):
         raise InputError(f"`{keyword}` takes names, not {excerpt(given)}")
     return tuple(found)

@@ -69,7 +69,7 @@ class ChainStep(Protocol):
 
 
 class Transform:
-    """A step that is one formula for the values and for their slopes."""
+    """A step with one formula, which runs on rationals for values and on duals for errors."""
 
     def transform(self, cumulants: Values, domain: Domain) -> Values:
         raise NotImplementedError
@@ -93,7 +93,7 @@ class Conservation(NamedTuple):
     digits: int | None = None
 
     def problem_for(self, cumulants: Values) -> Problem:
-        """Put in new values. Those that are absent were read as zero when it was posed."""
+        """Put `cumulants` into the problem. Any that they lack keep the zero that was posed."""
         problem = self.problem
         first = problem.form.columns[0]
         values = {n: cumulants.get(n, x) for n, x in problem.inputs[first].items()}

@@ -111,6 +111,18 @@ def test_show_passes_on_where_its_values_came_from(run, refusal):
         assert "of a known volume" in refusal("show --events 100 --order 1", text)
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "error"),
+    [
+        ("k1,k2\n10(3),0\n", "--factorial", "0"),  # Poissonian, whatever the mean is.
+        ("C1,C2/C1\n10(3),1.0(1)\n", "", "0.1"),
+    ],
+)
+def test_the_json_of_show_keeps_the_correlations_that_it_brings_about(run, text, options, error):
+    (row,), _ = run("show --ratio 2/1", piped(text, f"show - --format json {options}"))
+    assert (row["exact"], row["error"]) == ("1", error)
+
+
 def test_show_names_a_ratio_that_it_cannot_give(run, refusal):
     text = "C5/C1,C4/C2\n3,2\n"
     assert "the ratio 4/2 is left out" in refusal("show --ratio 4/2", text)

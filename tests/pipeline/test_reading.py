@@ -156,3 +156,13 @@ def test_a_sweep_in_python():
     (problem,) = read("T,chi2\n150,2\n")
     found = {x.labels["alpha"]: x.correct()[2] for x in problem.sweep(alpha=[Fraction(1, 3), 0.5])}
     assert found == {"1/3": Fraction(4, 9), "0.5": Fraction(1, 2)}
+
+
+def test_names_and_counts_may_come_from_numpy_and_pandas():
+    numpy, pandas = pytest.importorskip("numpy"), pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"run": ["a"], "cut": ["b"], "n": [2], "chi": [8]})
+    (problem,) = samexact.read(frame, by=frame.columns[:2], alpha="1/2")
+    assert problem.labels == {"run": "a", "cut": "b"}
+    assert problem.correct(conserved=numpy.int64(1))[2] == problem.correct(conserved=None)[2] == 2
+    with pytest.raises(samexact.InputError, match="conserved"):
+        problem.correct(conserved=0.5)
