@@ -79,7 +79,13 @@ def open_events(
     """Find the header of a text table of events. `columns` replaces it."""
     knows = _USUAL_NAMES.union(chosen.named).__contains__
     advice = "add a line such as p,pbar above the events, or give `columns`"
-    return open_table(pieces, HeaderRule(knows, any, advice, is_entry=looks_numeric), columns)
+    return open_table(
+        pieces, HeaderRule(knows, _is_header, advice, is_entry=looks_numeric), columns
+    )
+
+
+def _is_header(names: Sequence[str]) -> bool:
+    return any(names) and not any(map(looks_numeric, names))
 
 
 def count_events(

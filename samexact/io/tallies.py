@@ -1,16 +1,18 @@
 """Merge the equal rows of a long table: events to a histogram, and sources to their means."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from functools import cache, partial
-from operator import attrgetter, mul
+from itertools import chain, islice
+from operator import attrgetter, indexOf, mul
 from typing import Any, NamedTuple
 
 from samexact import limits, parallel
 from samexact.errors import InputError, SamexactError
 from samexact.io.dataset import MODEL_LABELS
 from samexact.io.python_tables import PythonTable
+from samexact.io.reading import collector_paused
 from samexact.io.reading.table import heads_remarks
 from samexact.io.streaming import Doubts, NumberBlock, RowLabels, TableHead, TableStart, TextPiece
 from samexact.numbers import Number
@@ -18,6 +20,9 @@ from samexact.numbers.parsing import parse_number
 
 # The distinct rows stay in memory, at about 200 bytes each. There is no limit on the others.
 MOST_DISTINCT_ROWS = 1_000_000
+# Events repeat, and the more lines are counted together, the fewer have to be parsed.
+_PIECES_IN_A_BATCH = 16
+_MOST_DISTINCT_LINES = 100_000
 
 # The total weight of each tuple of values. Whole values are Python's integers.
 Histogram = dict[tuple[Number, ...], Number]
@@ -64,21 +69,26 @@ def tally(
     labels = [*columns.labels, *([] if columns.bins is None else [columns.bins])]
     are_numbers = [n == columns.bins or is_model_label(table.names[n]) for n in labels]
     if isinstance(table, PythonTable):
-        blocks = table.blocks(columns.numbers, labels)
-        return _merged(((_weights(block, columns), Doubts()) for block in blocks), are_numbers)
-    read = partial(_tally_piece, TableHead(table, columns.numbers, labels), columns)
-    with closing(parallel.ordered_map(read, table.pieces, jobs, scheduler)) as parts:
-        return _merged(parts, are_numbers)
-
-
-def _merged(
-    parts: Iterable[tuple[_Weights, Doubts]], are_numbers: Sequence[bool]
-) -> tuple[dict[RowLabels, Histogram], list[str]]:
+        total = _Weights()
+        for block in table.blocks(columns.numbers, labels):
+            _enforce_distinct(_add_weights(total, block, columns))
+        return _histograms(total, are_numbers), []
     total, doubts = _Weights(), Doubts()
-    for weights, later in parts:
-        doubts.merge(later)
-        total.update(weights)
-        limits.enforce("the number of distinct rows so far", len(total), MOST_DISTINCT_ROWS)
+    read = partial(_tally_batch, TableHead(table, columns.numbers, labels), columns)
+    with closing(parallel.ordered_map(read, _batches(table.pieces), jobs, scheduler)) as parts:
+        for weights, later in parts:
+            doubts.merge(later)
+            total.update(weights)
+            _enforce_distinct(total)
+    return _histograms(total, are_numbers), list(doubts.warnings.values())
+
+
+def _enforce_distinct(total: _Weights) -> None:
+    limits.enforce("the number of distinct rows so far", len(total), MOST_DISTINCT_ROWS)
+
+
+def _histograms(total: _Weights, are_numbers: Sequence[bool]) -> dict[RowLabels, Histogram]:
+    """Split the rows by their labels. `are_numbers` marks those that are compared by value."""
     count, spellings = len(are_numbers), dict[tuple[int, object], str]()
 
     @cache
@@ -94,7 +104,7 @@ def _merged(
         histogram, values = histograms[first_spelling(row[:count])], row[count:]
         if weight:
             histogram[values] = histogram.get(values, 0) + weight
-    return dict(histograms), list(doubts.warnings.values())
+    return dict(histograms)
 
 
 def _value_or_text(label: str) -> object:
@@ -103,29 +113,59 @@ def _value_or_text(label: str) -> object:
     return label
 
 
-def _tally_piece(
-    head: TableHead, columns: TallyColumns, piece: TextPiece
+def _batches(pieces: Iterator[TextPiece]) -> Iterator[list[TextPiece]]:
+    """Group the pieces. The first stays alone, since it holds the header."""
+    yield [next(pieces)]
+    while batch := list(islice(pieces, _PIECES_IN_A_BATCH)):
+        yield batch
+
+
+def _tally_batch(
+    head: TableHead, columns: TallyColumns, pieces: Sequence[TextPiece]
 ) -> tuple[_Weights, Doubts]:
-    """Tally one piece. Events repeat, so each distinct line is parsed once where that is safe."""
-    lines, first = piece.text.split("\n"), piece.lines_before + 1
-    repeats = Counter(lines[:-1])
-    has_whole_rows = first > 1 and not lines[-1] and not any(x.count('"') % 2 for x in repeats)
-    if has_whole_rows and 2 * len(repeats) < len(lines):
-        distinct, times = list(repeats), list(repeats.values())
+    with collector_paused():
         with suppress(SamexactError):  # A message needs the true line, so it comes from below.
-            block = head.read(TextPiece(piece.lines_before, "\n".join([*distinct, ""])))
-            if block.doubts and not block.doubts.warnings:
-                marks = block.doubts.marks.items()
-                doubts = Doubts({}, {x: first + lines.index(distinct[n - first]) for x, n in marks})
-                return _weights(block, columns, [times[n - first] for n in block.numbers]), doubts
-    block = head.read(piece)
-    return _weights(block, columns), block.doubts or Doubts()
+            if found := _tally_distinct_lines(head, columns, pieces):
+                return found
+        total, doubts = _Weights(), Doubts()
+        for block in map(head.read, pieces):
+            doubts.merge(block.doubts or Doubts())
+            _add_weights(total, block, columns)
+        return total, doubts
 
 
-def _weights(
-    block: NumberBlock, columns: TallyColumns, times: Iterable[Number] | None = None
+def _tally_distinct_lines(
+    head: TableHead, columns: TallyColumns, pieces: Sequence[TextPiece]
+) -> tuple[_Weights, Doubts] | None:
+    """Parse each distinct line once. Return None if there are too many, or any doubt."""
+    repeats, first = Counter[str](), pieces[0].lines_before + 1
+    for piece in pieces:
+        *lines, unfinished = piece.text.split("\n")
+        repeats.update(lines)
+        if first == 1 or unfinished or len(repeats) > _MOST_DISTINCT_LINES:
+            return None
+    distinct, times = list(repeats), list(repeats.values())
+    text = "\n".join([*distinct, ""])
+    if '"' in text and any(line.count('"') % 2 for line in distinct):  # A cell spans lines.
+        return None
+    block = head.read(TextPiece(first - 1, text))
+    if not block.doubts or block.doubts.warnings:
+        return None
+    marks = {}
+    for mark, number in block.doubts.marks.items():
+        every = chain.from_iterable(piece.text.split("\n")[:-1] for piece in pieces)
+        marks[mark] = first + indexOf(every, distinct[number - first])
+    total = _add_weights(_Weights(), block, columns, [times[n - first] for n in block.numbers])
+    return total, Doubts({}, marks)
+
+
+def _add_weights(
+    total: _Weights,
+    block: NumberBlock,
+    columns: TallyColumns,
+    times: Iterable[Number] | None = None,
 ) -> _Weights:
-    """Add up the weights of equal rows. A row of `block` stands for so many `times`."""
+    """Add the rows of `block` to `total`, and return that. A row stands there so many `times`."""
     values = list(map(_whole_if_possible, block.columns))
     if columns.weight is not None:
         weights, what = values.pop(), "a number of events" if columns.counts_events else "a mean"
@@ -140,10 +180,10 @@ def _weights(
         times = weights if times is None else map(mul, weights, times)
     rows = zip(*zip(*block.labels, strict=True), *values, strict=True)
     if times is None:
-        return Counter(rows)
-    total = _Weights()
-    for row, weight in zip(rows, times, strict=True):
-        total[row] += weight
+        total.update(rows)
+    else:
+        for row, weight in zip(rows, times, strict=True):
+            total[row] = total.get(row, 0) + weight
     return total
 
 

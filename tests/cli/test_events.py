@@ -218,6 +218,17 @@ def test_bad_input_is_refused_with_its_place(events, text, options, message):
     assert message in result.stderr
 
 
+def test_a_late_decimal_comma_is_found_among_lines_that_repeat(events):
+    rows = ["1\t1"] * 300 + ["1\t1.500"] * 9 + ["1\t1"] * 2000 + ["1\t0,5"] + ["1\t1"] * 9
+    refused = events("a\tb\n" + "\n".join([*rows, ""])).stderr
+    assert "decimal points (line 302) and decimal commas (line 2311)" in refused
+
+
+def test_a_label_may_span_lines(events):
+    rows = "".join(f'"a\n{n % 2}",{n % 2 * 5}\n' for n in range(500))
+    assert values(events("run,n\nb,1\n" + rows, "--by", "run", "--order", 1)) == [1, 0, 5]
+
+
 def test_doubts_are_warnings(events):
     assert "line 402 has no line end" in events(PAIRS + "4,1").stderr
     assert "'count' is taken as a quantity; if it is none, see --count" in (
