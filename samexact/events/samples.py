@@ -85,7 +85,9 @@ def open_events(
 
 
 def _is_header(names: Sequence[str]) -> bool:
-    return any(names) and not any(map(looks_numeric, names))
+    """Accept any names but those that stand for numbers, which belong to an event."""
+    are_values = (looks_numeric(x) or x.lower() in ("nan", "inf", "na", "n/a") for x in names)
+    return any(names) and not any(are_values)
 
 
 def count_events(

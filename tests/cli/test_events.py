@@ -202,6 +202,7 @@ def test_a_damaged_covariance_is_refused(events, cli, change, message):
         (PAIRS, ["--quantities", "K"], "there is no column 'K', only 'p', 'pbar'"),
         (PAIRS, ["--quantities", "p", "--bins", "p"], "the options name 'p' twice"),
         (PAIRS, ["--count", "p", "--bins", "pbar"], "nothing is left for a quantity"),
+        ("Np\nNaN\n1\n2\n", [], "line 2, column 'Np': 'NaN' is not a finite number"),
         (PAIRS[7:], [], "no header names the columns"),
         (PAIRS, ["--order", 0], "at least 1"),
         (PAIRS, ["--order", 60], "above the limit"),
