@@ -52,6 +52,8 @@ class EventColumns:
             raise InputError(f"the options name {excerpt(names[twice[0]])} twice")
         weight, bins = (place[name] if name else None for name in (self.count, self.bins))
         if isinstance(table, PythonTable) and table.counts is not None:
+            if weight not in (None, table.counts):
+                raise InputError("a histogram has its own numbers of events; leave out `count`")
             weight = table.counts
         free = [n for n in range(len(names)) if n not in (*taken, weight)]
         labels = [place[x] for x in self.by] + [n for n in free if is_model_label(names[n])]

@@ -13,7 +13,7 @@ from tests.benchmarks import commands, correction
 
 MODULES = [
     *("release", "sweep", "inverse", "fireball", "reading", "tables", "formulas", "lhc"),
-    *("digits", "doubles", "singularity"),
+    *("digits", "events", "doubles", "singularity"),
 ]
 
 
