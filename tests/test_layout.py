@@ -14,8 +14,8 @@ PUBLIC = ["__init__", "partitions", "paper", "physics", "analysis", "tables", "a
 LEVELS = [
     *("errors", "lazy", "limits", "extras", "indices", "numbers", "cost", "cumulants"),
     *("arguments", "algebra", "core", "transforms", "stability", "codegen", "vectorized"),
-    *("examples", "parallel", "io", "events", "models", "pipeline", "reference", "checking"),
-    *(*PUBLIC, "cli", "__main__"),
+    *("examples", "parallel", "io", "events", "models", "pipeline", "sweeps", "reference"),
+    *("checking", *PUBLIC, "cli", "__main__"),
 ]
 FILES = sorted(PACKAGE.rglob("*.py"))
 

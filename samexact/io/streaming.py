@@ -260,11 +260,12 @@ class TableHead:
     def _note_mark(
         self, mark: str, rows: Sequence[Sequence[str]], numbers: Sequence[int], doubts: Doubts
     ) -> None:
-        """Record the first line whose values depend on `mark` being the decimal mark."""
-        for number, cells in zip(numbers, rows, strict=True):
-            if any("." in cells[n] or "," in cells[n] for n in self.values):
-                doubts.marks[mark] = number
-                return
+        """Record a line that shows `mark` to be the decimal mark, by it or by its thousands."""
+        for sign in mark, "," if mark == "." else ".":
+            for number, cells in zip(numbers, rows, strict=True):
+                if any(sign in cells[n] for n in self.values):
+                    doubts.marks[mark] = number
+                    return
 
     def _table(self, piece: TextPiece) -> CellTable:
         """Split a piece into rows, numbered by their lines in the whole file."""

@@ -134,6 +134,11 @@ def test_a_late_decimal_comma_does_not_leave_earlier_points_as_they_were(
     assert Fraction(rows_of(fireball(file("1500")))[0]["in"]) == total
 
 
+def test_the_line_of_the_decimal_comma_is_named_among_points(fireball):
+    text = "volume\talpha\tchi2\n" + "1.500\t1\t1\n" * 100 + "1.002,5\t1\t1\n"
+    assert "decimal points (line 2) and decimal commas (line 102)" in fireball(text).stderr
+
+
 def test_a_character_across_the_end_of_the_first_piece_stays_whole(fireball):
     for pad in range(4):
         label = "x" * pad + "χ€" * 60
