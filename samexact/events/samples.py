@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import starmap
 from typing import Any, NamedTuple
 
-from samexact.arguments import read_order
+from samexact.arguments import read_order, shown
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, LimitError, excerpt, located, warn
 from samexact.events.estimates import SampleEstimate, enforce_shape, estimate
@@ -17,8 +17,16 @@ from samexact.io.python_tables import PythonTable, named_columns, python_table, 
 from samexact.io.reading.splitting import looks_numeric
 from samexact.io.reading.table import HeaderRule, listing, require_distinct
 from samexact.io.streaming import RowLabels, TableStart, TextPiece, open_table
-from samexact.io.tallies import Histogram, TallyColumns, is_model_label, may_be_quantity, tally
+from samexact.io.tallies import (
+    Histogram,
+    TallyColumns,
+    is_missing,
+    is_model_label,
+    may_be_quantity,
+    tally,
+)
 from samexact.numbers.conversion import is_sequence, to_fraction
+from samexact.numbers.rounding import shortest_text
 
 # Any name may head a column. These, and those that the options give, mark a line as the header.
 _USUAL_NAMES = frozenset(["p", "pbar", "n", "net", "B", "Q", "S", "K", "count", "events"])
@@ -88,7 +96,7 @@ def open_events(
 
 def _is_header(names: Sequence[str]) -> bool:
     """Accept any names but those that stand for numbers, which belong to an event."""
-    are_values = (looks_numeric(x) or x.lower() in ("nan", "inf", "na", "n/a") for x in names)
+    are_values = (looks_numeric(x) or is_missing(x) or x.lower() == "inf" for x in names if x)
     return any(names) and not any(are_values)
 
 
@@ -100,16 +108,24 @@ def count_events(
     scheduler: str | None = None,
 ) -> tuple[list[EventSample], list[str]]:
     """Return the samples of a table, and the warnings."""
-    unnamed = [table.names[n] for n in positions.values if not chosen.quantities]
+    quantities = [table.names[n] for n in positions.values]
     doubts = [
         f"{excerpt(name)} is taken as a quantity; if it is none, see `{option}`"
-        for name in unnamed
-        if (option := _NO_QUANTITIES.get(name.lower()))
+        for name in quantities
+        if not chosen.quantities and (option := _NO_QUANTITIES.get(name.lower()))
     ]
     try:
         histograms, warnings = tally(table, positions, jobs, scheduler)
     except LimitError as error:  # A column that numbers the events makes every row distinct.
         raise LimitError("; ".join([str(error), *doubts])) from None
+    for place, name in enumerate(quantities):
+        values = (point[place] for each in histograms.values() for point in each)
+        if part := next((x for x in values if x.denominator != 1), None):
+            example = shown(shortest_text(part))
+            doubts.append(
+                f"{excerpt(name)} has values that are not whole, such as {example}; if it is a "
+                "count, check the separator of the columns, or the centres of the bins"
+            )
     samples = defaultdict(list)
     for key, histogram in histograms.items():
         samples[key[: len(positions.labels)]].append(histogram)
@@ -195,6 +211,12 @@ def _from_python(
     order = read_order(order)
     if counts is None and isinstance(events, Mapping) and _is_histogram(events):
         events, counts = list(events), list(events.values())
+    name_of_series = getattr(events, "name", None) if getattr(events, "ndim", 0) == 1 else None
+    if counts is None and name_of_series in ("count", "proportion"):
+        raise InputError(
+            "this Series looks like the result of value_counts; pass its index as the events and "
+            "itself as `counts`, or else rename it"
+        )
     columns = _columns_of(events)
     extra = {}
     for option, given in ("counts", counts), ("bins", bins):
@@ -204,6 +226,11 @@ def _from_python(
             extra[option] = option, given
     if not columns:
         raise InputError("the events have no column of a quantity")
+    for name, _ in columns:
+        if str(name).lower() in _NO_QUANTITIES:
+            warn(
+                f"{excerpt(name)} is taken as a quantity; drop it, or name it in `counts` or `bins`"
+            )
     size, place = len(columns), {option: len(columns) + n for n, option in enumerate(extra)}
     enforce_shape(size, order, with_covariance=with_covariance)
     chosen = TallyColumns(range(size), (), place.get("counts"), True, place.get("bins"))

@@ -38,7 +38,7 @@ class PythonTable(NamedTuple):
         for block in self.raw([*values, *labels]):
 
             def place(row: int, column: int, start: int = start) -> str:
-                name = excerpt(self.names[values[column]])
+                name = excerpt(self.names[(*values, *labels)[column]])
                 return f"{self.word} {start + row}, {self.column_word} {name}"
 
             exact = [_exact(block[n], n, place) for n in range(len(values))]

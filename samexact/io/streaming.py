@@ -119,7 +119,8 @@ class PlacedEntry(NamedTuple):
 class NumberBlock(NamedTuple):
     """Some rows, as one list of exact numbers for each column, and the `labels` of each row.
 
-    `place(row, column)` names an entry. Rows from a file also have line `numbers` and `doubts`.
+    `place(row, column)` names an entry, where the labels count as the last columns. Rows from a
+    file also have line `numbers` and `doubts`.
     """
 
     columns: Sequence[Sequence[Number]]
@@ -220,7 +221,7 @@ class TableHead:
             doubts.warnings["end"] = f"line {last} {CUT_OFF}"
 
         def place(row: int, column: int) -> str:
-            return self._place(numbers[row], rows[row], self.values[column])
+            return self._place(numbers[row], rows[row], (*self.values, *self.labels)[column])
 
         # Labels that differ only in their kind of blank look alike, and are the same.
         labels = [[" ".join(cells[n].split()) for cells in rows] for n in self.labels]

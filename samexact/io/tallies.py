@@ -13,7 +13,7 @@ from samexact.errors import InputError, SamexactError
 from samexact.io.dataset import MODEL_LABELS
 from samexact.io.python_tables import PythonTable
 from samexact.io.reading import collector_paused
-from samexact.io.reading.table import heads_remarks
+from samexact.io.reading.table import EMPTY, heads_remarks
 from samexact.io.streaming import Doubts, NumberBlock, RowLabels, TableHead, TableStart, TextPiece
 from samexact.numbers import Number
 from samexact.numbers.parsing import parse_number
@@ -57,6 +57,10 @@ def is_model_label(name: str) -> bool:
 def may_be_quantity(name: str) -> bool:
     """Tell whether a column that no option names is a quantity."""
     return bool(name) and not is_model_label(name) and not heads_remarks(name)
+
+
+def is_missing(cell: str) -> bool:
+    return cell in EMPTY or cell.lower() in ("nan", "na", "n/a", "#n/a", "<na>", "none", "null")
 
 
 def tally(
@@ -166,6 +170,12 @@ def _add_weights(
     times: Iterable[Number] | None = None,
 ) -> _Weights:
     """Add the rows of `block` to `total`, and return that. A row stands there so many `times`."""
+    if columns.bins is not None:
+        bins = [labels[-1] for labels in block.labels]
+        if missing := [name for name in set(bins) if is_missing(name)]:
+            raise InputError(
+                f"{block.place(min(map(bins.index, missing)), -1)}: the bin is missing"
+            )
     values = list(map(_whole_if_possible, block.columns))
     if columns.weight is not None:
         weights, what = values.pop(), "a number of events" if columns.counts_events else "a mean"

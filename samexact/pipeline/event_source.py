@@ -179,10 +179,9 @@ def _read_efficiencies(given: Efficiency) -> dict[str, Parameter]:
     elif isinstance(given, str):
         pairs = [part.rpartition("=")[::2] for part in given.split(",")]
     pairs = [(name.strip(), x) for name, x in pairs]
-    found = {name: read_fraction(n, x) for n, (name, x) in enumerate(pairs)}
-    if len(found) < len(pairs) or ("" in found and len(found) > 1):
-        raise InputError("give one number, or name each quantity once, as in p=0.8,pbar=0.7")
-    return found
+    if len(names := dict(pairs)) < len(pairs) or ("" in names and len(names) > 1):
+        raise InputError("give one number such as 0.8, or each name once, as in p=0.8,pbar=0.7")
+    return {name: read_fraction(n, x) for n, (name, x) in enumerate(pairs)}
 
 
 def _for_each_quantity(

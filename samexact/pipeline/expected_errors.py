@@ -40,8 +40,9 @@ def highest_order(rows: Sequence[WantedRow]) -> int:
 
 def _needed(rows: Sequence[WantedRow], names: Sequence[str]) -> dict[Index, Index]:
     """List the cumulants that the errors need, as {index in the quantities used: full index}."""
-    used = sorted({place for row in rows for n in row.indices() for place, k in enumerate(n) if k})
-    enforce_shape(len(used := used or [0]), order := highest_order(rows), with_covariance=True)
+    places = {place for row in rows for n in row.indices() for place, k in enumerate(n) if k}
+    used, order = sorted(places) or [0], highest_order(rows)
+    enforce_shape(len(used), order, with_covariance=True)
     return {
         n: tuple(dict(zip(used, n, strict=True)).get(place, 0) for place in range(len(names)))
         for n in indices_up_to(len(used), 2 * order)
@@ -114,10 +115,11 @@ def plan_for_events(source: Source, rows: RowMaker, count: object) -> tuple[Plan
         if any(chain.is_relative for chain in chains):
             raise InputError("it needs the size of the system, which ratios alone do not give")
         if dataset.form is UNIFORM and settings.volume is None:
-            cure = "correct it first, with a volume" if settings.as_is else "give `volume`, or VT³"
+            cure = "correct it first, with a volume" if settings.as_is else "give VT³ with `volume`"
             raise InputError(f"it needs the size of the system, and chi does not give it; {cure}")
-        if dataset.origin in ("uncorrect", "chi") or dataset.recorded.get("volume") == "1":
-            raise InputError("it needs cumulants of a known volume, and these results are not such")
+        is_chi = settings.as_is and dataset.origin in ("uncorrect", "chi")
+        if is_chi or dataset.recorded.get("volume") == "1":
+            raise InputError("it needs the size of the system, which these results do not give")
     if wanted.ratio or wanted.observable:
         order = highest_order(wanted.observables(names, chains[0].indices()))
     else:
@@ -166,9 +168,8 @@ def statistical_error(
     if not values:
         raise InputError("cumulants is empty")
     size = len(next(iter(values)))
-    known = (
-        names_of(cumulants) if names is None else read_names(names, size)
-    ) or placeholder_names(size)
+    given = names_of(cumulants) if names is None else read_names(names, size)
+    known = given or placeholder_names(size)
     wanted = Wanted(listed_texts("define", define), observable=listed_texts("formula", [formula]))
     rows = wanted.observables(known, values)
     require_orders(rows, known, values)

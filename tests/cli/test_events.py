@@ -203,11 +203,16 @@ def test_a_damaged_covariance_is_refused(events, cli, change, message):
         (PAIRS, ["--quantities", "p", "--bins", "p"], "the options name 'p' twice"),
         (PAIRS, ["--count", "p", "--bins", "pbar"], "nothing is left for a quantity"),
         ("Np\nNaN\n1\n2\n", [], "line 2, column 'Np': 'NaN' is not a finite number"),
+        (
+            PAIRS + "4,nan\n" + "4,0\n" * 99,
+            ["--bins", "pbar"],
+            "line 402, column 'pbar': the bin is",
+        ),
         (PAIRS[7:], [], "no header names the columns"),
         (PAIRS, ["--order", 0], "at least 1"),
         (PAIRS, ["--order", 60], "above the limit"),
         (PAIRS, ["--efficiency", "K=0.5"], "--efficiency: there is no quantity 'K'"),
-        (PAIRS, ["--efficiency", "0,8"], "--efficiency: "),
+        (PAIRS, ["--efficiency", "0,8"], "--efficiency: give one number such as 0.8"),
         (PAIRS, ["--efficiency", "p=1.2"], "--efficiency: it is a probability"),
         (PAIRS, ["--efficiency", "p=0.5", "--efficiency", "P=0.6"], "names a quantity twice"),
         (SEVEN + "-1\n", ["--efficiency", "0.5"], "is for counts of particles, and 'n' has the"),
@@ -231,6 +236,7 @@ def test_a_label_may_span_lines(events):
 
 
 def test_doubts_are_warnings(events):
+    assert "'p' has values that are not whole" in events(PAIRS[7:], "--columns", "p").stderr
     assert "line 402 has no line end" in events(PAIRS + "4,1").stderr
     assert "'count' is taken as a quantity; if it is none, see --count" in (
         events(PAIRS.replace("pbar", "count")).stderr

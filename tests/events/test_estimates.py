@@ -186,6 +186,11 @@ def test_one_quantity_may_be_a_series_or_hold_decimals():
     assert (k.names, k) == (("pt",), {1: Fraction("0.3"), 2: Fraction("0.07")})
 
 
+def test_a_column_that_is_hardly_a_quantity_gets_a_warning():
+    with pytest.warns(SamexactWarning, match="'count' is taken as a quantity"):
+        sample_cumulants({"p": [1, 2], "count": [5, 6]}, 1)
+
+
 def test_small_bins_are_dropped_with_a_warning():
     with pytest.warns(SamexactWarning, match="dropped: 2 of them, with 3 of the 10 events"):
         k = sample_cumulants([*SEVEN, 50, 60, 70], 3, bins=[*"aaaaaaabbc"])
@@ -206,6 +211,9 @@ def test_small_bins_are_dropped_with_a_warning():
         ([1, 2], {"counts": [5, 0.5]}, "weighted events are not covered"),
         ([1, 2], {"counts": [5]}, "column 'counts' has 1 entries"),
         (COLUMNS, {"counts": "weight"}, "there is no column 'weight'"),
+        (pandas.Series([1, 1, 2, 5]).value_counts(), {}, "the result of value_counts"),
+        ([1, 2, 3], {"bins": [1, None, 1]}, "row 2, column 'bins': the bin is missing"),
+        ([1, 2, 3], {"bins": pandas.cut([1, 1, 9], [0, 2])}, "row 3, column 'bins': the bin is"),
         ({1, 2, 3}, {}, "must be a list, an array or a table"),
     ],
 )
