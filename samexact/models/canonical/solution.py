@@ -17,7 +17,7 @@ from samexact.errors import InputError, SingularError, located
 from samexact.indices import Index, enforce_index_limits, indices_up_to
 from samexact.models.canonical.digits import Comparison
 from samexact.models.canonical.quadrature import Quadrature, Terms, whole_above
-from samexact.models.canonical.support import find_support, require_reachable
+from samexact.models.canonical.support import NO_SUM, find_support, is_reachable
 from samexact.models.canonical.system import SaddlePoint, System
 from samexact.numbers.balls import BALLS, flint_settings
 
@@ -92,10 +92,9 @@ class _Solver:
                 f"the partition function at {self._system.request.total_text} is negative: the "
                 "volume has too few states for so many fermions"
             )
+        self._is_reachable = self._is_reachable or is_reachable(self._support)
         if not self._is_reachable:
-            with located(self._unreachable):
-                require_reachable(self._support)
-            self._is_reachable = True
+            raise InputError(f"{self._unreachable}: {NO_SUM}")
 
     def _sam(self, finite_size: int, bits: int) -> tuple[dict[Index, arb] | None, float]:
         """Enclose SAM's cumulants: the general form, for the totals at the saddle."""

@@ -17,7 +17,9 @@ from samexact.indices import add_indices, unit_index
 # One whole number for each conserved charge.
 Charges = tuple[int, ...]
 
-_MOST_STEPS = 5_000_000  # About three seconds.
+_MOST_STEPS = 5_000_000  # Three to ten seconds.
+_STEPS = "the number of steps in the search for sources that add up to the totals"
+NO_SUM = "no whole numbers of the sources add up to it"
 
 
 class Support(NamedTuple):
@@ -34,7 +36,8 @@ class Support(NamedTuple):
 def find_support(charges: Collection[Charges], totals: Charges) -> Support:
     """Drop the sources that the totals rule out, and reduce the charges of the others."""
     usable, opposite = sorted(charges), tuple(-total for total in totals)
-    # Every source can occur just if all, with −Q, add up to zero with positive coefficients.
+    # Every source can occur if the charges and −Q, each with a positive factor, add up to zero.
+    # If they cannot, a plane has them all on one side, and only sources in that plane can occur.
     while True:
         vectors = [*usable, opposite]
         normal = _separating_plane(vectors, [-sum(x) for x in zip(*vectors, strict=True)])
@@ -49,7 +52,7 @@ def find_support(charges: Collection[Charges], totals: Charges) -> Support:
     return Support(coordinates, _coordinates(totals, basis), len(usable) < len(charges))
 
 
-def require_reachable(support: Support) -> None:
+def is_reachable(support: Support) -> bool:
     """Search for sources that add up to the totals. Charges of 2 and 3 cannot make 1, say.
 
     By Steinitz's lemma, such sources can be put in a sequence whose partial sums stay within
@@ -62,14 +65,15 @@ def require_reachable(support: Support) -> None:
     seen, waiting, visited = {origin}, [origin], 0
     while totals not in seen:
         if not waiting:
-            raise InputError("no whole numbers of the sources add up to it")
+            return False
         visited += len(steps)
-        limits.enforce("the number of steps in the search for these totals", visited, _MOST_STEPS)
+        limits.enforce(_STEPS, visited, _MOST_STEPS)
         point = waiting.pop()
         reached = {add_indices(point, q) for q in steps} - seen
         inside = [x for x in reached if all(map(range.__contains__, ranges, x))]
         seen.update(inside)
         waiting += sorted(inside, key=lambda x: -sum(map(abs, map(sub, x, totals))))
+    return True
 
 
 def _separating_plane(vectors: Sequence[Charges], target: Sequence[int]) -> list[Any] | None:
@@ -102,7 +106,7 @@ def _coordinates(vector: Charges, basis: Sequence[Charges]) -> Charges:
         found.append(vector[pivot] // row[pivot])
         vector = tuple(x - found[-1] * entry for x, entry in zip(vector, row, strict=True))
     if any(vector):
-        raise InputError("no whole numbers of the sources add up to it")
+        raise InputError(NO_SUM)
     return tuple(found)
 
 

@@ -171,6 +171,15 @@ def test_which_totals_can_be_made():
                 physics.canonical_sources(*call, digits=1)
 
 
+def test_a_search_that_gives_up_does_not_call_the_totals_unreachable(monkeypatch):
+    # Only the rare source makes an odd total, so the first ball around Z covers zero.
+    table = columns("Bn", {(2, 0): HALF, (1, 1): Fraction(1, 10**60)})
+    assert physics.canonical_sources(table, {"B": 41}, 1, digits=3).canonical[1] > 0.999
+    monkeypatch.setattr("samexact.models.canonical.support._MOST_STEPS", 10)
+    with pytest.raises(LimitError, match=r"^the number of steps in the search"):
+        physics.canonical_sources(table, {"B": 41}, 1, digits=3)
+
+
 def test_a_total_far_beyond_the_means_of_large_charges():
     # 2a + 3b = 31 has five solutions.
     weights = {
