@@ -108,7 +108,7 @@ def test_show_passes_on_where_its_values_came_from(run, refusal):
     assert "no effect of conservation" in run("uncorrect --alpha .2", chi)[1]
     per_volume = piped("chi1,chi2\n4,4\n", "correct - --alpha .2 --format json", show)
     for text in (chi, per_volume):
-        assert "of a known volume" in refusal("show --events 100 --order 1", text)
+        assert "size of the system" in refusal("show --events 100 --order 1", text)
 
 
 @pytest.mark.parametrize(
