@@ -70,8 +70,8 @@ def check_net_inverse(problem: Problem, q: Number, ratio: Number, runs: int) -> 
             "C2/C1"
         )
     order = problem.order
-    bits = bits_at_order(order, [problem.alpha, q, ratio], problem.inputs["ce"]) * order
-    enforce_cost(runs * order**4, bits)
+    bits = bits_at_order(order, [problem.alpha, q, ratio], problem.inputs["ce"])
+    enforce_cost(runs * order**4 / 8, bits * (1 + order / 10))  # Each order adds a denominator.
 
 
 def solve_net_inverse(
