@@ -3,7 +3,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from samexact.pipeline import plan, rows
+from samexact.pipeline import chains, rows
 from tests.pipeline.differences import propagated
 
 WITH_ALPHA = "energy,alpha,chi2\n7.7,0.25,16\n11.5,1/2,16\n"
@@ -76,7 +76,7 @@ def test_an_example_of_the_other_direction(refusal):
 
 @pytest.mark.parametrize(("order", "estimates"), [(4, 1), (14, 3)])
 def test_each_record_is_posed_and_estimated_at_most_once(run, monkeypatch, order, estimates):
-    monkeypatch.setattr(plan, "pose", pose := Mock(wraps=plan.pose))
+    monkeypatch.setattr(chains, "pose", pose := Mock(wraps=chains.pose))
     monkeypatch.setattr(rows, "estimate", cost := Mock(wraps=rows.estimate))
     run(f"correct --alpha 0.1,0.2 --order {order} --missing-zero", "T,chi2\n1,1\n2,2\n3,3\n")
     assert (pose.call_count, cost.call_count) == (3, estimates)
