@@ -1,6 +1,6 @@
 """Sums over colored partitions, without listing them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import lru_cache
 from math import comb
@@ -23,6 +23,7 @@ class BellTable:
         self.size = 0
         self.sums: dict[Index, list[Number]] = {(0,) * colors: [one]}
         self._zero = zero
+        self._convert: Callable[[Number], Number] | None = None
         self._weights: list[list[Number]] = [[] for _ in range(colors)]
 
     def grow(self) -> None:
@@ -38,6 +39,11 @@ class BellTable:
         for column in sums.values():
             column.append(zero)
         self._sum_partitions(most_blocks=size)
+
+    def hold_as(self, convert: Callable[[Number], Number]) -> None:
+        """Keep the sums in a quicker type from now on, whose products and sums round alike."""
+        self.sums = {m: list(map(convert, column)) for m, column in self.sums.items()}
+        self._zero, self._convert = convert(self._zero), convert
 
     def without_blocks_above(self, largest: int, size: int) -> "BellTable":
         """Make the table for `size` elements, in which no block is larger than `largest`.
@@ -60,6 +66,8 @@ class BellTable:
         for color, weights in enumerate(self._weights):
             # The block of the new element takes j − 1 of the others; the rest have one block less.
             first_block = list(map(mul, binomials(size - 1), weights))
+            if self._convert:
+                first_block = list(map(self._convert, first_block))
             rest = sums[_one_color(self.colors, color, 1)]
             for count in range(2, most_blocks + 1):
                 column = sums[_one_color(self.colors, color, count)]

@@ -34,6 +34,7 @@ class Floats(Domain):
 
     def __init__(self, precision: str | int) -> None:
         super().__init__(gmpy2.mpfr(1))
+        self.precision = precision
         self._context: Any
         if isinstance(precision, str):
             bits, exponent_bits = FORMATS[precision]
@@ -59,9 +60,21 @@ class Floats(Domain):
         return Rational(number) if number.is_finite() else None
 
 
+class _PlainZero(float):
+    """From Python 3.12, `sum` compensates its rounding if it starts from a float, but not this."""
+
+
+def _partitions(problem: Problem) -> dict[Index, Number]:
+    """Run ours for each order. The processor's doubles round as MPFR's do, five times as fast."""
+    is_double = isinstance(problem.domain, Floats) and problem.domain.precision == "double"
+    if is_double and len(problem.observed) == len(problem.conserved) == 1:
+        return bell_sums.solve_plain_by_order(problem, lambda x: float(x) or _PlainZero())
+    return bell_sums.solve_plain_by_order(problem)
+
+
 RECURSIONS: dict[str, Callable[[Problem], dict[Index, Number]]] = {
     "paper": printed.solve,
-    "partitions": bell_sums.solve_plain_by_order,
+    "partitions": _partitions,
 }
 
 

@@ -104,7 +104,7 @@ def measure(number):
     function, yardstick = prepare(*arguments), reversions(100)
     units, times = [seconds_of(yardstick) for _ in range(3)], []
     try:
-        while sum(times) < 3:
+        while sum(times) < 9:
             times.append(seconds_of(function))
             units.append(seconds_of(yardstick))
     except samexact.LimitError:

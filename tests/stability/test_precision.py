@@ -10,7 +10,7 @@ from samexact.core.calls import read_call
 from samexact.core.forms import SPLIT
 from samexact.core.methods import bell_sums, printed
 from samexact.numbers.domain import Domain
-from samexact.stability.precision import Floats
+from samexact.stability.precision import RECURSIONS, Floats
 from tests.support import binomial_cumulants, random_cumulants
 
 
@@ -127,3 +127,13 @@ def test_the_first_order_below_passes_over_zeros_and_counts_overflow():
     assert half.first_order_below(6, "partitions") is None
     assert half.first_order_below(16, "partitions") == 1
     assert Study(*poisson("1e400", "3e400", 4)).first_order_below(1) == 1
+
+
+@pytest.mark.parametrize("mean", ["0.7", "1e-310", "1e280"])
+def test_the_processors_doubles_round_as_mpfr_does(mean):
+    """From order 58 the binomials no longer fit a double."""
+    doubles = Floats("double")
+    with doubles.rounding():
+        problem = read_call(SPLIT, poisson(mean, 3 * Fraction(mean), 64)).problem.convert(doubles)
+        found, expected = RECURSIONS["partitions"](problem), bell_sums.solve_plain_by_order(problem)
+    assert repr(found) == repr(expected)

@@ -1,7 +1,7 @@
 """The default method, `partitions`: G_ce(t) = G(t, λ(t)) − λ(t)·Q, from colored Bell sums."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import attrgetter
 
 from gmpy2 import gcd, lcm, mpz
@@ -41,12 +41,18 @@ def _cumulants(problem: Problem, saddle: Saddle) -> dict[Index, Number]:
     return saddle.layers.unpack_all((saddle.derivative(none, k) for k in orders), lowest=2)
 
 
-def solve_plain_by_order(problem: Problem) -> dict[Index, Number]:
+def solve_plain_by_order(
+    problem: Problem, quicker: Callable[[Number], Number] | None = None
+) -> dict[Index, Number]:
     """Give each order as `solve_plain` does when it stops there, with the very same roundings.
 
     Those runs differ only in the degree of λ, so they share every sum without a larger block.
+    The others are formed anew, in the type `quicker` if that is given.
     """
     saddle, none = plain_saddle(problem, _enough_degree(problem)), (0,) * len(problem.conserved)
+    if quicker:
+        for table in saddle.tables:
+            table.hold_as(quicker)
     by_order = []
     for degree in range(1, _enough_degree(problem) + 1):
         orders = range(2 * degree, min(2 * degree + 1, problem.order) + 1)
