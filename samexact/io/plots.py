@@ -25,6 +25,7 @@ from samexact.io.sheet import Block, Row, Sheet
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import root_text
+from samexact.stability.precision import precision_name
 
 _MOST_PANELS = 36
 _LONGEST_LEGEND = 12
@@ -169,7 +170,7 @@ def _draw_one_problem(figure: Any, sheet: Sheet, block: Block, points: Sequence[
 
 
 def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> list[str]:
-    """The worst result of each order: its condition, the digits kept and the bits needed."""
+    """Draw the worst result of each order: its condition, the digits kept and the bits needed."""
     measured = sheet.values[sheet.values.index("condition") + 1 :]
     bits = [name for name in measured if name.endswith("bits_needed")]
     panels = [
@@ -182,12 +183,13 @@ def draw_stability(figure: Any, sheet: Sheet, blocks: Sequence[Block]) -> list[s
         axes = figure.add_subplot(1, len(panels), number)
         for place, name in enumerate(names):
             by_order = _by_order(sheet, blocks, name)
+            method, _, precision = name.removesuffix("_bits_needed").partition("_")
             axes.plot(
                 list(by_order),
                 [worst(values) for values in by_order.values()],
                 "o--" if name.startswith("paper") else "s-",
                 color=f"C{place // 2}",
-                label=name.removesuffix("_bits_needed").replace("_", ", "),
+                label=f"{method}, {precision_name(precision)}" if precision else method,
             )
         axes.set(xlabel="order", ylabel=title)
         axes.xaxis.get_major_locator().set_params(integer=True)

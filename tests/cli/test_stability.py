@@ -122,3 +122,11 @@ def test_its_latex_has_headings_in_words_and_compiles(cli, tmp_path):
     (tmp_path / "page.tex").write_text(page)
     command = ["pdflatex", "-halt-on-error", "-draftmode", "page.tex"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_the_picture_names_each_precision(cli, tmp_path):
+    picture = tmp_path / "digits.svg"
+    cli("stability", "-", "--precision", "long-double,80", "--plot", picture, stdin=HALF)
+    assert all(
+        name in picture.read_text() for name in ("paper, long double", "partitions, 80 bits")
+    )
