@@ -91,10 +91,10 @@ def _from_balls(
     enough, is_first = mpf_bits(digits) + _SPARE_BITS, True
     with suppress(SingularError):  # A divisor covers zero. Only fractions can tell if it is zero.
         if wanted and cost.by_reversion and problem.order >= _LEAST_ORDER_FOR_TRIAL:
-            # A quarter of the order takes a twentieth of the time, and loses a fifth of the bits.
+            # A quarter of the order takes a twentieth of the time, and shows the loss per order.
             trial = run(problem.order // 4, bits := cost.ball_bits // 2)
             kept = min([bits, *(trial[n].rel_accuracy_bits() for n in wanted if n in trial)])
-            cost = cost._replace(ball_bits=enough + 32 + int(4.6 * (bits - max(kept, 0))))
+            cost = cost._replace(ball_bits=enough + 64 + int(4.15 * (bits - max(kept, 0))))
         while wanted:
             balls = run(sum(wanted[-1]), cost.ball_bits)
             with flint_settings(bits=cost.ball_bits):
