@@ -39,7 +39,7 @@ _SHAPES = (
     (3, 3, 6, "large"),
     (4, 3, 4, "small"),
 )
-# The same by the number of finite-size terms. Several charges have only the first term.
+# The same by the number of finite-size terms. Here several charges take only the first.
 _FINITE_SHAPES = {
     1: ((1, 1, 8, "small"), (1, 1, 8, "large"), (2, 1, 6, "medium"), (2, 2, 4, "large")),
     2: ((1, 1, 8, "small"), (1, 1, 8, "large"), (2, 1, 6, "small")),
