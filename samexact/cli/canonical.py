@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial, wraps
 from itertools import product
 from math import prod
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
@@ -39,6 +40,7 @@ class _Systems(NamedTuple):
     problems: Sequence[CanonicalProblem]
     recorded: Mapping[str, object]
     notes: Sequence[str] = ()
+    files: Sequence[str | Path] = ()
 
 
 class _Totals:
@@ -97,7 +99,8 @@ def _writing(find_systems: Callable[..., _Systems]) -> Callable[..., None]:
         **own: Any,
     ) -> None:
         def prepare() -> Work:
-            systems = find_systems(written=[output.output, output.plot], **own)
+            systems = find_systems(**own)
+            refuse_overwriting(systems.files, [output.output, output.plot])
             highest = default_order(wanted, systems.names) if order is None else read_order(order)
             labels, terms = systems.label_names, own.get("finite_size", 0)
             count = None if events is None else read_event_count(events)
@@ -160,7 +163,6 @@ def command() -> None:
 )
 @_writing
 def hrg(
-    written: Sequence[str | None],
     total: Sequence[str],
     finite_size: int,
     charges: str,
@@ -183,10 +185,10 @@ def hrg(
     texts = {name: given.pop(name) for name in ("T", "muB", "muQ", "muS", "fm3", "alpha")}
     axes = {name: values_of(name, "0" if x is None else x) for name, x in texts.items()}
     warn_of_gev({name: [x.value for x in values] for name, values in axes.items()})
+    # The potential of a fixed charge is a label only if the user gave it.
     idle = [f"mu{name}" for name in totals.axes if f"mu{name}" in texts]
     label_names = [name for name in texts if name not in idle or texts[name] is not None]
     gas = HadronGas(**given)
-    refuse_overwriting(gas.files, written)
     notes = [f"`{x}` has no effect, since {x[2:]} is fixed" for x in idle if x in label_names]
 
     problems, requests = [], list(totals.requests())
@@ -202,7 +204,9 @@ def hrg(
         ]
     recorded = {**totals.recorded, "statistics": given["statistics"]}
     label_names += totals.label_names
-    return _Systems(label_names, observed.names, problems, recorded, [*gas.notes, *notes])
+    return _Systems(
+        label_names, observed.names, problems, recorded, [*gas.notes, *notes], gas.files
+    )
 
 
 @command.command("sources", short_help="A table of independent Poissonian sources.")
@@ -216,7 +220,6 @@ def hrg(
 @encoding_option
 @_writing
 def sources(
-    written: Sequence[str | None],
     file: str,
     total: Sequence[str],
     finite_size: int,
@@ -268,7 +271,7 @@ def sources(
 @click.option("--number", required=True, metavar="LIST", help="The number of all particles.")
 @_alpha_option
 @_writing
-def vdw(written: Sequence[str | None], **texts: str) -> _Systems:
+def vdw(**texts: str) -> _Systems:
     """The number n of particles in a share of a van der Waals fluid, also with two phases.
 
     A LIST is a number, several, or a range: 1.2, 0.9,1.2 or 1:2:0.1.

@@ -139,7 +139,7 @@ def _draw_beside(
         handles += axes.plot(x, y, linestyle=line, marker=marker, color=color or f"C{terms + 1}")
     if columns and not axes.figure.axes[0].get_legend():
         more = [f"SAM + {k} term{'s' * (k > 1)} in $1/V$" for k in range(1, len(columns))]
-        axes.legend(handles, ["exact", "SAM", *more], frameon=False)
+        axes.legend(handles, ["exact", "SAM", *more])
 
 
 def _draw_one_problem(figure: Any, sheet: Sheet, block: Block, points: Sequence[PointFile]) -> None:

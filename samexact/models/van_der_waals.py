@@ -170,11 +170,12 @@ class _TwoParts:
         self._centre = min(max(int(alpha * number), self._inside[0]), self._inside[-1])
 
     def cumulants(self, bits: int) -> tuple[dict[Index, arb], float]:
+        """Enclose the cumulants of N₁ to about `bits` bits, and estimate the seconds."""
         order, size = self._order, self._number.bit_length()
         bits += order * (size // 2 + order.bit_length()) + 2 * size + 16
         bits += max(binary_exponent(self._fluid.attraction), 0)
         terms = min(self._inside.stop - self._inside.start, 10**30)
-        seconds = (terms * (bits / 2 + 2 * order) + order**2) * BALLS.seconds(bits)
+        seconds = (terms * (bits / 8 + 2 * order) + order**2) * BALLS.seconds(bits)
         enforce_seconds(seconds)
         with flint_settings(bits=bits):
             attraction, volumes = to_ball(self._fluid.attraction), list(map(to_ball, self._volumes))

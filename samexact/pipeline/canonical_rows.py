@@ -10,7 +10,7 @@ from flint import arb
 from samexact import limits
 from samexact.cumulants import Cumulants, Values
 from samexact.errors import SamexactError, SingularError, located
-from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to, read_index
+from samexact.indices import Index, enforce_index_limits, indices_up_to, read_index
 from samexact.io.sheet import Block, Sheet
 from samexact.models.canonical.digits import (
     Attempt,
@@ -76,16 +76,16 @@ class CanonicalRows:
 
     def __call__(self, problem: CanonicalProblem) -> Block:
         observables = self._observables()
-        titles = [x.keys[0] if x.option else f"order {index_text(x.keys)}" for x in observables]  # type: ignore[arg-type]
         with located(", ".join(map("=".join, zip(self.label_names, problem.labels, strict=True)))):
             comparison = problem.compare(self._reach())
             columns = [self._column(observables, x) for x in comparison.columns]
             variances = self._variances(observables, comparison.columns[0])
         notes = list(comparison.notes)
         for place, column in enumerate(columns):
-            notes += doubtful_zeros(column_name(place), {str(titles[n]): column[n] for n in column})
-            empty = (title for n, title in enumerate(titles) if n not in column)
-            notes += (f"{title} is left empty: {_NO_QUOTIENT}" for title in empty)
+            by_title = {_title(observables[n]): column[n] for n in column}
+            notes += doubtful_zeros(column_name(place), by_title)
+            empty = (_title(x) for n, x in enumerate(observables) if n not in column)
+            notes += (f"{x} is left empty: {_NO_QUOTIENT}" for x in empty)
         columns += [{}] * (self.finite_size + 2 - len(columns))
         rows = [
             (*x.keys, *(column[n][0] if n in column else None for column in columns))
@@ -122,10 +122,10 @@ class CanonicalRows:
 
         def attempt(bits: int) -> tuple[dict[int, arb] | None, float]:
             cumulants, seconds = source(bits)
+            if cumulants is None:
+                return None, seconds
             with flint_settings(bits=bits + 32):
-                return None if cumulants is None else _values(
-                    observables, cumulants, _BALLS
-                ), seconds
+                return _values(observables, cumulants, _BALLS), seconds
 
         return prove(attempt, self.digits)
 
@@ -143,7 +143,12 @@ def default_order(wanted: Wanted, names: Sequence[str]) -> int:
     return max([4, *map(sum, indices)])
 
 
-class _HopefulBalls(Domain):
+def _title(observable: WantedRow) -> str:
+    keys = ",".join(map(str, observable.keys))
+    return keys if observable.option else f"order {keys}"
+
+
+class _PatientBalls(Domain):
     """A quotient by a ball that merely covers zero is no error, since more bits may settle it."""
 
     def convert(self, number: Number) -> Number:
@@ -153,7 +158,7 @@ class _HopefulBalls(Domain):
         return bool(number.is_zero())
 
 
-_BALLS = _HopefulBalls(arb(1))
+_BALLS = _PatientBalls(arb(1))
 
 
 def _values(

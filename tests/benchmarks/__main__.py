@@ -27,6 +27,7 @@ def run_module(name, *arguments):
 
 def parts_for(given):
     library = ["--peer", given.library] if given.library else []
+    fist = [given.fist] if given.fist else []
     return {
         "peer": lambda: given.peer and correction.beside_peer(shlex.split(given.peer)),
         "arrays": partial(run_module, "arrays", *library),
@@ -34,6 +35,7 @@ def parts_for(given):
         "listing": correction.beside_listing,
         "commands": commands.whole_commands,
         "hrg": partial(run_module, "hrg", given.particles),
+        "canonical": partial(run_module, "canonical", given.particles, *fist),
         **{name: partial(run_module, name) for name in MODULES},
     }
 
@@ -43,7 +45,10 @@ def main():
     parser.add_argument("--peer", help="for peer: a program that speaks the protocol of check")
     parser.add_argument("--library", help="for arrays: a peer as a library; see arrays.py")
     parser.add_argument("--release", help="a checkout to compare with; default: the last release")
-    parser.add_argument("--particles", help="for hrg: list.dat of Thermal-FIST's PDG2020")
+    parser.add_argument(
+        "--particles", help="for hrg and canonical: Thermal-FIST's PDG2020/list.dat"
+    )
+    parser.add_argument("--fist", help="for canonical: canonical_fist.cpp, compiled")
     names = ", ".join(parts_for(parser.parse_args([])))
     parser.add_argument("parts", nargs="*", help=f"any of {names}; default: all")
     given = parser.parse_args()

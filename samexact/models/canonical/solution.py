@@ -21,7 +21,8 @@ from samexact.models.canonical.support import NO_SUM, find_support, is_reachable
 from samexact.models.canonical.system import SaddlePoint, System
 from samexact.numbers.balls import BALLS, flint_settings
 
-_ROUGH_BITS, _COSTLY_BITS = 48, 400
+_ROUGH_BITS = 48  # For estimates of the work.
+_COSTLY_BITS = 400  # Beyond these, the weights of a gas take seconds.
 
 
 def compare(system: System) -> Comparison:
@@ -30,6 +31,8 @@ def compare(system: System) -> Comparison:
 
 
 class _Solver:
+    """Holds what the exact answer and SAM share, from one precision to the next."""
+
     def __init__(self, system: System) -> None:
         self._system, self._order = system, system.request.order
         self._unreachable = f"the totals {system.request.total_text} are unreachable"

@@ -150,9 +150,8 @@ class SaddlePoint:
         If x − F′(X)⁻¹F(x) lies in a box X around x, then so does a zero of F.
         """
         centre = self.point
-        for _ in range(
-            bits.bit_length() - 4
-        ):  # The search leaves 24 bits, and a step doubles them.
+        # The search leaves 24 bits that are right, and each step doubles them.
+        for _ in range(bits.bit_length() - 4):
             centre = _moved(centre, self._newton_step(centre, bits), 1)
         excess, variances = self._linearise(centre, bits)
         length = max((x.abs_upper() for x in _solve(variances, excess)), default=0)
@@ -200,6 +199,7 @@ class SaddlePoint:
         return share
 
     def _measure(self) -> None:
+        """Set `size_bits` and `spread_bits` from the weights at `point`."""
         with flint_settings(bits=2 * _SEARCH_BITS):
             found = self._system.terms(self._exponents(self.point), _SEARCH_BITS, in_t=False)
             weights = [rows[0][0] for q, rows in found.by_charges.items() if any(q)]
@@ -233,10 +233,9 @@ def _solve(
 ) -> list[arb]:
     if not right:
         return []
+    column = arb_mat(len(right), 1, right)
     try:
-        found: list[arb] = (
-            arb_mat(matrix).solve(arb_mat(len(right), 1, right), algorithm=algorithm).entries()
-        )
+        found: list[arb] = arb_mat(matrix).solve(column, algorithm=algorithm).entries()
     except ZeroDivisionError:
         raise SingularError("the covariance matrix of the totals cannot be inverted") from None
     return found
