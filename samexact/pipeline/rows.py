@@ -55,13 +55,14 @@ class RowMaker:
         if settings.factorial and (symbol := wanted.kappa_symbol(plan.result_names)):
             plain = f"{symbol} is a plain cumulant in `ratio` and `observable`, unlike in the file"
             notes.append(Caution(f"{plain}; a factorial one is F({plan.result_names[0]}2)"))
+        shows_chi = settings.as_is and plan.dataset.origin in ("uncorrect", "chi")
         return Sheet(
             plan.label_names,
             wanted.key_columns(plan.result_names),
             self.value_columns(plan),
             recorded | wanted.recorded(),
             notes,
-            "chi" if is_chi or plan.dataset.origin in ("uncorrect", "chi") else "C",
+            "chi" if is_chi or shows_chi else "C",
             plan.result_names,
         )
 

@@ -41,6 +41,20 @@ def test_one_choice_serves_all_panels_and_several_go_in_order(drawn, command):
     assert (figure.axes[0].get_ylim(), figure.axes[1].get_ylim()[0]) == ((-1, 2), -9)
 
 
+@pytest.mark.parametrize(
+    ("command", "column", "is_chi"),
+    [
+        ("correct --alpha 0.2", "chi", False),
+        ("show", "chi", True),
+        ("uncorrect --alpha 0.2", "C", True),
+        ("show", "C", False),
+    ],
+)
+def test_only_susceptibilities_are_labelled_chi(drawn, command, column, is_chi):
+    figure, _ = drawn(*command.split(), "-", stdin=f"T,{column}2\n150,1\n160,2\n")
+    assert figure.axes[0].get_ylabel().startswith(r"$\chi" if is_chi else "$C")
+
+
 def test_against_finds_a_label_without_its_unit(drawn):
     options = ["--alpha", "0.1,0.2,0.3", "--against", "T"]
     figure, _ = drawn("correct", "-", *options, stdin="T[MeV],chi2\n150,1\n160,2\n")
