@@ -68,7 +68,7 @@ def command(
     The paper does not print its input. This is a reconstruction, in which sigma is assumed.
 
     \b
-    samexact model lhc --window 0.5,1,2 | samexact correct - --conserved B --by window
+    samexact model lhc --window 0.5,1,2 | samexact correct - --conserved B
     """
     from samexact import physics
     from samexact.cost import enforce_seconds

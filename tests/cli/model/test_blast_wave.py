@@ -127,6 +127,12 @@ def test_between_star_s_energies_each_parameter_follows_a_power(blast_wave):
     assert "T = 167.8, μB = 27, T_kin = 89 MeV" in notes
 
 
+def test_a_long_scan_notes_its_two_ends_alone(blast_wave):
+    notes = blast_wave("--energy 27,200,7.7,9.2 --order 1").stderr
+    assert re.findall(r"STAR's at (\S+) GeV", notes) == ["200", "7.7"]
+    assert "interpolated where STAR has none" in notes
+
+
 def test_windows_and_energies_are_labelled_together(blast_wave):
     scan = columns(blast_wave("--energy 10:20:10 --rapidity 0.1,0.3"))
     assert list(scan)[:3] == ["energy", "rapidity", "cell"]

@@ -50,6 +50,7 @@ _STAR = {
 }
 _SYMBOLS = {"T": "T", "muB": "μB", "T_kin": "T_kin", "beta": "⟨β⟩"}
 _MOST_ENERGIES = 1000
+_MOST_NOTED_ENERGIES = 3
 _RANGES: dict[str, tuple[Any, ...]] = {
     **dict.fromkeys(["T", "T_kin"], (1, 400, " MeV")),
     **dict.fromkeys(["muB", "muQ", "muS"], (-1500, 1500)),
@@ -89,10 +90,17 @@ def blast_wave_stream(energy: Any, **options: Any) -> RowStream:
     if mu.keys() - {"muQ"} and max(mu.values()) < 1:
         warn(f"`{next(iter(mu))}` is in MeV, and a value below 1 looks like GeV")
     energies, model = _read_energies(energy), Particlization(_FRACTION, **options)
+    noted = energies
+    if len(energies) > _MOST_NOTED_ENERGIES:
+        noted = [min(energies), max(energies)]
+        model.notes.append(
+            "the parameters change with the energy, and are interpolated where STAR has none; the "
+            "notes give those at the two ends, and a run at one energy gives its own"
+        )
     blocks = (
         ({"energy": value} if len(energies) > 1 else {}) | block
         for value in energies
-        for block in model.rows([model.part(_elements(float(value), given, model))])
+        for block in model.rows([model.part(_elements(float(value), given, model, value in noted))])
     )
     return RowStream(blocks, model.notes, model.particles.files)
 
@@ -122,8 +130,10 @@ def _from_star(name: str, energy: float) -> float:
     return float(f"{exp(logarithm):.4g}")
 
 
-def _elements(energy: float, given: dict[str, float], model: Particlization) -> Elements:
-    """Make the elements at one energy, and note the parameters that they have."""
+def _elements(
+    energy: float, given: dict[str, float], model: Particlization, is_noted: bool
+) -> Elements:
+    """Make the elements at one energy, and note their parameters if asked to."""
     star = {name: _from_star(name, energy) for name in _STAR}
     beam_rapidity = acosh(MEV_PER_GEV * energy / (2 * PROTON_MASS))
     wave = FreezeOut(**{"eta_max": beam_rapidity - _RAPIDITY_LOSS, **star, **given})
@@ -136,12 +146,13 @@ def _elements(energy: float, given: dict[str, float], model: Particlization) -> 
             "this gas has no net baryons to set its size by; give the volume with `dvdy`"
         )
     dvdy = wave.dvdy or wave.net_baryons / net
-    model.notes.append(
-        f"T = {wave.T:g}, μB = {wave.muB:g}, T_kin = {wave.T_kin:g} MeV and "
-        f"⟨β⟩ = {wave.beta:g} are {_origin(energy, given)}; assumed: μQ = {wave.muQ:g}, "
-        f"μS = {mu_s:.4g} MeV, profile {wave.profile:g}, |η| < {wave.eta_max:.4g} and "
-        f"{model.scale * dvdy * net:.6g} net baryons (dV/dη = {model.scale * dvdy:.5g} fm³)"
-    )
+    if is_noted:
+        model.notes.append(
+            f"T = {wave.T:g}, μB = {wave.muB:g}, T_kin = {wave.T_kin:g} MeV and "
+            f"⟨β⟩ = {wave.beta:g} are {_origin(energy, given)}; assumed: μQ = {wave.muQ:g}, "
+            f"μS = {mu_s:.4g} MeV, profile {wave.profile:g}, |η| < {wave.eta_max:.4g} and "
+            f"{model.scale * dvdy * net:.6g} net baryons (dV/dη = {model.scale * dvdy:.5g} fm³)"
+        )
     return elements._replace(normal=dvdy * elements.normal)
 
 
