@@ -4,13 +4,13 @@ import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import chain, groupby
 from typing import Any, NamedTuple, TextIO
 
 from samexact.errors import InputError, located
 from samexact.io.dataset import find_label
 from samexact.io.escaping import csv_line, for_csv, printable
+from samexact.numbers import Rational
 from samexact.numbers.rounding import decimal_text, exact_text, root_text
 
 # The keys, which are orders or names, and then the values. A value is a rational, a word, or None
@@ -89,7 +89,11 @@ class Sheet:
         self, blocks: Iterable[Block], escape: Callable[[str], str]
     ) -> Iterator[Iterator[tuple[str, ...]]]:
         """Turn each block into lines of cells. `escape` is applied to a user's text."""
-        decimal = partial(decimal_text, digits=self.digits)
+        digits = self.digits
+
+        def decimal(value: Rational) -> str:
+            return decimal_text(value, digits)
+
         writers = (_FORMATS.get(kind, decimal) if kind else str for kind in self.kinds())
         columns = list(zip(self.kept, writers, strict=True))
         for labels, rows, _, _ in blocks:

@@ -1,32 +1,33 @@
 """Exact numbers to text. Every decimal is correctly rounded, with ties to even."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 from gmpy2 import isqrt, mpz
 
 from samexact.numbers import Rational
 
-_TEN = mpz(10)
+_power_of_ten = lru_cache(maxsize=64)(mpz(10).__pow__)
 
 
 def exact_text(value: Rational | Fraction | int) -> str:
     """An integer or `p/q`, of any length: Python's own `str` stops at 4300 digits."""
-    return str(_rational(value))
+    return str(value if type(value) is Rational else _rational(value))
 
 
 def decimal_text(value: Rational | Fraction | int, digits: int, keep_zeros: bool = False) -> str:
     """`value` to `digits` significant digits. An exact one has no final zeros, unless asked."""
-    value = _rational(value)
-    top, bottom = value.numerator, value.denominator
+    exact: Rational = value if type(value) is Rational else _rational(value)
+    top, bottom = exact.numerator, exact.denominator
     if not top:
         return "0"
     # One division of integers gives the digits wanted and one to four more, which decide the
     # rounding. GMP may count a digit too many, hence the margin.
     shift = digits + 2 + bottom.num_digits() - top.num_digits()
     if shift >= 0:
-        quotient, rest = divmod(abs(top) * _TEN**shift, bottom)
+        quotient, rest = divmod(abs(top) * _power_of_ten(shift), bottom)
     else:
-        quotient, rest = divmod(abs(top), bottom * _TEN**-shift)
+        quotient, rest = divmod(abs(top), bottom * _power_of_ten(-shift))
     figures = str(quotient)
     kept, dropped = figures[:digits], figures[digits:].rstrip("0")
     if dropped > "5" or (dropped == "5" and (rest or kept[-1] in "13579")):
@@ -80,8 +81,6 @@ def decimal_exponent(size: Rational) -> int:
 
 
 def _rational(value: Rational | Fraction | int) -> Rational:
-    if type(value) is Rational:
-        return value
     return Rational(int(value.numerator), int(value.denominator))
 
 

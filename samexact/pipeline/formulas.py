@@ -43,7 +43,7 @@ _ALLOWED = "a formula has cumulants such as p4 and F(p4), exact numbers, + - * /
 class Combination(NamedTuple):
     """A sum of the result's cumulants, with rational weights. `place` points at it in messages."""
 
-    weights: tuple[tuple[Index, Rational], ...]
+    weights: tuple[tuple[Index, int | Rational], ...]
     place: str = ""
 
 
@@ -71,11 +71,13 @@ Formula = Combination | Operator | Constant | Power
 def value_of(formula: Formula, cumulants: Values, domain: Domain) -> Number:
     """Evaluate a formula in any arithmetic. A divisor of zero raises `SingularError`."""
     if isinstance(formula, Combination):
-        terms = [
-            cumulants[n] if weight == 1 else cumulants[n] * domain.convert(weight)
-            for n, weight in formula.weights
-        ]
-        return sum(terms[1:], terms[0]) if terms else domain.zero
+        total = None
+        for n, weight in formula.weights:
+            term = cumulants[n]
+            if weight != 1:  # Every domain multiplies by integers, which is the quickest.
+                term = term * (weight if type(weight) is int else domain.convert(weight))
+            total = term if total is None else total + term
+        return domain.zero if total is None else total
     if isinstance(formula, Constant):
         return domain.convert(formula.value)
     if isinstance(formula, Power):
@@ -146,7 +148,9 @@ def cumulant_of(index: Index, quantities: Definitions, factorial: bool = False) 
             for (a, x), (b, y) in product(polynomial.items(), factor):
                 expanded[add_indices(a, b)] += x * y
             polynomial = expanded
-    return Combination(tuple((n, x) for n, x in polynomial.items() if x))
+    return Combination(
+        tuple((n, int(x) if x.denominator == 1 else x) for n, x in polynomial.items() if x)
+    )
 
 
 def own_quantities(names: Sequence[str]) -> dict[str, tuple[Rational, ...]]:

@@ -115,14 +115,16 @@ class Plan:
                 if not self.parameters.acceptances:
                     own = self._own_acceptances[number] if self._own_acceptances else None
                     yield chain.with_errors(self._with_error_of(own, covariance))
-                (labels, place, names, values, column, *_), before, conservation = chain[:3]
+                given, before, conservation, after, is_relative = chain
                 for alpha in self.parameters.acceptances:
-                    errors = self._with_error_of(alpha, covariance)
-                    where = f"{place}, alpha={alpha.text}"
-                    given = Result((*labels, alpha.text), where, names, values, column, errors)
-                    yield Chain(
-                        given, before, conservation and conservation.at(alpha.value), *chain[3:]
+                    labels, place = (
+                        (*given.labels, alpha.text),
+                        f"{given.place}, alpha={alpha.text}",
                     )
+                    errors = self._with_error_of(alpha, covariance)
+                    start = Result(labels, place, given.names, given.values, given.column, errors)
+                    at_alpha = conservation and conservation.at(alpha.value)
+                    yield Chain(start, before, at_alpha, after, is_relative)
 
     def _given(self, record: Record) -> Result:
         column, place = self.form.columns[0], self._place(record)

@@ -302,8 +302,8 @@ class _SmallSystems:
             Caution(
                 f"{self._place}{among}: the system may be too small or too near a critical point "
                 f"for the method, since the total of {charge} has {formula} = "
-                f"{decimal_text(size, 2)}, above {decimal_text(DOUBTFUL, 2)}; compare with "
-                "samexact canonical"
+                f"{decimal_text(size, 2)}, and doubt begins at {decimal_text(DOUBTFUL, 2)}; "
+                "compare with samexact canonical"
             )
         ]
 

@@ -15,7 +15,7 @@ def test_one_warning_names_the_worst_problem(run):
     _, messages = run("correct --alpha 0.1,0.2 --volume 40", CHI)
     (warning,) = messages.splitlines()
     assert warning.startswith("warning: standard input, T=110, the worst of 2 such problems:")
-    assert "has 1/κ₂ = 0.25, above 0.05" in warning
+    assert "has 1/κ₂ = 0.25, and doubt begins at 0.05" in warning
 
 
 @pytest.mark.parametrize("options", ["--volume 200", ""])

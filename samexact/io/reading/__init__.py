@@ -110,8 +110,8 @@ class _Reader:
                 raise
             if self.factorial:
                 raise InputError(f"{error}. With `factorial`, write kappa as kappa_ce") from None
-            other = "correct" if measured else "uncorrect"
-            raise InputError(f"{error}. This looks like a file for `samexact {other}`") from None
+            other = "correct`" if measured else "uncorrect` or `samexact show`"
+            raise InputError(f"{error}. This looks like a file for `samexact {other}") from None
         if _has_no_observable(dataset) and _CELL_COLUMNS.issubset(dataset.label_names):
             raise InputError("this is a table of cells; sum them with `samexact model fireball`")
         return dataset
