@@ -31,7 +31,7 @@ def test_the_header_decides_even_in_a_stream(text, columns):
         ("chi2\nx1\n", None, "^mine: line 2, column 'chi2'"),
         ("a,b\n1,2\n", None, "expected both in and out"),
         ("a,b\n1,2\n", True, "C4,error'`$"),
-        ("C2\n1\n", False, "looks like a file for `samexact uncorrect`$"),
+        ("C2\n1\n", False, "looks like a file for `samexact uncorrect` or"),
         ("chi2\n", True, "looks like a file for `samexact correct`$"),
         ("Npart,κ\n300,0.05\n", True, "C4,error'`$"),
         ("Npart,κ\n33.5,0.05\n", True, "C4,error'`$"),
