@@ -12,7 +12,7 @@ import click
 
 from samexact import limits
 from samexact.arguments import read_order
-from samexact.cli.common import comma_list, encoding_option, note, stacked, values_of
+from samexact.cli.common import comma_list, encoding_option, note, stacked
 from samexact.cli.inputs import events_option
 from samexact.cli.model.hrg import observe_option, warn_of_gev
 from samexact.cli.model.particle_options import particle_options
@@ -23,7 +23,7 @@ from samexact.errors import InputError, excerpt
 from samexact.io.atomic import refuse_overwriting
 from samexact.models.canonical.digits import Comparison
 from samexact.models.canonical.system import CanonicalRequest, read_request
-from samexact.numbers.ranges import Labelled
+from samexact.numbers.ranges import Labelled, values_of
 from samexact.pipeline.canonical_rows import CanonicalProblem, CanonicalRows, default_order
 from samexact.pipeline.expected_errors import read_event_count
 from samexact.pipeline.observables import Wanted
@@ -55,7 +55,7 @@ class _Totals:
                 raise InputError(
                     f"--total names each charge once, as in B=20,Q=8,S=0, unlike {excerpt(part)}"
                 )
-            self.axes[name] = values_of(f"total {name}", values)
+            self.axes[name] = values_of(f"total={name}", values)
         # A total is a label only where it varies. B alone may head a column of orders.
         self._varying = [name for name in self.axes if len(self.axes[name]) > 1]
         self.label_names = [f"total_{name}" for name in self._varying]

@@ -10,9 +10,8 @@ import click
 
 from samexact import limits
 from samexact.cli.wording import with_flags
-from samexact.errors import Caution, located
+from samexact.errors import Caution
 from samexact.io.escaping import printable
-from samexact.numbers.ranges import Labelled, parse_values
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -127,12 +126,6 @@ parallel_options = stacked(
     click.option("--jobs", "-j", type=int, default=1, metavar="N", help="Use N processes."),
     click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address."),
 )
-
-
-def values_of(name: str, text: str) -> list[Labelled]:
-    """Read the list or range that the option of this name was given."""
-    with located(f"--{name}"):
-        return parse_values(text)
 
 
 def comma_list(text: str | None) -> tuple[str, ...]:

@@ -4,7 +4,6 @@ Python and click both end with status 1 when they give up. Here 1 means only tha
 difference, so every other way out is given a status of its own.
 """
 
-import gc
 import os
 import signal
 import sys
@@ -85,7 +84,6 @@ def run_as_process(program: click.Command) -> NoReturn:
     # A failure of Python's own last flush would print a complaint and change the status.
     flush_or_silence(sys.stdout)
     flush_or_silence(sys.stderr)
-    gc.freeze()  # A last search for cycles would only delay the exit.
     sys.exit(status)
 
 

@@ -38,7 +38,7 @@ Work = tuple[Sheet, Callable[[Any], Block], Iterable[Any], int]
 _SCALES = click.Choice(["linear", "log"])
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Output:
     """Where the rows and their picture go. Each field has the name of its option."""
 

@@ -23,7 +23,7 @@ LARGEST_POSITION = 1e290
 _LARGEST_STYLE_BYTES = 1_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Appearance:
     """One label or range serves every panel. Several go to the panels in reading order."""
 

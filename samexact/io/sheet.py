@@ -47,7 +47,7 @@ class Block(NamedTuple):
     covariance: RowCovariance | None = None
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Sheet:
     """The columns, and what a reader of the results should know. Notes may grow while writing.
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from samexact import limits
-from samexact.errors import InputError, excerpt
+from samexact.errors import InputError, excerpt, located
 from samexact.numbers import Rational
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import shortest_text
@@ -29,6 +29,12 @@ def parse_values(text: str, most: int = limits.RANGE_LENGTH) -> list[Labelled]:
         limits.enforce("the number of digits in the range", count * width, 10 * limits.DIGITS)
         values += (Labelled(shortest_text(x), x) for k in range(count) for x in [start + k * step])
     return values
+
+
+def values_of(keyword: str, text: str) -> list[Labelled]:
+    """Read the list or range that an option was given, and name the option in any error."""
+    with located(f"`{keyword}`"):
+        return parse_values(text)
 
 
 def _range(text: str) -> tuple[Rational, Rational, int]:

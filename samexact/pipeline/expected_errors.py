@@ -85,7 +85,7 @@ def with_expected_errors(block: Block, variances: Sequence[Rational | None]) -> 
     return block._replace(rows=rows, notes=notes)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class ExpectingRows(RowMaker):
     """Makes rows up to `order`, with the error of `events`. Its chains go to twice that order."""
 

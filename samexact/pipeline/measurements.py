@@ -47,7 +47,7 @@ class MeasuredRatio(NamedTuple):
     value: Rational
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FromRatios(Transform):
     """Turns published ratios into cumulants.
 
@@ -177,7 +177,7 @@ def factorial_doubts(dataset: Dataset) -> list[str]:
     return []
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Pairing(Transform):
     """Keeps the joint cumulants of particles and antiparticles, which stand at `places`."""
 
@@ -188,7 +188,7 @@ class Pairing(Transform):
         return {pair: cumulants[n] for n, pair in pairs.items() if sum(pair) == sum(n)}
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Netting(Transform):
     """Goes from the joint cumulants of particles and antiparticles to those of the net number."""
 

@@ -24,7 +24,7 @@ _NO_SIZE = "ratios alone do not give the size of the system"
 _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class RowMaker:
     """Makes the rows of one problem: its cumulants, or else the observables that are wanted.
 

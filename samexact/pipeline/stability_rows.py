@@ -33,7 +33,7 @@ _SINGULARITY_COLUMNS = ("predicted", "t0_real", "t0_imag", "t0_uncertainty")
 _ERRORS_LEFT_OUT = "t0_uncertainty is that of the method, and leaves out the errors of the input"
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Stability(RowMaker):
     """Adds the condition number, the digits kept at each precision, and the bits needed."""
 
@@ -85,7 +85,7 @@ class Stability(RowMaker):
         return Block(result.labels, rows)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class StabilitySummary(Stability):
     """Gives a row for each recursion: the first order that keeps fewer than `least_digits`."""
 
@@ -133,7 +133,7 @@ class StabilitySummary(Stability):
         return max(map(stability.digits_to_compare, self.precisions))
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class StabilityWithSingularity(Stability):
     """Each quantity has its own t₀, on the row of its highest order. Mixed orders have none."""
 

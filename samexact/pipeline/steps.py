@@ -198,7 +198,7 @@ def through(steps: Iterable[ChainStep], result: Result) -> Result:
     return result
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Tilting(Transform):
     """Goes to another chemical potential. `shifts` holds the change in μ/T of each quantity."""
 
@@ -213,7 +213,7 @@ class Tilting(Transform):
         enforce_cost(runs * self.plan.products, bits)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Folding(Transform):
     """Adds the fluctuations of the number W of participants, or with `undoes` removes them."""
 
@@ -238,7 +238,7 @@ class Folding(Transform):
         enforce_cost(runs * products, bits_at_order(self.order, numbers, given))
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Unthinning(Transform):
     """Goes from the particles that were counted to all. Each quantity has its own fraction."""
 
@@ -254,7 +254,7 @@ class Unthinning(Transform):
         enforce_cost(runs * 2 * products_of_stirling(len(self.fractions), self.order), bits)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Truncation(Transform):
     """Keeps the cumulants up to an order, or all, in the sequence of every output."""
 

@@ -48,7 +48,7 @@ def main():
     parser.add_argument(
         "--particles", help="for hrg and canonical: Thermal-FIST's PDG2020/list.dat"
     )
-    parser.add_argument("--fist", help="for canonical: canonical_fist.cpp, compiled")
+    parser.add_argument("--fist", help="for canonical: a peer as a program; see canonical.py")
     names = ", ".join(parts_for(parser.parse_args([])))
     parser.add_argument("parts", nargs="*", help=f"any of {names}; default: all")
     given = parser.parse_args()

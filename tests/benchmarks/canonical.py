@@ -2,8 +2,10 @@
 
     python -m tests.benchmarks.canonical PDG2020/list.dat [FIST]
 
-The list is Thermal-FIST's PDG2020, with its decays.dat beside it. FIST is canonical_fist.cpp,
-compiled against Thermal-FIST's headers and linked with libThermalFIST.a and libMinuit2.a.
+The list is Thermal-FIST's PDG2020, with its decays.dat beside it. FIST is a program that takes the
+list, T in MeV, the volume in fm³ and the totals B, Q and S, and prints the variance of net protons
+after decays. For Thermal-FIST that is `ThermalModelCanonical` with Boltzmann statistics, zero
+widths and branching ratios scaled to 1: VT³ times its `NetParticleSusceptibilityFinalByPdg`.
 """
 
 import sys

@@ -178,3 +178,8 @@ def test_einval_from_a_regular_file_is_an_error_on_windows_too(monkeypatch, tmp_
     monkeypatch.setattr("samexact.io.atomic.sys", SimpleNamespace(platform="win32"))
     with pytest.raises(InputError, match="cannot write"), replacing(tmp_path / "results.csv"):
         raise OSError(errno.EINVAL, "Invalid argument")
+
+
+def test_the_help_loads_no_arithmetic():
+    code = "import sys, samexact.cli; print('gmpy2' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

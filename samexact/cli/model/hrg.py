@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from samexact.cli.common import no_limits_option, note, output_option, parallel_options, values_of
+from samexact.cli.common import no_limits_option, note, output_option, parallel_options
 from samexact.cli.model.particle_options import particle_options
 from samexact.cli.progress import progress
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.numbers import Rational
+from samexact.numbers.ranges import values_of
 
 observe_option = click.option(
     "--observe",

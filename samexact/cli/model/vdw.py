@@ -6,10 +6,11 @@ import click
 
 from samexact import limits
 from samexact.arguments import read_order
-from samexact.cli.common import no_limits_option, note, output_option, stacked, values_of
+from samexact.cli.common import no_limits_option, note, output_option, stacked
 from samexact.cli.progress import progress
 from samexact.errors import abridged
 from samexact.io.atomic import text_output
+from samexact.numbers.ranges import values_of
 
 fluid_options = stacked(
     click.option(

@@ -86,7 +86,7 @@ def read_dataset(
         return reader.by_header() if measured is None else reader.as_told(measured)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Reader:
     """Reads a loaded file as the input of `correct`, or as measurements for `uncorrect`."""
 

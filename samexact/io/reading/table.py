@@ -47,7 +47,7 @@ class HeaderRule(NamedTuple):
     sought: str = "the values"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class CellTable:
     """Names, and rows with one cell for each. A column that is to be ignored has the name "".
 
