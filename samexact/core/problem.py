@@ -99,9 +99,12 @@ class Problem(NamedTuple):
 
     def means(self) -> dict[Index, Number]:
         """The results of order 1. Conservation leaves the means as they are."""
+        if not (means := self.given_means()):
+            return {}
         first = self.subsystems()[0]
-        given = self.inputs[first.column]
-        return {n: first.weighted(given[index], 1) for n, index in self.given_means().items()}
+        return {
+            n: first.weighted(self.inputs[first.column][index], 1) for n, index in means.items()
+        }
 
     def coefficients(self, subsystem: Subsystem) -> Coefficients:
         split, charges, highest = self.splitter(), len(self.conserved), self.input_order

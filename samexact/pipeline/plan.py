@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from samexact import limits
 from samexact.algebra.matrices import nonzero_determinant
 from samexact.core.cost import estimate, is_tiny
+from samexact.core.forms import UNIFORM
 from samexact.core.methods import solve
 from samexact.core.posing import with_acceptance
 from samexact.core.problem import Problem
@@ -232,6 +233,8 @@ class Plan:
 
 def _require_regular(place: str, problem: Problem) -> None:
     """Refuse a problem whose conserved charges have a singular covariance."""
+    if problem.form is UNIFORM and len(problem.names) == 1 and problem.inputs["chi"].get((2,)):
+        return  # The commonest sweep: its covariance is Vχ₂.
     if problem.order > 1:
         try:
             nonzero_determinant(problem.covariance(), problem.domain, problem.singular)

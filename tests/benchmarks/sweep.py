@@ -44,7 +44,7 @@ def rows(count, folder):
         write_rows(source, int(count * share), orders, has_errors)
         rounds = [
             [run_python(x, [*command, path]) for x, path in zip(folders(), outputs, strict=True)]
-            for _ in range(2)
+            for _ in range(3)
         ]
         if outputs[0].read_bytes() != outputs[1].read_bytes():
             raise SystemExit(f"the results differ for {name}")
@@ -62,7 +62,7 @@ def formulas(count, folder):
         write_rows(source, count // 10, range(1, 5), has_errors)
         for name, texts in FORMULAS.items():
             works = ratios, [f"--observable={text}" for text in texts]
-            rounds = [[run_python(ROOT, [*command, *x])[0] for x in works] for _ in range(3)]
+            rounds = [[run_python(ROOT, [*command, *x])[0] for x in works] for _ in range(7)]
             plain, formula = map(min, zip(*rounds, strict=True))
             name += ", with errors" * has_errors
             if formula > 1.3 * plain:
