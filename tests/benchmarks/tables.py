@@ -29,6 +29,8 @@ def rows(folder):
         "tables verify": [],
         "tables build --collection reference-2": [folder / "tables"],
         "tables verify --collection reference-2": [],
+        "tables build --collection reference-3": [folder / "tables"],
+        "tables verify --collection reference-3": [],
         "tables export --format c": [],
     }
     if shutil.which("cc"):
