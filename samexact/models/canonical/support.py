@@ -5,12 +5,13 @@ with baryons alone and B = 0, there are none. The others then have a saddle poin
 """
 
 from collections.abc import Collection, Sequence
-from operator import mul, sub
+from operator import sub
 from typing import Any, NamedTuple
 
 from flint import fmpq_mat, fmpz_mat
 
 from samexact import limits
+from samexact.algebra.bell import dot
 from samexact.errors import InputError
 from samexact.indices import add_indices, unit_index
 
@@ -43,9 +44,9 @@ def find_support(charges: Collection[Charges], totals: Charges) -> Support:
         normal = _separating_plane(vectors, [-sum(x) for x in zip(*vectors, strict=True)])
         if normal is None:
             break
-        if _dot(normal, opposite) > 0:
+        if dot(normal, opposite, 0) > 0:
             raise InputError("the sources lack the charges, or their signs, for it")
-        usable = [q for q in usable if _dot(normal, q) == 0]
+        usable = [q for q in usable if dot(normal, q, 0) == 0]
     echelon = fmpz_mat([list(q) for q in usable]).hnf().tolist() if usable else []
     basis = [tuple(map(int, row)) for row in echelon if any(row)]
     coordinates = {q: _coordinates(q, basis) for q in usable}
@@ -90,9 +91,9 @@ def _separating_plane(vectors: Sequence[Charges], target: Sequence[int]) -> list
         inverse = fmpq_mat([list(columns[i]) for i in basis]).inv()
         costs = fmpq_mat([[-int(i >= len(vectors))] for i in basis])
         normal: list[Any] = (inverse * costs).entries()
-        entering = next((i for i, v in enumerate(vectors) if _dot(normal, v) < 0), None)
+        entering = next((i for i, v in enumerate(vectors) if dot(normal, v, 0) < 0), None)
         if entering is None:
-            return normal if _dot(normal, target) < 0 else None
+            return normal if dot(normal, target, 0) < 0 else None
         amounts, rates = (fmpq_mat([list(target), list(vectors[entering])]) * inverse).tolist()
         _, leaving = min((x / r, i) for x, r, i in zip(amounts, rates, basis, strict=True) if r > 0)
         basis[basis.index(leaving)] = entering
@@ -108,7 +109,3 @@ def _coordinates(vector: Charges, basis: Sequence[Charges]) -> Charges:
     if any(vector):
         raise InputError(NO_SUM)
     return tuple(found)
-
-
-def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
-    return sum(map(mul, left, right))

@@ -93,9 +93,8 @@ def load_particles(
 
 def _paths(keyword: str, given: Any) -> list[str]:
     paths = [] if given is None else list(given) if is_sequence(given) else [given]
-    if not (
-        paths or given is None or isinstance(given, tuple)
-    ):  # () is an option that was left out.
+    # () is an option that was left out.
+    if not (paths or given is None or isinstance(given, tuple)):
         raise InputError(f"`{keyword}` holds no paths")
     for path in paths:
         if not isinstance(path, str | os.PathLike):
