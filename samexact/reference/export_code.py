@@ -139,14 +139,12 @@ def c_header(
     for number, specimen in enumerate(specimens):
         members = []
         for field, value in specimen.items():
-            if not isinstance(value, _Array):
-                members.append(
-                    f'"{value}"'
-                    if isinstance(value, str)
-                    else str(int(value))
-                    if isinstance(value, bool)
-                    else repr(value)
-                )
+            if isinstance(value, str):
+                members.append(f'"{value}"')
+            elif isinstance(value, bool):
+                members.append(str(int(value)))
+            elif not isinstance(value, _Array):
+                members.append(repr(value))
             elif not value.literals:
                 members.append("0")
             else:

@@ -151,11 +151,8 @@ def _outline(record: Members, table_format: TableFormat) -> Case:
 
 def _require_a_problem(case: Case) -> None:
     """Refuse a correction whose charges, finite-size terms or parameters do not suit its form."""
-    charges, terms, totals = (
-        case.charges,
-        case.finite_size,
-        len(case.input_index) - case.observables,
-    )
+    charges, terms = case.charges, case.finite_size
+    totals = len(case.input_index) - case.observables
     if not charges or (charges != totals if totals else charges > case.observables):
         raise InputError(f"charges is {charges}, which does not fit input_index")
     if terms and case.core_form.is_inverse:
