@@ -117,17 +117,6 @@ def as_split(problem: Problem) -> Problem:
     return problem._replace(form=SPLIT, inputs=sides)
 
 
-def sensitivities(problem: Problem, gradients: Jacobian) -> dict[Index, Number]:
-    """Sum |x ∂κ/∂x| over the inputs x. Divided by |κ|, it is the condition number of κ."""
-    return {
-        n: sum(
-            (abs(problem.inputs[column][index] * slope) for (column, index), slope in row.items()),
-            problem.domain.zero,
-        )
-        for n, row in gradients.items()
-    }
-
-
 def _of_uniform(problem: Problem) -> Jacobian:
     """Apply the chain rule through in = αVχ and out = (1 − α)Vχ."""
     chi, alpha, volume = problem.inputs["chi"], problem.alpha, problem.volume

@@ -98,11 +98,8 @@ def narrowest(compute: Callable[[], Mapping[AnyKey, arb]], digits: int) -> dict[
     return intervals
 
 
-def refine(
-    compute: Callable[[], Mapping[AnyKey, arb]],
-    rounding: Callable[[Rational], object],
-    bits: int,
-    most_bits: int,
+def _refine(
+    compute: Callable[[], Mapping[AnyKey, arb]], digits: int, bits: int, most_bits: int
 ) -> tuple[dict[AnyKey, Interval], set[AnyKey]]:
     """Double the precision until both ends of every ball round alike, or `most_bits` is reached.
 
@@ -120,7 +117,7 @@ def refine(
             undecided = {
                 key
                 for key, (midpoint, radius) in intervals.items()
-                if rounding(midpoint - radius) != rounding(midpoint + radius)
+                if rounded(midpoint - radius, digits) != rounded(midpoint + radius, digits)
             }
             if last_try or not undecided:
                 return intervals, undecided
@@ -143,7 +140,7 @@ def prove_digits(
     """
     bits = bits_for(digits)
     most_bits = max(8 * bits, 16384)
-    intervals, undecided = refine(compute, lambda x: rounded(x, digits), bits, most_bits)
+    intervals, undecided = _refine(compute, digits, bits, most_bits)
     for key in undecided:
         midpoint, radius = intervals[key]
         if abs(midpoint) <= radius < Rational(1, 2 ** (most_bits // 4)):
