@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from math import nan
 from pathlib import Path
 from typing import Any
@@ -50,10 +51,11 @@ class PointFile:
         for place, name in enumerate(sheet.labels):
             if place != axis and (own := self._column(name)) is not None:
                 wanted[own] = labels[place]
+        are_alike = cache(_are_alike)  # Keys and labels repeat down the rows, and parsing is slow.
         return tuple(
             number
             for number, (_, cells) in enumerate(self._table.rows)
-            if all(_are_alike(cells[place], text) for place, text in wanted.items())
+            if all(are_alike(cells[place], text) for place, text in wanted.items())
         )
 
     def positions(self, rows: Sequence[int], label: str, is_numeric: bool) -> list[Any]:
