@@ -13,7 +13,7 @@ import click
 from samexact import limits
 from samexact.arguments import read_order
 from samexact.cli.common import comma_list, encoding_option, note, stacked
-from samexact.cli.inputs import events_option
+from samexact.cli.inputs import events_option, where_option
 from samexact.cli.model.hrg import observe_option, warn_of_gev
 from samexact.cli.model.particle_options import particle_options
 from samexact.cli.model.vdw import fluid_options
@@ -84,7 +84,7 @@ def _at_order(
 def _writing(find_systems: Callable[..., _Systems]) -> Callable[..., None]:
     """Make a command of a function that lists systems, by adding the shared options."""
 
-    @click.option("--where", multiple=True, metavar="T=150,155", help="Only these labels.")
+    @where_option
     @click.option("--order", type=int, metavar="N", help="Default: 4, or what the ratios need.")
     @events_option
     @observable_options

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from flint import arb
 
 from samexact import limits
-from samexact.cumulants import Cumulants, Values
-from samexact.errors import SamexactError, SingularError, located
+from samexact.cumulants import Cumulants
+from samexact.errors import SamexactError, located
 from samexact.indices import Index, enforce_index_limits, indices_up_to, read_index
 from samexact.io.sheet import Block, Sheet
 from samexact.models.canonical.digits import (
@@ -30,8 +30,8 @@ from samexact.pipeline.expected_errors import (
     highest_order,
     with_expected_errors,
 )
-from samexact.pipeline.formulas import combinations_in, read_formula, read_ratio, value_of
-from samexact.pipeline.observables import Wanted, WantedRow
+from samexact.pipeline.formulas import combinations_in, read_formula, read_ratio
+from samexact.pipeline.observables import Wanted, WantedRow, values_by_row
 
 # Six digits of an error are printed, so a formula may cancel 24 more.
 _DIGITS_FOR_ERRORS = 30
@@ -118,14 +118,16 @@ class CanonicalRows:
         """Prove the digits of the observables themselves, since a formula may cancel many."""
         if isinstance(source, Cumulants):
             exact = {read_index(n): exact_value(x) for n, x in source.items()}
-            return {n: (x, Rational(0)) for n, x in _values(observables, exact, RATIONALS).items()}
+            return {
+                n: (x, Rational(0)) for n, x in values_by_row(observables, exact, RATIONALS).items()
+            }
 
         def attempt(bits: int) -> tuple[dict[int, arb] | None, float]:
             cumulants, seconds = source(bits)
             if cumulants is None:
                 return None, seconds
             with flint_settings(bits=bits + 32):
-                return _values(observables, cumulants, _BALLS), seconds
+                return values_by_row(observables, cumulants, _BALLS), seconds
 
         return prove(attempt, self.digits)
 
@@ -159,14 +161,3 @@ class _PatientBalls(Domain):
 
 
 _BALLS = _PatientBalls(arb(1))
-
-
-def _values(
-    observables: Sequence[WantedRow], cumulants: Values, domain: Domain
-) -> dict[int, Number]:
-    """Evaluate the observables, by their positions. Those that divide by zero are left out."""
-    found = {}
-    for place, observable in enumerate(observables):
-        with suppress(SingularError):
-            found[place] = value_of(observable.formula, cumulants, domain)
-    return found

@@ -3,11 +3,10 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from samexact.arguments import names_of, read_cumulants, read_exact
-from samexact.core.calls import placeholder_names
+from samexact.arguments import read_cumulants, read_exact
 from samexact.core.forms import UNIFORM
 from samexact.core.propagation import covariance_matrix
-from samexact.cumulants import CumulantsLike, Values, read_names
+from samexact.cumulants import CumulantsLike, Values
 from samexact.errors import InputError, MissingCumulantError, SingularError, located
 from samexact.events.estimates import enforce_shape, expected_covariance
 from samexact.indices import Index, index_text, indices_up_to
@@ -16,10 +15,9 @@ from samexact.numbers import Rational, Real
 from samexact.numbers.conversion import read_rational
 from samexact.numbers.duals import Dual
 from samexact.numbers.rounding import root_text
-from samexact.pipeline.observables import Wanted, WantedRow, slopes_of
+from samexact.pipeline.observables import WantedRow, read_formula_call, slopes_of
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.rows import RowMaker
-from samexact.pipeline.settings import listed_texts
 from samexact.pipeline.sources import Source
 from samexact.pipeline.steps import Chain, Result, Truncation
 
@@ -165,15 +163,9 @@ def statistical_error(
     0.6
     """
     values = {n: read_rational(x) for n, x in read_cumulants(cumulants, "cumulants").items()}
-    if not values:
-        raise InputError("cumulants is empty")
-    size = len(next(iter(values)))
-    given = names_of(cumulants) if names is None else read_names(names, size)
-    known = given or placeholder_names(size)
-    wanted = Wanted(listed_texts("define", define), observable=listed_texts("formula", [formula]))
-    rows = wanted.observables(known, values)
-    require_orders(rows, known, values)
-    (found,) = expected_variances(rows, known, values, read_event_count(events))
+    row, known = read_formula_call(cumulants, values, formula, define, names)
+    require_orders([row], known, values)
+    (found,) = expected_variances([row], known, values, read_event_count(events))
     if found is None:
         raise SingularError("the formula divides by zero")
     if found < 0:

@@ -24,6 +24,7 @@ from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
 from samexact.numbers.duals import Dual
 from samexact.numbers.parsing import parse_number
+from samexact.numbers.rationals import RATIONALS
 
 # The weight of each of the result's own quantities in a quantity, by the latter's name.
 Definitions = Mapping[str, tuple[Rational, ...]]
@@ -172,8 +173,7 @@ def read_definition(text: str, quantities: Definitions) -> tuple[str, tuple[Rati
     if power_of_size(formula) != 1 or not _is_linear(formula):
         raise InputError("it must be a sum of quantities with rational weights, such as p-pbar/2")
     units = [unit_index(size, place) for place in range(size)]
-    rationals = Domain(Rational(1))
-    weights = [value_of(formula, {n: Rational(n == x) for n in units}, rationals) for x in units]
+    weights = [value_of(formula, {n: Rational(n == x) for n in units}, RATIONALS) for x in units]
     if not any(weights):
         raise InputError("its terms cancel")
     return name, tuple(weights)

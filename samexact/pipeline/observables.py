@@ -198,13 +198,19 @@ def _variance(formula: Formula, duals: Values, covariance: Covariance | None) ->
         return None
 
 
-def slopes_of(observables: Sequence[WantedRow], duals: Values) -> dict[int, Slopes]:
-    """Find the slopes of the observables, by their positions. One without a value is left out."""
+def values_by_row(
+    observables: Sequence[WantedRow], cumulants: Values, domain: Domain
+) -> dict[int, Number]:
+    """Evaluate the observables, by their positions. Those that divide by zero are left out."""
     found = {}
     for place, observable in enumerate(observables):
         with suppress(SingularError):
-            found[place] = value_of(observable.formula, duals, DUALS).slopes
+            found[place] = value_of(observable.formula, cumulants, domain)
     return found
+
+
+def slopes_of(observables: Sequence[WantedRow], duals: Values) -> dict[int, Slopes]:
+    return {place: x.slopes for place, x in values_by_row(observables, duals, DUALS).items()}
 
 
 def _results_beside(chain: Chain, observables: Sequence[WantedRow]) -> list[Result]:
@@ -300,6 +306,24 @@ def _interpolate(samples: list[Number]) -> list[Number]:
     return coefficients
 
 
+def read_formula_call(
+    cumulants: CumulantsLike,
+    available: Collection[Index],
+    formula: str,
+    define: str | Sequence[str],
+    names: Sequence[str] | None,
+) -> tuple[WantedRow, Sequence[str]]:
+    """Read the formula of a Python call. Return its row, and the names of the quantities."""
+    if not available:
+        raise InputError("cumulants is empty")
+    size = len(next(iter(available)))
+    given = names_of(cumulants) if names is None else read_names(names, size)
+    known = given or placeholder_names(size)
+    wanted = Wanted(listed_texts("define", define), observable=listed_texts("formula", [formula]))
+    (row,) = wanted.observables(known, available)
+    return row, known
+
+
 def observable(
     cumulants: CumulantsLike,
     formula: str,
@@ -325,12 +349,7 @@ def observable(
     Fraction(-1, 5)
     """
     values = read_cumulants(cumulants, "cumulants")
-    if not values:
-        raise InputError("cumulants is empty")
-    size = len(next(iter(values)))
-    known = names_of(cumulants) if names is None else read_names(names, size)
-    wanted = Wanted(listed_texts("define", define), observable=listed_texts("formula", [formula]))
-    (row,) = wanted.observables(known or placeholder_names(size), values)
+    row, _ = read_formula_call(cumulants, values, formula, define, names)
     used = {n: values[n] for n in row.indices()}
     enforce_cost(count_factors(row.formula), count_factors(row.formula) * height(used.values()))
     if digits is None and any(isinstance(x, Enclosure) for x in used.values()):
