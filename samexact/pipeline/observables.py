@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
+from samexact import limits
 from samexact.arguments import names_of, read_cumulants
 from samexact.core.calls import placeholder_names
 from samexact.core.cost import estimate
@@ -97,12 +98,15 @@ class Wanted(NamedTuple):
 
     def observables(self, names: Sequence[str], available: Collection[Index]) -> list[WantedRow]:
         """List the rows for a result that has the cumulants at the indices `available`."""
-        return _observables(self, tuple(names), tuple(available))
+        return _observables(self, tuple(names), tuple(available), limits.are_lifted())
 
 
 @lru_cache(maxsize=64)
 def _observables(
-    wanted: Wanted, names: tuple[str, ...], available: tuple[Index, ...]
+    wanted: Wanted,
+    names: tuple[str, ...],
+    available: tuple[Index, ...],
+    limits_are_lifted: bool,  # Only for the cache: what passed without limits may fail with them.
 ) -> list[WantedRow]:
     quantities, found, present = wanted.quantities(names), [], set(available)
     for text in wanted.ratio:

@@ -76,9 +76,7 @@ def _with_example(settings: Settings) -> tuple[Settings, list[str]]:
     measured = name in MEASURED_EXAMPLES if measured is None else measured
     path, usual = find_example(name, measured)
     added: dict[str, Any] = {
-        key: value
-        for key, value in usual.items()
-        if getattr(settings, key) is getattr(Settings, key)
+        key: value for key, value in usual.items() if _is_open(getattr(settings, key))
     }
     if settings.as_is:
         added = {}
@@ -89,6 +87,12 @@ def _with_example(settings: Settings) -> tuple[Settings, list[str]]:
     shown = " ".join(f"`{key}={value}`" for key, value in added.items())
     notes = [f"the example comes with {shown}"] if added else []
     return replace(settings, file=str(path), measured=measured, **added), notes
+
+
+def _is_open(setting: object) -> bool:
+    """Tell whether the user left a setting open. An acceptance of 0 is a choice."""
+    is_empty = isinstance(setting, str | list | tuple) and not setting
+    return setting is None or setting is False or is_empty
 
 
 def _select(dataset: Dataset, conditions: Sequence[str]) -> Dataset:

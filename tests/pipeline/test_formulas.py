@@ -179,3 +179,10 @@ def test_an_input_option_given_twice_drops_nothing(refusal):
 
 def test_a_formula_cannot_take_the_name_of_a_ratio_beside_it(refusal):
     assert "called '2/1' too" in refusal("show --ratio 2/1 --observable 2/1=F(n2)/n1", "C1,C2\n4,2")
+
+
+def test_a_formula_that_passed_without_limits_is_judged_again():
+    with samexact.no_limits():
+        assert observable(PAIR, "pbar1^1001") == 2**1001
+    with pytest.raises(LimitError, match="factors"):
+        observable(PAIR, "pbar1^1001")

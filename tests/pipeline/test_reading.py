@@ -166,3 +166,9 @@ def test_names_and_counts_may_come_from_numpy_and_pandas():
     assert problem.correct(conserved=numpy.int64(1))[2] == problem.correct(conserved=None)[2] == 2
     with pytest.raises(samexact.InputError, match="conserved"):
         problem.correct(conserved=0.5)
+
+
+@pytest.mark.parametrize("empty", ["", [], ()])
+def test_an_example_fills_in_an_empty_conserved(empty):
+    (problem,) = samexact.read(example="net-protons", conserved=empty)
+    assert problem.correct() == samexact.read(example="net-protons", conserved="B")[0].correct()
