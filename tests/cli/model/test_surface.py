@@ -101,6 +101,13 @@ def test_a_wrong_code_is_refused(surface, written, read, at_rest):
     assert "--code" in message
 
 
+@pytest.mark.parametrize(("code", "mev"), [("music", 30), ("is3d", 30), ("vhlle", 300)])
+def test_other_units_or_another_column_in_place_of_t_get_a_warning(surface, code, mev):
+    columns = columns_of(SURFACE._replace(temperature=np.full(40, mev / 1000)), code)
+    assert f"the mean T is {mev} MeV" in surface(columns, code).stderr
+    assert "the mean T" not in surface(columns_of(SURFACE, code), code).stderr
+
+
 @pytest.mark.parametrize("code", CODES)
 def test_a_truncated_file_or_a_nan_names_the_cell_and_nothing_is_written(surface, code):
     columns = columns_of(SURFACE, code)

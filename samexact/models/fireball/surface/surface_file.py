@@ -27,6 +27,8 @@ _CODES = ("music", "music-binary", "vhlle", "is3d")
 # Bounds the memory of the acceptance, which holds up to 80 values of p_T for each element.
 _BLOCK_ELEMENTS = 4096
 _SAME_ETA = 1e-6
+# MeV. GeV taken for 1/fm gives about 30, and an energy density taken for T gives about 300.
+_USUAL_T = (40, 200)
 # MUSIC names a file after the energy density of its surface and the thread that wrote it.
 _MUSIC_FILE = re.compile(r"surface_eps_([0-9.]+)(_[0-9]+)?\.dat")
 
@@ -111,6 +113,7 @@ class _Census:
         self._code, self._eta_max = code, eta_max
         self.count = self._cold = self._inward = self._thin = 0
         self._volume = self._inward_volume = self._thin_volume = self._first_eta = 0.0
+        self._volume_times_t = 0.0
         self._is_one_slice = True
 
     def emitting(self, elements: Elements, cells_before: int) -> Iterator[Elements]:
@@ -127,6 +130,7 @@ class _Census:
         self._inward += int(inward.sum())
         self._thin += int(at_one_time.sum())
         self._volume += float(volume[outward].sum())
+        self._volume_times_t += float((volume * elements.temperature)[outward].sum())
         self._inward_volume -= float(volume[inward].sum())
         self._thin_volume += float(volume[at_one_time].sum())
         kept = elements._replace(cell=cells_before + elements.cell).select(outward)
@@ -146,6 +150,11 @@ class _Census:
             raise InputError(f"{name}: {many} are {cold}; {doubt_of(self._code)}")
         if not kept:
             raise InputError(f"{name}: none of the {self.count:,} cells has a volume dσ·u above 0")
+        if not _USUAL_T[0] <= (mean := self._volume_times_t / self._volume) <= _USUAL_T[1]:
+            warn(
+                f"{name}: the mean T is {mean:.3g} MeV, which is no usual surface of hadrons; "
+                f"check that the file has the columns and units of `code='{self._code}'`"
+            )
         if self._is_one_slice and not self._eta_max:
             warn(
                 f"{name}: all cells lie at one η. If the surface is boost-invariant, its sum is "
