@@ -18,10 +18,15 @@ from samexact.io.reading.table import EMPTY, CellRow, CellTable, listing
 
 _PERCENT = r"(?i)[ _]?[(\[]?(?:in[ _])?(?:%|percent)[)\]]?$"
 _KIND = r"(?i)(?<![a-z])(stat|sys|tot)(?:istical|t(?:ematics?)?|al)?(?=err|unc|[^a-z]|$)"
-_SIDE = r"(?i)(.+?)([-_.]?)(?:(\+|up|plus|hi|high)|-|down|minus|lo|low)"
-# In sys (tracking) the brackets name a cause. In sys (up) or sys (relative) they do not.
-_NO_CAUSE = "up|down|lo|hi|plus|min|max|pos|neg|rel|frac|per|pct"
+_SIDE = r"(?i)(.+?)([-_.]?)(?:(\+|up|plus|(?<![cp])hi|high)|[-−]|down|minus|lo|low)"
+# In sys (tracking) the brackets name a cause. In sys (up), sys (relative) or sys (sum) they do not.
+_NO_CAUSE = (
+    "up|down|lo|hi|plus|min|max|pos|neg|left|right|above|below"
+    "|rel|frac|per|pct|squared|variance|sum|combined|overall|all(?![a-z])"
+)
 _WITH_CAUSE = rf"(?i)(.+?)_?\(((?:(?!{_NO_CAUSE})[a-z]++[-_.]*+)++)\)"
+# In rel_err, % err and +err, what is not the word error names no column.
+_MANNER = r"(?i)[\W_]*+(?:rel|relative|frac|fractional|percent|abs|absolute|combined)?[\W_]*+"
 _is_nothing = re.compile(r"[-+−–—0.,%]*+(?:[eEdD][-+]?[0-9]++)?").fullmatch
 _FILLER = "err(?:ors?)?|unc(?:ert(?:ainty|ainties)?)?"
 _MOST_NOTES = 5
@@ -50,6 +55,13 @@ class _ErrorName(NamedTuple):
     subject: str  # The heading of the value, or empty if that is the column before.
     kind: str = ""
     side: str = ""
+
+    @property
+    def is_meant_for_a_value(self) -> bool:
+        """False for the error of a label, as in T_err, or in `error` after T."""
+        return bool(
+            self.kind or self.side or (self.subject and re.fullmatch(_MANNER, self.subject))
+        )
 
 
 def attach_errors(
@@ -83,7 +95,7 @@ def attach_errors(
         if (first := found[owner].setdefault((name.kind, name.side), place)) != place:
             raise same_thing(table, first, place)
         owners[place] = owner
-    unowned = [n for n, x in names.items() if n not in owners and (x.kind or x.side)]
+    unowned = [n for n, x in names.items() if n not in owners and x.is_meant_for_a_value]
     strays = [table.names[n] for n in unowned if _holds_numbers(table, n)]
     if strays and warns:
         table.warnings.append(

@@ -30,10 +30,10 @@ from samexact.io.reading.table import (
 )
 
 _NumberedLine = tuple[int, str]
-# A unit that scales the values: %, 10^-3, 1e-3, x1000 or 0.001, but not 1 or GeV^2.
+# A unit that scales the values: %, 10^-3, 1e-3, x 5 or 1/1000, but not 1 or GeV^2.
 _SCALE = (
     r"(?i)10\W*(?:\^|\*\*|[⁻¹²³⁴-⁹]|-[0-9]$)|[0-9]e[-+]?[0-9]"
-    r"|^\W*(?:%|percent|(?:x|times)?\W*(?:10+|0\.0*1))\W*$"
+    r"|^\W*(?:[%‰]|per ?(?:cent|mille)|(?:x|times|e|1/)?\W*(?!1\W*$)[0-9][0-9.]*+)\W*$"
 )
 _DESCRIPTION = r'"?#: (?:table_doi|name|description|data_file|data_license|keyword [^:,;]*+):'
 
@@ -140,8 +140,7 @@ def _rename(
 def _check_values(variable: HepVariable) -> list[str]:
     """Empty the cells that hold no digit, since any text may mark a missing value. Warn of it."""
     warnings, name = [], excerpt(variable.name)
-    cells = enumerate(variable.cells)
-    if missing := [row for row, x in cells if x not in EMPTY and not re.search(r"\d", x)]:
+    if missing := [row for row, x in enumerate(variable.cells) if _is_text(x)]:
         texts = abridged([f"{excerpt(variable.cells[row])} in row {row + 1}" for row in missing])
         warnings.append(f"{name}: taken as missing: {texts}")
     for row in missing:
@@ -149,11 +148,19 @@ def _check_values(variable: HepVariable) -> list[str]:
         for errors in variable.errors.values():
             errors.pop(row, None)
     for label, errors in variable.errors.items():
+        if unknown := [row for row, sides in errors.items() if all(map(_is_text, sides))]:
+            rows = abridged([str(row + 1) for row in unknown])
+            warnings.append(f"{name}: {excerpt(label)} is no number and is left out, in row {rows}")
+            errors.update(dict.fromkeys(unknown, ("", "")))
         if re.search(r"[(\[]\\?%[)\]]", label) and "%" not in "".join(chain(*errors.values())):
             warnings.append(
                 f"{name}: {excerpt(label)} counts as absolute, since no % follows its values"
             )
     return warnings
+
+
+def _is_text(cell: str) -> bool:
+    return cell not in EMPTY and not re.search(r"\d", cell)
 
 
 def _common_length(variables: Sequence[HepVariable]) -> int:

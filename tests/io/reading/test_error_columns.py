@@ -116,8 +116,23 @@ def test_ways_to_write_an_error_of_one_half(read, text):
     assert (variances(dataset), dataset.warnings) == ([F(1, 4)], ())
 
 
-@pytest.mark.parametrize("name", ["sys (up)", "sys (relative)", "sys (E)", "sys (C4)", "sys (1e3)"])
-def test_brackets_that_name_no_cause_get_a_warning(read, name):
+@pytest.mark.parametrize("name", ["err_chi", "error_chi", "stat_chi"])
+def test_the_end_of_chi_is_not_the_high_side(read, name):
+    assert read(f"n,chi,{name}\n2,10,3").records[0].errors == {"chi": {(2,): 3}}
+
+
+def test_the_error_of_a_label_gets_no_warning(read):
+    assert read("<N>,C2,stat,N_err\n1,10,3,4", measured=True).warnings == ()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"sys ({x})" for x in ("up", "left", "relative", "sum", "all", "E", "C4", "1e3")),
+        *("rel_err", "error (relative)", "% err", "+err", "combined error"),
+    ],
+)
+def test_an_error_that_does_not_count_gets_a_warning(read, name):
     dataset = read(f"E,C2,stat,{name}\n1,10,3,4", measured=True)
     assert variances(dataset) == [9]
     assert f"'{name}': taken as labels" in dataset.warnings[0]

@@ -190,7 +190,11 @@ def test_any_text_may_mark_a_missing_value(read, text):
 
 
 @pytest.mark.parametrize(
-    "unit", ["10^-3", r"$\times 10^{3}$", "10**-3", "10⁻³", "1e-3", "x1000", "0.001", "%"]
+    "unit",
+    [
+        *("10^-3", r"$\times 10^{3}$", "10**-3", "10⁻³", "1e-3", "E-3"),
+        *("x1000", "× 5", "1/1000", "0.001", "%", "‰"),
+    ],
 )
 def test_a_scale_in_the_unit_is_not_lost_without_a_word(read, unit):
     scaled = one_variable("{value: 8400}", f"chi3, units: '{unit}'")
@@ -205,6 +209,13 @@ def test_a_scale_in_the_unit_is_not_lost_without_a_word(read, unit):
 def test_another_unit_is_dropped(read, unit):
     dataset = read(one_variable("{value: 5}", f"chi2, units: '{unit}'"))
     assert (dataset.records[0].inputs, dataset.warnings) == ({"chi": {(2,): 5}}, ())
+
+
+def test_an_error_that_is_no_number_is_left_out_with_a_warning(read):
+    errors = "[{symerror: .nan, label: stat}, {symerror: 2, label: sys}]"
+    dataset = read(one_variable(f"{{value: 7, errors: {errors}}}"))
+    assert (dataset.label_names, dataset.records[0].errors) == ((), {"chi": {(2,): 2}})
+    assert "'stat' is no number" in dataset.warnings[0]
 
 
 def test_a_percent_sign_in_the_label_alone_gets_a_warning(read):
