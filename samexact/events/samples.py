@@ -12,7 +12,7 @@ from samexact.cumulants import Cumulants
 from samexact.errors import InputError, LimitError, excerpt, located, warn
 from samexact.events.estimates import SampleEstimate, enforce_shape, estimate
 from samexact.indices import Key
-from samexact.io.dataset import find_label
+from samexact.io.dataset import find_label, is_model_label
 from samexact.io.python_tables import PythonTable, named_columns, python_table, table_of_columns
 from samexact.io.reading.splitting import looks_numeric
 from samexact.io.reading.table import HeaderRule, listing, require_distinct
@@ -21,7 +21,6 @@ from samexact.io.tallies import (
     Histogram,
     TallyColumns,
     is_missing,
-    is_model_label,
     may_be_quantity,
     tally,
 )

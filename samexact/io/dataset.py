@@ -13,8 +13,7 @@ Columns = dict[str, dict[Index, Rational]]
 # Where a ratio stands among inputs, as in a covariance, its key is this column with the two
 # indices joined: C4/C2 is ("ratio", (4, 2)), and 0,4/0,2 is ("ratio", (0, 4, 0, 2)).
 RATIO = "ratio"
-# The labels that our own models write. They need no `by`.
-MODEL_LABELS = ("T", "muB", "muQ", "muS", "density", "energy", "rapidity", "window")
+_MODEL_LABELS = ("mub", "muq", "mus", "density", "energy", "rapidity", "window")
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,6 +133,15 @@ def _folded(name: str) -> str:
 def _without_unit(name: str, marks: str = "[(/") -> list[str]:
     """Cut a name at each mark where a unit may begin: T(z)[MeV] gives T and T(z)."""
     return [name[:n].strip() for n, mark in enumerate(name[:200]) if n and mark in marks] or [name]
+
+
+def is_model_label(name: str) -> bool:
+    """Whether a column is a label that our models write, and so needs no `by`.
+
+    Its unit and letter case do not matter, except that t may count tritons.
+    """
+    bare = _without_unit(name)[0]
+    return bare == "T" or bare.lower() in _MODEL_LABELS
 
 
 def is_alpha(name: str) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from samexact import limits, parallel
 from samexact.errors import InputError, SamexactError
-from samexact.io.dataset import MODEL_LABELS
+from samexact.io.dataset import is_model_label
 from samexact.io.python_tables import PythonTable
 from samexact.io.reading import collector_paused
 from samexact.io.reading.table import EMPTY, heads_remarks
@@ -46,12 +46,6 @@ class TallyColumns(NamedTuple):
     @property
     def numbers(self) -> list[int]:
         return [*self.values, *([] if self.weight is None else [self.weight])]
-
-
-def is_model_label(name: str) -> bool:
-    """Tell whether a column is a label without being named as one, as `energy [GeV]` is."""
-    bare = name.partition("[")[0].strip()
-    return bare == "T" or any(bare.lower() == x.lower() for x in MODEL_LABELS if x != "T")
 
 
 def may_be_quantity(name: str) -> bool:

@@ -22,8 +22,10 @@ def json_table(text: str, rule: HeaderRule, columns: Sequence[str]) -> CellTable
     if is_hepdata(document):
         return document_table([document], rule, columns)
     is_ours = isinstance(document, dict) and document.get("format") == "samexact-results"
-    has_rows = is_ours and isinstance(document.get("rows"), list)
-    names, rows = _grid(document["rows"] if has_rows else document, list(columns))
+    if is_ours and isinstance(document.get("rows"), list):
+        names, rows = _grid(document["rows"], list(columns), document.get("columns"))
+    else:
+        names, rows = _grid(document, list(columns))
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError("the JSON does not name its columns; name them with `columns`")
     enforce_size(len(rows), len(names))
@@ -78,8 +80,11 @@ def _cell(value: Any, name: str, number: int) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _grid(document: Any, columns: list[str]) -> JsonGrid:
-    """Find the names and rows in any layout of docs/reference/input.md. `columns` renames."""
+def _grid(document: Any, columns: list[str], sequence: Any = None) -> JsonGrid:
+    """Find the names and rows in any layout of docs/reference/input.md. `columns` renames.
+
+    `sequence` lists the keys as our results had them, before a tool such as `jq -S` sorted them.
+    """
     if isinstance(document, dict):
         names, rows = _from_object(document, columns)
     elif document and all(isinstance(item, list) for item in document):
@@ -87,6 +92,8 @@ def _grid(document: Any, columns: list[str]) -> JsonGrid:
         names, rows = ([], document) if numeric else (document[0], document[1:])
     elif all(isinstance(item, dict) for item in document):
         names = _keys(document)
+        if isinstance(sequence, list) and sorted(map(str, sequence)) == sorted(names):
+            names = sequence
         enforce_size(len(document), len(names))
         rows = [[item.get(name) for name in names] for item in document]
     else:

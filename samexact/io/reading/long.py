@@ -7,7 +7,7 @@ from samexact import limits
 from samexact.core.forms import form_with_columns
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index, index_text
-from samexact.io.dataset import MODEL_LABELS, RATIO, Dataset, Record, is_alpha
+from samexact.io.dataset import RATIO, Dataset, Record, is_alpha, is_model_label
 from samexact.io.reading.assembly import assemble, input_name
 from samexact.io.reading.column_names import error_subject, long_column, plain_name
 from samexact.io.reading.error_columns import ValueSlot, attach_errors, same_thing
@@ -162,7 +162,7 @@ class OrderColumns:
         self.axes = self._with_likely_labels(whole, likely)
         self.indices = self._indices(self.axes)
         # A column called energy is a label only if it holds neither orders nor remarks.
-        of_models = [place for place in places if table.names[place] in MODEL_LABELS]
+        of_models = [place for place in places if is_model_label(table.names[place])]
         if set(of_models) & set(whole) and _without_variance(set(self.indices)):
             others = [place for place in whole if place not in of_models]
             self.axes = self._with_likely_labels(others, sorted({*likely, *of_models}))

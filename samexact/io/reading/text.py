@@ -149,7 +149,9 @@ def _refuse_other_header(other: HeaderLine | None, header: HeaderLine, rule: Hea
         theirs, ours = known_names(other, rule), known_names(header, rule)
         labels = [name for name in header.names if not rule.knows(name)]
         is_header = len(theirs) >= len(ours) or not set(other.names).isdisjoint(labels)
-        if is_header and theirs != ours:
+        # The quantities of a long table or of sources are no keywords, and may be swapped too.
+        moved = {a for a, b in zip(other.names, header.names, strict=True) if a != b}
+        if is_header and (theirs != ours or not moved.isdisjoint(labels)):
             raise InputError(
                 f"line {other.line.number} is a second header, unlike that on line "
                 f"{header.line.number}; give each table a file of its own"

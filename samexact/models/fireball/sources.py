@@ -13,11 +13,11 @@ from samexact.arguments import read_order
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, excerpt
 from samexact.indices import enforce_index_limits, indices_up_to
-from samexact.io.dataset import find_label
+from samexact.io.dataset import find_label, is_model_label
 from samexact.io.python_tables import PythonTable, python_table
 from samexact.io.reading.table import require_distinct
 from samexact.io.streaming import RowLabels, TableStart, TextPiece, open_table
-from samexact.io.tallies import Histogram, TallyColumns, is_model_label, may_be_quantity, tally
+from samexact.io.tallies import Histogram, TallyColumns, may_be_quantity, tally
 from samexact.models.fireball.layout import CELL_HEADER, keyword
 from samexact.numbers.conversion import to_fraction
 

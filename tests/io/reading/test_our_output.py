@@ -106,6 +106,11 @@ def test_the_settings_of_our_json_are_recorded(read):
         ("T,density,n,chi\n1,1,2,5\n2,1,2,6\n", ("T", "density"), ("n",)),
         ("energy,rapidity,n,chi\n7.7,0.2:1.2,2,5\n27,0.5,2,6\n", ("energy", "rapidity"), ("n",)),
         ("window,n,chi\nwide,2,5\nnarrow,2,6\n", ("window",), ("n",)),
+        (
+            "T [MeV],MUB,Energy (GeV),n,chi\n150,0,7.7,2,5\n",
+            ("T [MeV]", "MUB", "Energy (GeV)"),
+            ("n",),
+        ),
         # These were read before the labels of models were known, and keep their meaning.
         ("T,alpha,chi\n1,1,5\n2,1,6\n", ("alpha",), ("T",)),
         ("energy,chi\n3,5\n4,6\n", (), ("energy",)),
@@ -116,6 +121,29 @@ def test_the_settings_of_our_json_are_recorded(read):
 def test_the_labels_of_our_models_need_no_by(read, text, labels, quantities):
     dataset = read(text)
     assert (dataset.label_names, dataset.quantities) == (labels, quantities)
+
+
+def test_events_and_sources_know_the_same_labels(cli):
+    events = cli("events", "-", "--order", 1, "--format", "csv", stdin="T/MeV,t\n150,1\n150,5\n")
+    assert events.stdout.startswith("T/MeV,t,exact,decimal,error\n150,1,3,")
+    sources = cli("model", "fireball", "-", "--order", 1, stdin="Energy (GeV),B,mean\n27,2,3\n")
+    assert sources.stdout == "Energy (GeV),B,kappa\n27,1,6\n"
+
+
+def test_joined_tables_of_sources_must_have_their_quantities_in_one_sequence(cli):
+    result = cli("model", "fireball", "-", stdin="# B S mean\n1 0 2\n# S B mean\n1 0 3\n")
+    assert (result.exit_code, "line 3 is a second header" in result.stderr) == (2, True)
+
+
+def test_our_json_may_have_its_keys_sorted(read):
+    row = {"muB": "9", "n": "2", "exact": "5", "decimal": "5", "error": "0.5"}
+    results = {"format": "samexact-results", "columns": list(row), "rows": [row]}
+    (record,) = read(json.dumps(results, sort_keys=True), measured=True).records
+    assert (record.labels, record.inputs["ce"], record.errors["ce"]) == (
+        ("9",),
+        {(2,): 5},
+        {(2,): 0.5},
+    )
 
 
 @pytest.mark.parametrize(

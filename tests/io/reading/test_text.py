@@ -164,6 +164,8 @@ def test_columns_replaces_any_header(read, text):
         ("# n in out\n# n out in\n2 1 3", "lines 1 and 2 could each be the header"),
         ("# n in out\n2 1 3\n# n out in\n3 1 3", "line 3 is a second header"),
         ("# T chi2 chi4\n1 1 3\n# T mu chi2\n2 1 3", "line 3 is a second header"),
+        ("# B p chi\n2 0 3\n0 2 4\n# p B chi\n3 0 5", "line 4 is a second header"),
+        ("# T mu chi2\n1 2 3\n# mu T chi2\n4 5 6", "line 3 is a second header"),
         ("# chi2 from HotQCD\n150 0.1 0.01", "no header"),
         ("2,1,3\nn,in,out\n3,1,3", "line 1 holds data above the header"),
         ('run,chi2\n"a,1\nb,2', "line 2: a quotation mark is never closed"),
