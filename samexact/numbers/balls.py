@@ -11,7 +11,7 @@ from samexact.errors import LimitError, SingularError
 from samexact.numbers import Number, Rational
 from samexact.numbers.conversion import Enclosure, exact_value, is_sympy, to_flint
 from samexact.numbers.domain import PRICES, AnyKey, Domain
-from samexact.numbers.rounding import rounded
+from samexact.numbers.rounding import is_settled
 
 Interval = tuple[Rational, Rational]
 
@@ -114,11 +114,7 @@ def _refine(
             if last_try:
                 raise SingularError(f"{error} (as far as {bits} bits can tell)") from None
         else:
-            undecided = {
-                key
-                for key, (midpoint, radius) in intervals.items()
-                if rounded(midpoint - radius, digits) != rounded(midpoint + radius, digits)
-            }
+            undecided = {key for key in intervals if not is_settled(*intervals[key], digits)}
             if last_try or not undecided:
                 return intervals, undecided
         bits = min(2 * bits, most_bits)

@@ -10,7 +10,7 @@ from samexact.numbers.conversion import Enclosure, Uncertain, exact_value, is_sy
 from samexact.numbers.domain import AnyKey, Domain
 from samexact.numbers.pickling import is_mpf
 from samexact.numbers.rationals import RATIONALS
-from samexact.numbers.rounding import rounded, settled_digits
+from samexact.numbers.rounding import is_settled, rounded, settled_digits
 
 Computation = Callable[[Domain], Mapping[AnyKey, Number]]
 Intervals = Mapping[AnyKey, tuple[Rational, Rational]]
@@ -132,8 +132,7 @@ def intervals_to_mpf(
 def _mpf_that_rounds_alike(value: Rational, digits: int) -> Number:
     """Find an `mpf` close to `value` that has the same first `digits` digits."""
     # Rounding to binary may cross a decimal tie, and so may mpmath's printing. Keep clear of it.
-    margin = value / 10 ** (digits + 4)
-    if rounded(value - margin, digits) != rounded(value + margin, digits):
+    if not is_settled(value, value / 10 ** (digits + 4), digits):
         value += (rounded(value, digits) - value) / 1000
     return to_mpf(value, mpf_bits(digits))
 

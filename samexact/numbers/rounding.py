@@ -43,12 +43,18 @@ def rounded(value: Rational, digits: int) -> Rational:
     return Rational(decimal_text(value, digits))
 
 
+def is_settled(midpoint: Rational, radius: Rational, digits: int) -> bool:
+    """Whether everything within `radius` rounds to the same `digits` digits."""
+    low, high = midpoint - radius, midpoint + radius
+    return decimal_text(low, digits, keep_zeros=True) == decimal_text(high, digits, keep_zeros=True)
+
+
 def settled_digits(midpoint: Rational, radius: Rational, most: int) -> int:
     """The most digits, up to `most`, to which everything within `radius` rounds alike."""
     if abs(midpoint) <= radius:
         return 0 if radius else most
     digits = min(most, decimal_exponent(abs(midpoint) / radius) + 1) if radius else most
-    while digits and rounded(midpoint - radius, digits) != rounded(midpoint + radius, digits):
+    while digits and not is_settled(midpoint, radius, digits):
         digits -= 1
     return digits
 

@@ -31,7 +31,7 @@ Triple = tuple[Rational, Rational, Rational]
 
 _UNITS = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 # What is kept for a temperature allows for a rise of ν by this share of x − ν. The room is small
-# at first, and larger once a scan has outgrown it.
+# at first, and larger once a scan has outgrown it by a step that the larger room would hold.
 _FIRST_ROOM, _LATER_ROOM = 1 / 64, 1 / 4
 
 
@@ -182,8 +182,9 @@ class Isotherm:
             density = sum((d * terms.up_to(1)[0] for terms, d in members), arb(0))
             found = _Series([density], arb(0), sys.maxsize, arb(sys.maxsize), math.inf)
         else:
-            room = _LATER_ROOM if kept else _FIRST_ROOM
-            reach = (size + room * (members[0][0].x - size)).mid()
+            gap = members[0][0].x - size
+            has_small_steps = kept and size - kept.reach < _LATER_ROOM * gap
+            reach = (size + (_LATER_ROOM if has_small_steps else _FIRST_ROOM) * gap).mid()
             found = self._quantum_series(members, max(reach, size), max(order, self._order))
         self._by_kind[key] = found
         return found
