@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from samexact.errors import InputError, excerpt, located
 from samexact.extras import require_extra
 from samexact.indices import Index, Key, index_text, output_rank, read_index
+from samexact.limits import are_lifted, no_limits
 from samexact.numbers import Number, Real
 from samexact.numbers.conversion import is_sequence, read_rational
 from samexact.numbers.evaluation import Evaluated
@@ -90,7 +91,8 @@ class Cumulants(Mapping[Any, Any]):
         >>> Cumulants({2: Fraction(2, 3)}, radii={2: "1e-5"}).decimal(2)
         '0.6667'
         """
-        with located(f"the value at {excerpt(key)}"):
+        # A result of high order may be far larger than any input is allowed to be.
+        with located(f"the value at {excerpt(key)}"), no_limits(bool(self._digits) or are_lifted()):
             value = read_rational(self[key])
             radius = read_rational(self._radii.get(read_index(key), 0))
         if self._digits:

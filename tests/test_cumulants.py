@@ -42,6 +42,11 @@ def test_only_proved_digits_are_shown():
     assert Cumulants({2: "1e-9"}, {2: "1e-3"}).decimal(2) == "0 ± 0.0011"
 
 
+def test_a_result_larger_than_any_input_can_be_shown():
+    found = samexact.correct_uniform({2: "1e9000"}, "1/2", volume="1e9000", digits=3)
+    assert repr(found) == "Cumulants({2: mpf('2.50e+17999')})"  # αβVχ₂
+
+
 def test_the_core_starts_without_heavy_libraries():
     script = (
         "import sys, samexact, samexact.physics, samexact.analysis, samexact.tables;"
