@@ -9,15 +9,7 @@ from samexact.core.problem import InputKey
 from samexact.cumulants import Values
 from samexact.indices import Index, indices_up_to
 from samexact.numbers import Rational
-from samexact.reference.forms import (
-    CORRECTIONS,
-    FORMAT_1,
-    INTERMEDIATES,
-    TableFormat,
-    core_form,
-)
-
-MOST_COLORS = 4
+from samexact.reference.forms import CORRECTIONS, FORMAT_1, FORMS, CaseForm, TableFormat, core_form
 
 # The derivative of each result by each of `Case.variables`. One that is left out is zero.
 SlopesByResult = Mapping[Index, Mapping[InputKey, Rational]]
@@ -51,6 +43,11 @@ class Case:
         return self.name.partition("/")[0]
 
     @property
+    def layout(self) -> CaseForm:
+        """What the form says of its inputs and results."""
+        return FORMS[self.form]
+
+    @property
     def core_form(self) -> Form:
         """The form of the problem, for one of the `CORRECTIONS`."""
         return core_form(self.form)
@@ -63,7 +60,7 @@ class Case:
     @property
     def quantities(self) -> int:
         """The d of the protocol. The index of a covariance counts each quantity twice."""
-        return self.observables // (2 if self.form == "events-covariance" else 1)
+        return self.observables // self.layout.copies
 
     @property
     def conserved(self) -> tuple[int, ...]:
@@ -103,14 +100,14 @@ class Case:
         return replace(self, order=min(order, self.order), inputs=inputs)
 
     def index_length(self, column: str) -> int:
-        """Count the entries in an index of that column. The participants are one quantity."""
-        return 1 if column == "participants" else len(self.input_index)
+        """Count the entries in an index of that column."""
+        return 1 if column in self.layout.apart else len(self.input_index)
 
     def required_inputs(self, column: str) -> Iterator[Index]:
         """List the indices that a column must have. A correction needs no means."""
         size = self.index_length(column)
         if self.form not in CORRECTIONS:
-            return indices_up_to(size, self.order, 2 if self.form in ("f", "g") else 1)
+            return indices_up_to(size, self.order, self.layout.lowest_order)
         conserved = self.conserved
         most = self.order if self.core_form.has_observables(column) else 0
         indices = indices_up_to(size, self.input_order, 2)
@@ -118,22 +115,14 @@ class Case:
 
     def result_indices(self) -> list[Index]:
         """List the indices of the results. A correction has only the means that its input has."""
-        orders, size = range(1, self.order + 1), len(self.result_index)
-        if self.form == "partitions":
-            return [(n, colors) for n in orders for colors in range(1, MOST_COLORS + 1)]
-        if self.form == "bell":
-            return [(n, *blocks) for n in orders for blocks in indices_up_to(size - 1, n)]
-        if self.form == "events-covariance":
-            each = list(indices_up_to(self.quantities, self.order))
-            return sorted((n + m for n in each for m in each), key=self.order_of)
-        means, higher = list(indices_up_to(size, 1)), list(indices_up_to(size, self.order, 2))
-        if self.form in INTERMEDIATES:
-            return higher
-        if self.form in CORRECTIONS:
-            given = self.inputs[self.core_form.columns[0]]
-            totals = (0,) * self.charges if self.core_form is GENERAL else ()
-            means = [n for n in means if n + totals in given]
-        return [*means, *higher]
+        if self.layout.results:
+            return self.layout.results(self.quantities, self.order)
+        indices = list(indices_up_to(self.observables, self.order, self.layout.lowest_order))
+        if self.form not in CORRECTIONS:
+            return indices
+        given = self.inputs[self.core_form.columns[0]]
+        totals = (0,) * self.charges if self.core_form is GENERAL else ()
+        return [n for n in indices if sum(n) > 1 or n + totals in given]
 
 
 class Answer(NamedTuple):

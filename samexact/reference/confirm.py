@@ -17,7 +17,7 @@ from samexact.reference.case import Answer, Case
 from samexact.reference.flags import find_flags, find_scales, flags_of_model, scales_of_model
 from samexact.reference.forms import CORRECTIONS, INTERMEDIATES, MODELS, STATISTICS
 from samexact.reference.independent.rational import (
-    second_method,
+    RATIONAL_ROUTES,
     wrong_scale,
     wrong_slope,
     wrong_value,
@@ -75,7 +75,7 @@ def confirm_by_listing(case: Case, results: Values) -> None:
 
 def _confirmed_results(case: Case) -> tuple[tuple[str, str], Values]:
     first, results = _first_route(case)
-    methods = first, second_method(case.form)
+    methods = first, RATIONAL_ROUTES[case.form].method
     _refuse(methods, wrong_value(case, results))
     return methods, results
 
@@ -84,9 +84,9 @@ def _first_route(case: Case) -> tuple[str, Values]:
     """Return the name of the library's method for a rational case, and its results."""
     if case.form in CORRECTIONS:
         return "partitions", _in_sequence(case, corrected(case))
-    from samexact.reference.library.physics import exact_results, method_of
+    from samexact.reference.library.physics import ROUTES, exact_results
 
-    return method_of(case.form), _in_sequence(case, exact_results(case))
+    return ROUTES[case.form].method, _in_sequence(case, exact_results(case))
 
 
 def _with_plain_scales(case: Case) -> Answer:
@@ -105,7 +105,7 @@ def _with_confirmed_scales(case: Case) -> Answer:
         from samexact.reference.library.physics import slopes_of_step
 
         slopes = slopes_of_step(case)
-    methods, scales = (first, second_method(case.form)), find_scales(case, results, slopes)
+    methods, scales = (first, RATIONAL_ROUTES[case.form].method), find_scales(case, results, slopes)
     if wrong := wrong_slope(case, results, slopes):
         _refuse(methods, wrong_value(case, results))
         _refuse(methods, wrong, "on a derivative ")
@@ -115,9 +115,9 @@ def _with_confirmed_scales(case: Case) -> Answer:
 
 def _of_model(case: Case) -> Answer:
     from samexact.reference.independent.irrational import SECOND_ROUTES, wrong_midpoint
-    from samexact.reference.library.physics import computed, method_of
+    from samexact.reference.library.physics import ROUTES, computed
 
-    methods = method_of(case.form), SECOND_ROUTES[case.form][0]
+    methods = ROUTES[case.form].method, SECOND_ROUTES[case.form][0]
     results = _midpoints(case, computed(case))
     scales = scales_of_model(case, results)
     _refuse(methods, wrong_midpoint(case, results, scales, MIDPOINT_DIGITS))

@@ -101,11 +101,11 @@ def write_csv(entries: Sequence[Entry], stream: TextIO) -> None:
     stream.write(csv_line([*_PLACE, *keys]))
     for entry in entries:
         start = [entry.case.name, " ".join(entry.answer.flags)]
-        for place, content in _rows(encode(entry)):
+        for place, content in _rows(encode(entry), entry.case.layout.apart):
             stream.write(csv_line([*start, *place, *(content.get(key, "") for key in keys)]))
 
 
-def _rows(record: Members) -> Iterator[tuple[list[str], Members]]:
+def _rows(record: Members, apart: Sequence[str]) -> Iterator[tuple[list[str], Members]]:
     """List the cells `column`, `quantities` and `index` of each row, and the others by name."""
     for name in ("charges", "finite_size"):
         if name in record:
@@ -120,7 +120,7 @@ def _rows(record: Members) -> Iterator[tuple[list[str], Members]]:
                 yield [column, name, str(position)], {"text": text}
     for column, numbers in (record["inputs"] | {"result": record["results"]}).items():
         names = record["result_index" if column == "result" else "input_index"]
-        quantities = "W" if column == "participants" else " ".join(names)
+        quantities = "W" if column in apart else " ".join(names)
         for index, number in numbers.items():
             # Blanks, since many spreadsheets read the index 2,1 as a decimal.
             yield [column, quantities, index.replace(",", " ")], number

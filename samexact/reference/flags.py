@@ -36,7 +36,7 @@ def find_flags(
     ()
     """
     low = case.up_to(_FLAGGED_UP_TO_ORDER)
-    columns = as_split(posed(case)).inputs if case.form == "uniform" else case.inputs
+    columns = as_split(posed(case)).inputs if case.layout.core is UNIFORM else case.inputs
     sizes = [abs(x) for x in low.variables().values() if x]
     regularity = _correlation_determinant if by_determinant else _regularity
     regularities = list(map(regularity, _inverted_matrices(case, columns)))

@@ -1,24 +1,41 @@
 """The forms that a case can have, and the versions of the format that hold them."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from samexact.core.forms import GENERAL, SPLIT, SPLIT_INVERSE, UNIFORM, UNIFORM_INVERSE, Form
+from samexact.indices import Index, indices_up_to
 
 IndexNames = tuple[str, ...]
+
+_MOST_COLORS = 4
 
 
 class CaseForm(NamedTuple):
     """What the cases of one form share.
 
-    `fits` says whether the quantities of an input and those of a result suit the form. `columns`
-    is None where they are numbered: one for each color, or for each cell. `core` is the form of
-    the problem, if the case is a correction or its inverse.
+    Attributes:
+        fits: Whether the quantities of an input and those of a result suit the form.
+        columns: The columns of the input, which all have its index.
+        core: The form of the problem, if the case is a correction or its inverse.
+        numbered: Names the columns where their number varies, from the length of a result's index
+            and the number that a case has.
+        apart: Further columns, each of one quantity of its own.
+        lowest_order: That of the inputs and of the results.
+        copies: How often a result's index counts each quantity: twice for a covariance.
+        results: Lists the indices of the results, from the number of quantities and the order,
+            where they are not those of cumulants.
     """
 
     fits: Callable[[IndexNames, IndexNames], bool]
-    columns: tuple[str, ...] | None
+    columns: tuple[str, ...] = ()
     core: Form | None = None
+    numbered: Callable[[int, int], list[str]] | None = None
+    apart: tuple[str, ...] = ()
+    lowest_order: int = 1
+    copies: int = 1
+    results: Callable[[int, int], list[Index]] | None = None
 
 
 def _alike(size: int | None = None) -> Callable[[IndexNames, IndexNames], bool]:
@@ -31,6 +48,19 @@ def _with_totals(inputs: IndexNames, results: IndexNames) -> bool:
 
 def _correction(core: Form, size: int | None = None) -> CaseForm:
     return CaseForm(_with_totals if core is GENERAL else _alike(size), core.columns, core)
+
+
+def _by_colors(_: int, order: int) -> list[Index]:
+    return [(n, colors) for n in range(1, order + 1) for colors in range(1, _MOST_COLORS + 1)]
+
+
+def _by_blocks(size: int, order: int) -> list[Index]:
+    return [(n, *blocks) for n in range(1, order + 1) for blocks in indices_up_to(size - 1, n)]
+
+
+def _pairs(size: int, order: int) -> list[Index]:
+    pairs = product(indices_up_to(size, order), repeat=2)
+    return [n + m for n, m in sorted(pairs, key=lambda pair: max(map(sum, pair)))]
 
 
 _FIRST_CORRECTIONS = {
@@ -47,17 +77,29 @@ _SECOND_CORRECTIONS = {
 }
 # What a program for the corrections of either version meets on its way.
 INTERMEDIATES = {
-    "partitions": CaseForm(lambda inputs, results: not inputs and len(results) == 2, ()),
-    "bell": CaseForm(lambda inputs, results: len(inputs) == 1 and len(results) > 1, None),
-    "f": CaseForm(_alike(1), ("kappa",)),
-    "g": CaseForm(lambda inputs, results: inputs == results and len(results) > 1, ("kappa",)),
+    "partitions": CaseForm(
+        lambda inputs, results: not inputs and len(results) == 2, results=_by_colors
+    ),
+    "bell": CaseForm(
+        lambda inputs, results: len(inputs) == 1 and len(results) > 1,
+        numbered=lambda size, _: [f"x{color}" for color in range(1, size)],
+        results=_by_blocks,
+    ),
+    "f": CaseForm(_alike(1), ("kappa",), lowest_order=2),
+    "g": CaseForm(
+        lambda inputs, results: inputs == results and len(results) > 1, ("kappa",), lowest_order=2
+    ),
 }
+# What comes before or after a correction, from cumulants to cumulants.
 _SECOND_STEPS = {
     "thin": CaseForm(_alike(), ("kappa",)),
     "unthin": CaseForm(_alike(), ("kappa",)),
-    "fold": CaseForm(_alike(), ("kappa", "participants")),
-    "unfold": CaseForm(_alike(), ("kappa", "participants")),
-    "cells": CaseForm(lambda inputs, results: bool(inputs and results), None),
+    "fold": CaseForm(_alike(), ("kappa",), apart=("participants",)),
+    "unfold": CaseForm(_alike(), ("kappa",), apart=("participants",)),
+    "cells": CaseForm(
+        lambda inputs, results: bool(inputs and results),
+        numbered=lambda _, count: [f"cell{number}" for number in range(1, count + 1)],
+    ),
 }
 _THIRD_STEPS = {
     "factorial": CaseForm(_alike(), ("kappa",)),
@@ -65,18 +107,20 @@ _THIRD_STEPS = {
     "net": CaseForm(lambda inputs, results: (len(inputs), len(results)) == (2, 1), ("kappa",)),
     "inverse-antiparticles": CaseForm(_alike(1), ("ce",)),
 }
-_NO_CUMULANTS = CaseForm(lambda inputs, results: bool(results and not inputs), ())
+_NO_CUMULANTS = CaseForm(lambda inputs, results: bool(results and not inputs))
 _SECOND_MODELS = dict.fromkeys(("ideal-gas", "lhc", "hadron-gas"), _NO_CUMULANTS)
 _THIRD_MODELS = dict.fromkeys(("canonical", "canonical-gas", "canonical-vdw"), _NO_CUMULANTS)
 
 CORRECTIONS = _FIRST_CORRECTIONS | _SECOND_CORRECTIONS
-# What comes before or after a correction, from cumulants to cumulants.
-STEPS = _SECOND_STEPS | _THIRD_STEPS
 # Their results follow from parameters and lists alone, and are rational.
-STATISTICS = dict.fromkeys(("events", "events-covariance", "vdw"), _NO_CUMULANTS)
+STATISTICS = {
+    "events": _NO_CUMULANTS,
+    "events-covariance": _NO_CUMULANTS._replace(copies=2, results=_pairs),
+    "vdw": _NO_CUMULANTS,
+}
 # The same, with irrational results.
 MODELS = _SECOND_MODELS | _THIRD_MODELS
-FORMS = CORRECTIONS | INTERMEDIATES | STEPS | STATISTICS | MODELS
+FORMS = CORRECTIONS | INTERMEDIATES | _SECOND_STEPS | _THIRD_STEPS | STATISTICS | MODELS
 
 
 _FIRST_KEYS = (

@@ -1,11 +1,12 @@
 """A case as one line of JSON: writing it, and reading it back."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from samexact import limits
+from samexact.core.forms import GENERAL
 from samexact.cumulants import Values
 from samexact.errors import InputError, located
 from samexact.indices import Index, enforce_index_limits, index_text, output_rank
@@ -122,11 +123,12 @@ def decode(record: Any, table_format: TableFormat) -> Entry:
 def _outline(record: Members, table_format: TableFormat) -> Case:
     """Read all of a case but its inputs."""
     form = record["name"].partition("/")[0]
-    order = limits.whole_number("the order", int(record["order"]), 2 if form in ("f", "g") else 1)
+    layout = FORMS[form]
+    order = limits.whole_number("the order", int(record["order"]), layout.lowest_order)
     input_index, result_index = tuple(record["input_index"]), tuple(record["result_index"])
-    if not FORMS[form].fits(input_index, result_index):
+    if not layout.fits(input_index, result_index):
         raise InputError(f"input_index and result_index do not fit the form {form}")
-    implied_charges = len(input_index) - len(result_index) if form == "general" else 1
+    implied_charges = len(input_index) - len(result_index) if layout.core is GENERAL else 1
     parameters = {}
     for name, number in record.get("parameters", {}).items():
         with located(f"the parameter {name}"):
@@ -162,9 +164,11 @@ def _require_a_problem(case: Case) -> None:
 
 
 def _inputs(case: Case, by_column: Members) -> dict[str, Values]:
-    size = 1 if case.form == "partitions" else max(len(case.input_index), case.observables)
-    enforce_index_limits(size, case.input_order * (2 if case.form == "events-covariance" else 1))
-    columns, inputs = _columns(case, len(by_column)), {}
+    layout, inputs = case.layout, {}
+    size = max(len(case.input_index), case.observables)
+    enforce_index_limits(size, case.input_order * layout.copies)
+    numbered = layout.numbered(case.observables, len(by_column)) if layout.numbered else []
+    columns = [*layout.columns, *numbered, *layout.apart]
     require_keys(by_column, columns, "inputs")
     for column in columns:
         what, length = f"the input {column}", case.index_length(column)
@@ -172,14 +176,6 @@ def _inputs(case: Case, by_column: Members) -> dict[str, Values]:
         stray = [n for n in values if len(n) != length or not 0 < sum(n) <= case.input_order]
         _require_indices(what, values, case.required_inputs(column), stray)
     return inputs
-
-
-def _columns(case: Case, count: int) -> Sequence[str]:
-    if (fixed := FORMS[case.form].columns) is not None:
-        return fixed
-    if case.form == "bell":
-        return [f"x{color}" for color in range(1, case.observables)]
-    return [f"cell{number}" for number in range(1, count + 1)]
 
 
 def _answer(case: Case, record: Members) -> Answer:

@@ -9,7 +9,8 @@ from samexact.reference.case import Answer, Case, Entry
 from samexact.reference.catalog import published_cases
 from samexact.reference.confirm import answer, confirm_by_listing
 from samexact.reference.flags import find_flags
-from samexact.reference.forms import COLLECTIONS, CORRECTIONS
+from samexact.reference.forms import COLLECTIONS, CORRECTIONS, MODELS
+from samexact.reference.protocols import PROTOCOLS
 from samexact.reference.reading import (
     CUSTOM,
     MANIFEST_FILE,
@@ -73,7 +74,8 @@ def _with_trusted_inputs(
             f"{MANIFEST_FILE}: the collection {collection} is unknown to this samexact in format "
             f"version {manifest.format.version}, so it cannot vouch for the inputs"
         )
-    foreign = [name for name, (case, _) in stored.items() if case.form == "lhc"]
+    # Without a protocol, nothing has checked the parameters that a model would be run on.
+    foreign = [name for name, (case, _) in stored.items() if case.form in MODELS.keys() - PROTOCOLS]
     findings += [f"{name}: only a published collection has this form" for name in foreign]
     return {name: task for name, task in stored.items() if name not in foreign}
 

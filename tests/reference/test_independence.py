@@ -17,7 +17,7 @@ from samexact.reference import confirm
 from samexact.reference.catalog import published_cases
 from samexact.reference.confirm import DisagreementError, answer
 from samexact.reference.forms import FORMAT_2, FORMAT_3, MODELS
-from samexact.reference.independent import irrational, rational, statistics
+from samexact.reference.independent import irrational, rational
 from samexact.reference.library import physics
 from tests.support import ROOT
 
@@ -119,7 +119,14 @@ def test_the_routes_run_no_common_function_beyond_the_input(name, monkeypatch):
 @pytest.mark.parametrize("name", [*STATISTICS, *IRRATIONAL])
 def test_the_routes_of_a_model_run_no_common_function_either(name):
     case = small(name)
-    second_route = (statistics.DIRECT_ROUTES | irrational.SECOND_ROUTES)[case.form][1]
+    if case.form in MODELS:
+        _, second_route = irrational.SECOND_ROUTES[case.form]
+    else:
+        forwards = rational.RATIONAL_ROUTES[case.form].forwards
+
+        def second_route(case):
+            return forwards(case, rational.RATIONALS)
+
     first, second = (files_run_by(partial(x, case)) for x in (physics.computed, second_route))
     assert first
     assert {file for file, _ in first & second} <= {*INPUT, "limits"}

@@ -78,7 +78,7 @@ def _case(
         max(map(sum, columns[0])) - 2 * terms,
         tuple(names),
         tuple(names[:-charges] if form == "general" else names),
-        dict(zip(FORMS[form].columns or (), columns, strict=True)),
+        dict(zip(FORMS[form].columns, columns, strict=True)),
         charges,
         finite_size=terms,
         parameters={} if alpha is None else {"alpha": Rational(alpha), "volume": Rational(volume)},

@@ -3,16 +3,16 @@
 An inverse is confirmed by going forwards.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from hashlib import sha256
 from operator import add
 from typing import NamedTuple
 
-from samexact.core.forms import GENERAL
+from samexact.core.forms import GENERAL, SPLIT, UNIFORM, Form
 from samexact.core.methods.series import solve
 from samexact.core.methods.truncated import Series
 from samexact.core.problem import InputKey, Problem
@@ -22,7 +22,6 @@ from samexact.numbers import Number, Rational
 from samexact.numbers.domain import Domain
 from samexact.numbers.rationals import RATIONALS
 from samexact.reference.case import Case, SlopesByResult
-from samexact.reference.forms import CORRECTIONS
 from samexact.reference.independent.functions import (
     derivatives_of,
     distribution,
@@ -31,7 +30,11 @@ from samexact.reference.independent.functions import (
     one_particle,
     substituted,
 )
-from samexact.reference.independent.statistics import DIRECT_ROUTES
+from samexact.reference.independent.statistics import (
+    covariance_by_influence,
+    estimates_by_products,
+    fluid_by_iteration,
+)
 
 
 class Tangent:
@@ -77,32 +80,6 @@ class _Tangents(Domain):
 TANGENTS = _Tangents(Tangent(Rational(1), Rational(0)))
 
 
-class _Undone(NamedTuple):
-    """The form that an inverse undoes, its column of measurements, and that of its results."""
-
-    form: str
-    measured: str
-    recovered: str
-
-
-_INVERSES = {
-    "inverse": _Undone("uniform", "ce", "chi"),
-    "split-inverse": _Undone("split", "ce", "in"),
-    "unthin": _Undone("thin", "kappa", "kappa"),
-    "unfold": _Undone("fold", "kappa", "kappa"),
-    "from-factorial": _Undone("factorial", "kappa", "kappa"),
-    "inverse-antiparticles": _Undone("antiparticles", "ce", "chi"),
-}
-
-
-def second_method(form: str) -> str:
-    """Return the name that `confirmed_by` gives to this route."""
-    if form in DIRECT_ROUTES:
-        return DIRECT_ROUTES[form][0]
-    method = "series" if form in (*CORRECTIONS, "inverse-antiparticles") else "substitution"
-    return f"{method}-forwards" if form in _INVERSES else method
-
-
 def wrong_value(case: Case, results: Values) -> Index | None:
     """Find the lowest index at which the second route contradicts `results`, if any."""
     found, claimed = _both_sides(case, results, RATIONALS)
@@ -139,25 +116,20 @@ def _draw(name: str, key: InputKey) -> int:
 
 def _both_sides(case: Case, results: Values, domain: Domain) -> tuple[Values, Values]:
     """Return what the second route finds, and what it must find if `results` are right."""
-    if case.form not in _INVERSES:
-        return _forwards(case, domain), results
-    form, measured, recovered = _INVERSES[case.form]
+    route = RATIONAL_ROUTES[case.form]
+    if not route.undoes:
+        return route.forwards(case, domain), results
+    measured, recovered = route.undoes
     others = {name: values for name, values in case.inputs.items() if name != measured}
-    undone = replace(case, name=f"{form}/undone", inputs={recovered: results, **others})
-    return _forwards(undone, domain), case.inputs[measured]
+    undone = replace(case, inputs={recovered: results, **others})
+    return route.forwards(undone, domain), case.inputs[measured]
 
 
-def _forwards(case: Case, domain: Domain) -> Values:
-    if case.form in DIRECT_ROUTES:
-        return DIRECT_ROUTES[case.form][1](case)
-    if case.form == "antiparticles":
-        return _net_protons(case, domain)
-    if case.form not in CORRECTIONS:
-        return by_substitution(case, domain.zero)
+def _corrected(form: Form, case: Case, domain: Domain) -> Values:
     # Not through `pose`, which would share its choice of the inputs that matter.
     alpha, volume = (case.parameters.get(name, domain.one) for name in ("alpha", "volume"))
     layout = (case.input_index, case.conserved, case.order, case.finite_size)
-    return solve(Problem(case.core_form, case.inputs, *layout, alpha, volume, domain))
+    return solve(Problem(form, case.inputs, *layout, alpha, volume, domain))
 
 
 def _net_protons(case: Case, domain: Domain) -> Values:
@@ -183,24 +155,39 @@ def _net_protons(case: Case, domain: Domain) -> Values:
     return solve(Problem(GENERAL, {"kappa": kappa}, ("p", "B"), (1,), case.order, domain=domain))
 
 
-def by_substitution(case: Case, zero: Number) -> Values:
-    """Find the results of one of the `STEPS` that is no inverse, in the numbers of its inputs."""
-    given = {name: from_derivatives(values, case.order) for name, values in case.inputs.items()}
-    if case.form == "thin":
-        whole = substituted(given["kappa"], [_kept(case, n) for n in range(case.observables)])
-    elif case.form == "net":  # Keeping a particle with the "probability" 1/q undoes q.
-        signed = zip((1 / case.parameters[q] for q in ("q1", "q2")), (1, -1), strict=True)
-        undone = [distribution([(x, [sign]), (1 - x, [0])], case.order).log() for x, sign in signed]
-        whole = substituted(given["kappa"], undone)
-    elif case.form == "factorial":  # ln(1 + x) for each quantity
-        units = indices_of_order(case.observables, 1)
-        sums = (Series([{(0,) * len(n): Rational(1)}, {n: Rational(1)}]) for n in units)
-        whole = substituted(given["kappa"], [x.to_degree(case.order).log() for x in sums])
-    elif case.form == "fold":
-        whole = substituted(given["participants"], [given["kappa"]])
-    else:
-        whole = reduce(add, (_cell(case, n, given[f"cell{n}"]) for n in range(1, len(given) + 1)))
-    return derivatives_of(whole, case.observables, zero)
+def _thinned(case: Case, domain: Domain) -> Values:
+    return _substituted(case, domain, [_kept(case, n) for n in range(case.observables)])
+
+
+def _net(case: Case, domain: Domain) -> Values:
+    """Keeping a particle with the "probability" 1/q undoes q."""
+    signed = zip((1 / case.parameters[q] for q in ("q1", "q2")), (1, -1), strict=True)
+    undone = [distribution([(x, [sign]), (1 - x, [0])], case.order).log() for x, sign in signed]
+    return _substituted(case, domain, undone)
+
+
+def _factorial(case: Case, domain: Domain) -> Values:
+    """Put ln(1 + x) for each variable."""
+    units = indices_of_order(case.observables, 1)
+    sums = (Series([{(0,) * len(n): Rational(1)}, {n: Rational(1)}]) for n in units)
+    return _substituted(case, domain, [x.to_degree(case.order).log() for x in sums])
+
+
+def _folded(case: Case, domain: Domain) -> Values:
+    each = from_derivatives(case.inputs["kappa"], case.order)
+    return _substituted(case, domain, [each], "participants")
+
+
+def _substituted(case: Case, domain: Domain, inner: list[Series], column: str = "kappa") -> Values:
+    """Put the series `inner` for the variables in the generating function of a column."""
+    whole = substituted(from_derivatives(case.inputs[column], case.order), inner)
+    return derivatives_of(whole, case.observables, domain.zero)
+
+
+def _summed_cells(case: Case, domain: Domain) -> Values:
+    given = [from_derivatives(values, case.order) for values in case.inputs.values()]
+    whole = reduce(add, (_cell(case, number, x) for number, x in enumerate(given, 1)))
+    return derivatives_of(whole, case.observables, domain.zero)
 
 
 def _kept(case: Case, place: int) -> Series:
@@ -218,6 +205,40 @@ def _cell(case: Case, number: int, cumulants: Series) -> Series:
     seen = {"net": b, "particles": max(b, 0), "antiparticles": max(-b, 0)}[case.settings["observe"]]
     particle = one_particle(b, seen, 1 - p if part == "out" else p, q, part == "correlated")
     return substituted(cumulants, [distribution(particle, case.order).log()])
+
+
+class Route(NamedTuple):
+    """The second way to the results of a form, and the name that `confirmed_by` gives to it.
+
+    An inverse `undoes` `forwards`: it has a column of measurements, and the one that it recovers.
+    """
+
+    method: str
+    forwards: Callable[[Case, Domain], Values]
+    undoes: tuple[str, str] | None = None
+
+
+RATIONAL_ROUTES = {
+    **dict.fromkeys(("conserved", "joint", "split"), Route("series", partial(_corrected, SPLIT))),
+    "uniform": Route("series", partial(_corrected, UNIFORM)),
+    "general": Route("series", partial(_corrected, GENERAL)),
+    "inverse": Route("series-forwards", partial(_corrected, UNIFORM), ("ce", "chi")),
+    "split-inverse": Route("series-forwards", partial(_corrected, SPLIT), ("ce", "in")),
+    "inverse-antiparticles": Route("series-forwards", _net_protons, ("ce", "chi")),
+    "thin": Route("substitution", _thinned),
+    "unthin": Route("substitution-forwards", _thinned, ("kappa", "kappa")),
+    "fold": Route("substitution", _folded),
+    "unfold": Route("substitution-forwards", _folded, ("kappa", "kappa")),
+    "factorial": Route("substitution", _factorial),
+    "from-factorial": Route("substitution-forwards", _factorial, ("kappa", "kappa")),
+    "net": Route("substitution", _net),
+    "cells": Route("substitution", _summed_cells),
+    "events": Route("products-of-events", lambda case, _: estimates_by_products(case)),
+    "events-covariance": Route(
+        "influence-of-events", lambda case, _: covariance_by_influence(case)
+    ),
+    "vdw": Route("iteration", lambda case, _: fluid_by_iteration(case)),
+}
 
 
 def wrong_scale(case: Case, slopes: SlopesByResult, scales: Values, digits: int) -> Index | None:

@@ -76,11 +76,3 @@ def fluid_by_iteration(case: Case) -> Values:
         delta = delta + multiple(t - substituted(power_series(slopes), [delta]), 1 / slopes[0])
     higher = derivatives_of(multiple(delta, 1 / x), 1, Rational(0))
     return {(1,): Rational(1)} | {(n + 1,): value for (n,), value in higher.items()}
-
-
-# The name that `confirmed_by` gives to each route, and the route.
-DIRECT_ROUTES = {
-    "events": ("products-of-events", estimates_by_products),
-    "events-covariance": ("influence-of-events", covariance_by_influence),
-    "vdw": ("iteration", fluid_by_iteration),
-}

@@ -24,7 +24,6 @@ from samexact.reference.protocols.steps import (
     AntiparticlesProtocol,
     CellsProtocol,
     CorrectionProtocol,
-    FoldingProtocol,
     ThinningProtocol,
 )
 
@@ -34,12 +33,12 @@ PROTOCOLS: dict[str, Protocol] = {
         for form in CORRECTIONS
     },
     **dict.fromkeys(("thin", "unthin"), ThinningProtocol()),
-    **dict.fromkeys(("fold", "unfold"), FoldingProtocol()),
+    **dict.fromkeys(("fold", "unfold"), Protocol()),
     "cells": CellsProtocol(),
     "ideal-gas": Protocol("total", "z", "p", "p_bar", whole=["total"], shape=(1, 1)),
     "hadron-gas": HadronGasProtocol("T", "muB", "muQ", "muS", "b"),
     **dict.fromkeys(("factorial", "from-factorial"), Protocol()),
-    "net": ThinningProtocol(shape=(1, 0)),
+    "net": ThinningProtocol(shape=(1, 0), counted=("p", "pbar")),
     "inverse-antiparticles": AntiparticlesProtocol(
         "alpha", "volume", "fraction", "antiparticles", shape=(1, 1)
     ),

@@ -12,7 +12,6 @@ from samexact.numbers.conversion import to_double
 from samexact.numbers.parsing import parse_number
 from samexact.numbers.rounding import decimal_text
 from samexact.reference.case import Case
-from samexact.reference.forms import FORMS
 
 # An `int` stands for what can only be whole, such as an order or a charge.
 Line = list[int | Rational]
@@ -81,12 +80,18 @@ class Protocol:
 
     A function gets the cumulants and then the parameters. Without cumulants it gets the order last.
     The parameters in `whole` are integers. `shape` is the form's `d s`, with None for any d.
+    `counted` names the quantities of the input, where they are not those of the results.
     """
 
     def __init__(
-        self, *parameters: str, whole: Sequence[str] = (), shape: tuple[int | None, int] = (None, 0)
+        self,
+        *parameters: str,
+        whole: Sequence[str] = (),
+        shape: tuple[int | None, int] = (None, 0),
+        counted: tuple[str, ...] = (),
     ) -> None:
-        self._parameters, self._whole, self._shape = parameters, whole, shape
+        self._parameters, self._whole = parameters, whole
+        self._shape, self._counted = shape, counted
 
     def parameter_names(self, case: Case) -> Sequence[str]:
         return self._parameters
@@ -98,14 +103,16 @@ class Protocol:
 
     def cumulants(self, case: Case) -> list[tuple[Index, list[Rational]]]:
         """List every input index with its value in each column; 0 for those no result needs."""
-        columns = [values for name, values in case.inputs.items() if name != "participants"]
+        columns = [values for name, values in case.inputs.items() if name not in case.layout.apart]
         indices = indices_up_to(len(case.input_index), case.input_order)
         return [
             (index, [values.get(index, Rational(0)) for values in columns]) for index in indices
         ]
 
     def further_lines(self, case: Case) -> list[Line]:
-        return []
+        """Return what follows the cumulants: by default, lines `n value` of the columns apart."""
+        orders = range(1, case.order + 1)
+        return [[n, case.inputs[column][n,]] for column in case.layout.apart for n in orders]
 
     def call(self, function: Twin, case: Case, number: Converter) -> Any:
         """Call `function` as the form's twin in samexact is called, and return the results."""
@@ -115,12 +122,13 @@ class Protocol:
     def read(self, lines: LineReader, case: Case) -> Case:
         """Fill in a `case` that has only what its first line says, from the lines that follow."""
         self._require_shape(lines, case)
-        columns = FORMS[case.form].columns or ()
-        counted = ("p", "pbar") if case.form == "net" else case.result_index
-        case = replace(case, input_index=counted if columns else ())
-        case = replace(case, parameters=self._read_parameters(lines, case))
-        shared = [column for column in columns if column != "participants"]
-        return replace(case, inputs=lines.cumulants(len(case.input_index), case.order, shared))
+        counted = (self._counted or case.result_index) if case.layout.columns else ()
+        case = replace(case, input_index=counted)
+        parameters = self._read_parameters(lines, case)
+        inputs = lines.cumulants(len(counted), case.order, case.layout.columns)
+        for column in case.layout.apart:
+            inputs |= lines.cumulants(1, case.order, [column])
+        return replace(case, parameters=parameters, inputs=inputs)
 
     def _require_shape(self, lines: LineReader, case: Case) -> None:
         size, charges = self._shape

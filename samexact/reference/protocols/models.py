@@ -47,8 +47,7 @@ class EventsProtocol(Protocol):
         count, names = lines.whole("events", lines.take(["events"])["events"], 1), case.result_index
         limits.enforce("the number of events in a case", count, _MOST_EVENTS)
         events = [_whole_row(lines, lines.take(names)) for _ in range(count)]
-        indexed = names * 2 if case.form == "events-covariance" else names
-        return replace(case, result_index=indexed, lists={"events": events})
+        return replace(case, result_index=names * case.layout.copies, lists={"events": events})
 
 
 class SourcesProtocol(Protocol):

@@ -48,18 +48,6 @@ class AntiparticlesProtocol(Protocol):
         return function(measured, alpha, volume, fraction=fraction, antiparticles=ratio)
 
 
-class FoldingProtocol(Protocol):
-    """The cumulants of the number of participants follow the others, as lines `n value`."""
-
-    def further_lines(self, case: Case) -> list[Line]:
-        return [[n, case.inputs["participants"][n,]] for n in range(1, case.order + 1)]
-
-    def read(self, lines: LineReader, case: Case) -> Case:
-        case = super().read(lines, case)
-        participants = lines.cumulants(1, case.order, ["participants"])
-        return replace(case, inputs={**case.inputs, **participants})
-
-
 class CellsProtocol(Protocol):
     """Each cell has a column among the cumulants, and a further line with its own parameters."""
 
