@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 
 import pytest
@@ -28,6 +29,12 @@ def test_the_example_in_c(tmp_path, factor, status):
     command = ["cc", KIT / "cmake/test_correction.c", "-x", "c", "-", "-o", tmp_path / "test"]
     subprocess.run(command, input=source, text=True, check=True)
     assert subprocess.run(tmp_path / "test", capture_output=True).returncode == status
+
+
+def test_the_example_in_python_runs_where_it_is_copied(tmp_path):
+    for name in ("pytest/test_correction.py", "../v2/manifest.json", "../v2/uniform.jsonl"):
+        shutil.copy(KIT / name, tmp_path)
+    assert runpy.run_path(str(tmp_path / "test_correction.py"))["CASES"]
 
 
 def test_the_example_in_python(monkeypatch):

@@ -1,6 +1,6 @@
 """Test a correction against the reference tables, with nothing but pytest installed.
 
-Copy this file into your project, with manifest.json and uniform.jsonl from v2/.
+Copy this file into your project, and put manifest.json and uniform.jsonl from v2/ beside it.
 """
 
 import json
@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-TABLES = Path(__file__).parents[2] / "v2"
+HERE = Path(__file__).parent
+TABLES = HERE if (HERE / "manifest.json").exists() else HERE.parents[1] / "v2"
 MANIFEST_SHA256 = "310663bd1017cc4ceb184ee985126be57dcb6fa65d32829f271d840e5422dcb2"  # reference-2
 HIGHEST_ORDER = 4
 TOLERANCE = 1e-9
