@@ -3,6 +3,7 @@
 import inspect
 import traceback
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TypedDict, Unpack
@@ -17,6 +18,7 @@ from samexact.errors import InputError, excerpt, warn
 from samexact.numbers.conversion import is_sequence, to_fraction
 from samexact.numbers.rounding import exact_text
 from samexact.reference.case import Case
+from samexact.reference.forms import ALL
 from samexact.reference.protocols import PROTOCOLS, input_text
 from samexact.reference.trials import Trial, prepare_trials
 
@@ -195,7 +197,8 @@ def check(
 ) -> Report:
     """Run the cases of `scope` through `ask`, which returns the values or raises `NoAnswer`.
 
-    `reword` turns the Python keywords in the report's advice into the caller's own terms.
+    `reword` turns the Python keywords in the report's advice into the caller's own terms. If every
+    case is declined, those of later collections are tried too.
 
     >>> check(lambda trial: dict(trial.expected), Scope("conserved", 2), rtol=0).digits
     {1: inf, 2: inf}
@@ -220,6 +223,8 @@ def check(
                 declining.add(len(outcomes) - 1)
             if error.fatal:
                 break
+    if elsewhere and len(declining) == len(trials):
+        return check(ask, replace(scope, collection=ALL), rtol, reword)
     not_run = len(trials) - len(outcomes)
     outcomes, declined = _without_declined(outcomes, declining)
     return Report(scope, tolerance, outcomes, not_run, omissions, declined, reword, elsewhere)
@@ -239,6 +244,8 @@ def _without_declined(
 
     taken = {shape(outcome) for place, outcome in enumerate(outcomes) if place not in declining}
     if not taken:
-        return outcomes, []
+        what = "the program declined every case, so nothing was tested"
+        failures = (replace(x.failure, what=what) for x in outcomes if x.failure)
+        return [Outcome(failure.trial, {}, failure) for failure in failures], []
     declined = [outcome.trial.case for outcome in outcomes if shape(outcome) not in taken]
     return [outcome for outcome in outcomes if shape(outcome) in taken], declined

@@ -215,13 +215,22 @@ class Shelf:
         """Make the error for `forms` of which there is no case."""
         needed, newest = format_for(forms), max(table.manifest.format.version for table in self)
         advice = f"; `tables build` makes such a table with `collection='{needed.collection}'`"
+        if self._is_one_collection:
+            advice = "; leave out `collection`"
+        elif newest >= needed.version:
+            advice = ""
         return InputError(
             f"{self} has no case of the form {' or '.join(forms)}, only of "
-            + ", ".join(self.forms())
-            + advice * (newest < needed.version)
+            f"{', '.join(self.forms())}{advice}"
         )
 
+    @property
+    def _is_one_collection(self) -> bool:
+        return len(self._folders) == 1 and self._folders[0].parent == shipped_folder()
+
     def __str__(self) -> str:
+        if self._is_one_collection:
+            return self.first.manifest.collection
         return str(self._folders[0].parent if self._folders[1:] else self._folders[0])
 
     def _matching(self, table: Table, forms: Sequence[str], pattern: str) -> list[Entry]:

@@ -113,7 +113,7 @@ def test_a_function_of_one_quantity_needs_no_keyword():
         ({"form": "uniform", "cases": "*-size-1"}, "has `finite_size=0`, only 1"),
         ({"form": "joint", "max_quantities": 1}, "a fitting number of quantities"),
         ({"form": "split", "max_charges": 0}, "`max_charges` must be"),
-        ({"form": "uniform", "collection": "reference-1"}, "no case of the form uniform"),
+        ({"form": "uniform", "collection": "reference-1"}, "^reference-1 has no .* leave out"),
         ({"collection": "reference-9"}, "the collection must be"),
     ],
 )
@@ -188,6 +188,16 @@ def test_only_a_whole_shape_can_be_declined(cli, form, script, status, declined)
     options = ["--form", form, "--max-order", "1", *(f"--case={case}" for case in cases)]
     done = cli("check", *options, "--format", "json", "--run", shlex.join(["sh", "-c", script]))
     assert (done.exit_code, len(json.loads(done.stdout)["declined"])) == (status, declined)
+
+
+def test_a_program_for_three_charges_need_not_know_the_collection(cli, tmp_path):
+    options = ["--form", "general", "--finite-size", 1]
+    code = cli("formula", *options, "--charges", 3, "--order", 2, "--format", "c", "--main").stdout
+    options += ["--max-order", 2, "--run", compiled_c(code, tmp_path / "bqs")]
+    assert "PASS: 1 general case to order 2" in cli("check", *options).stdout
+    done = cli("check", *options, "--collection", "reference-2")
+    assert done.exit_code == 1
+    assert "declined every case, so nothing was tested" in done.stdout
 
 
 @pytest.mark.parametrize(("form", "terms"), [("split", 2), ("uniform", 3), ("general", 1)])

@@ -4,6 +4,7 @@ import inspect
 import json
 from fractions import Fraction
 
+import mpmath
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -110,6 +111,12 @@ def test_the_calls_word_for_word():
     assert options == {"correlated": True}
 
 
+def test_the_decays_start_with_the_comment_by_which_thermal_fist_knows_their_format():
+    texts = []
+    check_function(lambda _, decays, **k: texts.append(decays.read_text()), "hadron-gas", 1)
+    assert {text[0] for text in texts} == {"#"}
+
+
 def test_a_program_may_decline_quantum_statistics(cli):
     script = "read d s n; read T B Q S b quantum rest; [ $quantum = 0 ] || exit 77; echo 1 0 1"
     done = cli("check", "--form", "hadron-gas", "--max-order", 1, "--run", f"sh -c '{script}'")
@@ -149,6 +156,15 @@ def test_without_a_file_a_form_builds_its_published_cases(cli, tmp_path):
 PIONS = "1 0 1\n150 0 0 0 0 0 2 {}\n1 0\n211 140 1 -1 0 1 0\n"
 
 
+@pytest.mark.parametrize("counted", ["1 0", "4 211"])
+def test_a_gas_needs_no_decays(cli, tmp_path, counted):
+    """χ₂ of the charge, or of the net pions, is (m/T)² K₂(m/T)/π² for Boltzmann's π⁺ and π⁻."""
+    text = f"1 0 2\n140 0 0 0 0 0 2 0\n{counted}\n211 140 1 -1 0 1 0\n-211 140 1 -1 0 -1 0\n"
+    [case] = records(build_from(cli, tmp_path, text, "--form", "hadron-gas"), "hadron-gas")
+    expected = float(mpmath.besselk(2, 1) / mpmath.pi**2)
+    assert float(case["results"]["2"]["decimal"]) == pytest.approx(expected, rel=1e-14)
+
+
 @pytest.mark.parametrize(
     ("form", "text", "message"),
     [
@@ -167,7 +183,8 @@ PIONS = "1 0 1\n150 0 0 0 0 0 2 {}\n1 0\n211 140 1 -1 0 1 0\n"
         ("events", "1 0 2\n2\n3\n0.5\n", "line 4: X1 must be a whole number"),
         ("events", "1 0 2\n1\n3\n", "events/input-1: "),
         ("events", "1 0 2\n1000000\n", "the number of events in a case is 1,000,000"),
-        ("canonical", "1 0 2\n1\n1 2\n", "canonical/input-1: "),
+        ("canonical", "1 0 2\n1\n1 2\n", "line 1: s must be a whole number from 1"),
+        ("canonical-gas", "1 0 2\n", "line 1: s must be a whole number from 1"),
         ("canonical", "1 1 2\n1 3\n1 2 1\n", "canonical/input-1: "),
         ("vdw", "1 0 2\n0.5 1\n", "spinodal"),
         ("hadron-gas", PIONS.format(0) + "22 0 2 -1 0 0 0\n", "line 5: the mass must be positive"),

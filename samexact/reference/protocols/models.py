@@ -68,6 +68,7 @@ class SourcesProtocol(Protocol):
         return function(sources, case.totals(), case.order)
 
     def read(self, lines: LineReader, case: Case) -> Case:
+        lines.whole("s", Rational(case.charges), 1)
         charges = [f"Q{place}" for place in range(1, case.charges + 1)]
         totals = lines.take(["sources", *(f"total_{name}" for name in charges)])
         count, sources = lines.whole("sources", totals.pop("sources"), 1), []
@@ -114,9 +115,12 @@ class HadronGasProtocol(Protocol):
         given = {name: number(value) for name, value in case.parameters.items()}
         options = {"b": given["b"]} if "b" in given else {}
         with TemporaryDirectory() as folder:
-            Path(folder, "list.dat").write_text(_list_text(case))
-            Path(folder, "decays.dat").write_text(_decays_text(case))
-            files = (Path(folder, name) for name in ("list.dat", "decays.dat"))
+            particles, decays = Path(folder, "list.dat"), Path(folder, "decays.dat")
+            particles.write_text(_list_text(case))
+            if channels := _decays_text(case):
+                # Without a comment on the first line, Thermal-FIST expects its old format.
+                decays.write_text(f"# pdg, number of channels, and each channel\n{channels}")
+            files = particles, decays if channels else None
             gas = function(*files, statistics=case.settings["statistics"], **options)
             return self._ask(gas, case, given)
 
@@ -199,6 +203,7 @@ class CanonicalGasProtocol(HadronGasProtocol):
         return gas.canonical(*box, case.totals(), **mu, **self._quantities(case), order=case.order)
 
     def read(self, lines: LineReader, case: Case) -> Case:
+        lines.whole("s", Rational(case.charges), 1)
         given = lines.take([*self.parameter_names(case), "species", "channels"])
         for _ in range(case.charges):
             line = lines.take(["kind", "total"])
