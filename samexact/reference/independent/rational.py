@@ -207,7 +207,7 @@ def _cell(case: Case, number: int, cumulants: Series) -> Series:
     return substituted(cumulants, [distribution(particle, case.order).log()])
 
 
-class Route(NamedTuple):
+class SecondRoute(NamedTuple):
     """The second way to the results of a form, and the name that `confirmed_by` gives to it.
 
     An inverse `undoes` `forwards`: it has a column of measurements, and the one that it recovers.
@@ -219,25 +219,27 @@ class Route(NamedTuple):
 
 
 RATIONAL_ROUTES = {
-    **dict.fromkeys(("conserved", "joint", "split"), Route("series", partial(_corrected, SPLIT))),
-    "uniform": Route("series", partial(_corrected, UNIFORM)),
-    "general": Route("series", partial(_corrected, GENERAL)),
-    "inverse": Route("series-forwards", partial(_corrected, UNIFORM), ("ce", "chi")),
-    "split-inverse": Route("series-forwards", partial(_corrected, SPLIT), ("ce", "in")),
-    "inverse-antiparticles": Route("series-forwards", _net_protons, ("ce", "chi")),
-    "thin": Route("substitution", _thinned),
-    "unthin": Route("substitution-forwards", _thinned, ("kappa", "kappa")),
-    "fold": Route("substitution", _folded),
-    "unfold": Route("substitution-forwards", _folded, ("kappa", "kappa")),
-    "factorial": Route("substitution", _factorial),
-    "from-factorial": Route("substitution-forwards", _factorial, ("kappa", "kappa")),
-    "net": Route("substitution", _net),
-    "cells": Route("substitution", _summed_cells),
-    "events": Route("products-of-events", lambda case, _: estimates_by_products(case)),
-    "events-covariance": Route(
+    **dict.fromkeys(
+        ("conserved", "joint", "split"), SecondRoute("series", partial(_corrected, SPLIT))
+    ),
+    "uniform": SecondRoute("series", partial(_corrected, UNIFORM)),
+    "general": SecondRoute("series", partial(_corrected, GENERAL)),
+    "inverse": SecondRoute("series-forwards", partial(_corrected, UNIFORM), ("ce", "chi")),
+    "split-inverse": SecondRoute("series-forwards", partial(_corrected, SPLIT), ("ce", "in")),
+    "inverse-antiparticles": SecondRoute("series-forwards", _net_protons, ("ce", "chi")),
+    "thin": SecondRoute("substitution", _thinned),
+    "unthin": SecondRoute("substitution-forwards", _thinned, ("kappa", "kappa")),
+    "fold": SecondRoute("substitution", _folded),
+    "unfold": SecondRoute("substitution-forwards", _folded, ("kappa", "kappa")),
+    "factorial": SecondRoute("substitution", _factorial),
+    "from-factorial": SecondRoute("substitution-forwards", _factorial, ("kappa", "kappa")),
+    "net": SecondRoute("substitution", _net),
+    "cells": SecondRoute("substitution", _summed_cells),
+    "events": SecondRoute("products-of-events", lambda case, _: estimates_by_products(case)),
+    "events-covariance": SecondRoute(
         "influence-of-events", lambda case, _: covariance_by_influence(case)
     ),
-    "vdw": Route("iteration", lambda case, _: fluid_by_iteration(case)),
+    "vdw": SecondRoute("iteration", lambda case, _: fluid_by_iteration(case)),
 }
 
 
