@@ -4,7 +4,13 @@ import click
 
 from samexact.checking.check import check, program_asker
 from samexact.checking.scope import Scope, default_form
-from samexact.cli.common import format_option, no_limits_option, output_option, set_verdict
+from samexact.cli.common import (
+    format_option,
+    no_limits_option,
+    output_option,
+    set_verdict,
+    single_option,
+)
 from samexact.cli.wording import with_flags
 from samexact.io.atomic import refuse_overwriting, text_output
 from samexact.reference.forms import ALL, COLLECTIONS
@@ -36,7 +42,7 @@ from samexact.reference.protocols import PROTOCOLS
     type=click.Choice([*COLLECTIONS, ALL]),
     help="Default: the first that has such cases.",
 )
-@click.option("--tables", metavar="DIR", help="A table of your own, from `tables build`.")
+@single_option("--tables", metavar="DIR", help="A table of your own, from `tables build`.")
 @click.option(
     "--case", "cases", multiple=True, metavar="NAME", help="Only this case. Repeatable; takes *."
 )

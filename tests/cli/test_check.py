@@ -237,3 +237,9 @@ def test_bad_usage(cli, options, message):
     done = cli("check", *options)
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+def test_a_second_table_does_not_drop_the_first(cli):
+    result = cli("check", "--run", "true", "--tables", "first", "--tables", "second")
+    assert result.exit_code == 2
+    assert "given first and second" in result.stderr

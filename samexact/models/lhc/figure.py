@@ -99,7 +99,7 @@ def draw(
         f"LHC example: the input is a reconstruction, with σ = {shown['sigma']} assumed\n"
         "dV/dy = {dvdy} fm³, b = {b} fm³, |η| < {eta_max}, w = {w}, q = {q}\n".format(**shown)
         + f"lines: {'correlated form' if correlated else 'SAM-2.0'}"
-        + (f" with {finite_size} finite-size term(s)" if finite_size else "")
+        + (f" to order {finite_size} in 1/V" if finite_size else "")
         + (f"; symbols: {events:,} events" if events else ""),
         fontsize=9,
     )
