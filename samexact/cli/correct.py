@@ -36,4 +36,4 @@ def command(settings: Settings, events: str | None, wanted: Wanted, output: Outp
     samexact correct --example net-protons --ratio p4/p2
     samexact correct --example lattice --alpha 0.2 --odd-zero --where T=155 --ratio 4/2
     """
-    run(settings, RowMaker(wanted), output, events=events)
+    run(settings, RowMaker(wanted), output, events=events, passes_covariance=True)

@@ -83,4 +83,5 @@ def command(wanted: Wanted, output: Output, **given: Any) -> None:
         replace(output, jobs=1, scheduler=None),
         read=read,
         paths=[path],
+        passes_covariance=True,
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from samexact import limits
 from samexact.cli.common import comma_list, encoding_option, note, single_option, stacked
 from samexact.cli.results import Drawing, Output, Work, write_results
 from samexact.core.methods import METHODS
@@ -15,6 +16,13 @@ from samexact.pipeline.plan import Plan
 from samexact.pipeline.rows import DEFAULT_DIGITS, RowMaker
 from samexact.pipeline.settings import Settings
 from samexact.pipeline.sources import Source, read_source
+
+# More would slow down a long sweep, and could make its JSON too large to be read.
+_COVARIANCE_MEGABYTES = 1
+_NO_COVARIANCE = (
+    f"the covariance of the rows would take over {_COVARIANCE_MEGABYTES} MB, and is left out; "
+    "`samexact.no_limits()` writes it"
+)
 
 method_option = click.option(
     "--method",
@@ -135,29 +143,32 @@ def run(
     events: str | None = None,
     read: Callable[[Settings], Source] = read_source,
     paths: Sequence[str] = (),
+    passes_covariance: bool = False,
 ) -> None:
-    """Go from a file to its rows of results. `paths` are further files that `read` opens."""
+    """Go from a file to its rows of results. `paths` are further files that `read` opens.
+
+    With `passes_covariance`, JSON holds the covariance of the rows, for the next command in a pipe.
+    """
 
     def prepare() -> Work:
         source = read(replace(settings, digits=output.digits))
-        # The JSON of `correct` is often a long sweep, and gets no covariance.
-        is_passed_on = source.covariances is not None and (settings.as_is or settings.measured)
-        if settings.as_is and source.dataset.has_errors:  # Rows that share inputs are correlated.
-            has_ratios = any(record.ratios for record in source.dataset.records)
-            is_passed_on = is_passed_on or settings.factorial or has_ratios or any(rows.wanted)
-        has_room = output.style == "json" and not output.keep
-        maker = replace(rows, with_covariance=bool(is_passed_on and has_room))
         if events is None:
-            plan = Plan(source)
+            plan, maker = Plan(source), rows
         else:
             from samexact.pipeline.expected_errors import plan_for_events
 
-            plan, maker = plan_for_events(source, maker, events)
+            plan, maker = plan_for_events(source, rows, events)
         sheet = replace(maker.sheet(_warned(plan)), keep=output.keep)
         if list(sheet.values) == ["exact", "decimal"] and "exact" not in sheet.kinds():
             # A picture draws doubles, whatever the digits are.
             maker = replace(maker, rounds_to=max(output.digits, DEFAULT_DIGITS))
-        maker.admit(plan, holds_rows=output.holds_rows)
+        megabytes = maker.admit(plan, holds_rows=output.holds_rows)
+        if passes_covariance and plan.has_errors and output.style == "json" and not output.keep:
+            is_handed_on = source.covariances is not None and plan.form.is_inverse
+            if is_handed_on or megabytes <= _COVARIANCE_MEGABYTES or limits.are_lifted():
+                maker = replace(maker, with_covariance=True)
+            else:
+                sheet.notes.append(_NO_COVARIANCE)
         return sheet, maker, plan, len(plan)
 
     write_results(output, [settings.file, settings.covariance, *paths], prepare, draw)

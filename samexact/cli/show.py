@@ -34,4 +34,5 @@ def command(settings: Settings, events: str | None, wanted: Wanted, output: Outp
     samexact show --example lattice --ratio 4/2
     samexact show joint.csv --define net=p-pbar --observable 'net2/(p1+pbar1)'
     """
-    run(replace(settings, as_is=True), RowMaker(wanted), output, events=events)
+    settings = replace(settings, as_is=True)
+    run(settings, RowMaker(wanted), output, events=events, passes_covariance=True)

@@ -56,4 +56,4 @@ def command(settings: Settings, wanted: Wanted, output: Output) -> None:
     samexact uncorrect --example star-antiprotons --ratio 3/2 --ratio 4/2
     samexact uncorrect data.csv --alpha '0.20(2)' --fraction 0.44 --antiparticles 0.03
     """
-    run(settings, RowMaker(wanted), output)
+    run(settings, RowMaker(wanted), output, passes_covariance=True)

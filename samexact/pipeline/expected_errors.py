@@ -13,9 +13,9 @@ from samexact.indices import Index, index_text, indices_up_to
 from samexact.io.sheet import Block
 from samexact.numbers import Rational, Real
 from samexact.numbers.conversion import read_rational
-from samexact.numbers.duals import Dual
+from samexact.numbers.duals import DUALS, Dual
 from samexact.numbers.rounding import root_text
-from samexact.pipeline.observables import WantedRow, read_formula_call, slopes_of
+from samexact.pipeline.observables import WantedRow, read_formula_call, values_by_row
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.rows import RowMaker
 from samexact.pipeline.sources import Source
@@ -69,7 +69,7 @@ def expected_variances(
     matrix = expected_covariance(own, highest_order(rows), events)
     covariance = {(("", full[a]), ("", full[b])): x for (a, b), x in matrix.items()}
     duals = {n: Dual.variable(x, ("", n)) for n, x in cumulants.items()}
-    slopes = slopes_of(rows, duals)
+    slopes = {place: x.slopes for place, x in values_by_row(rows, duals, DUALS).items()}
     of_rows = covariance_matrix(list(slopes.values()), covariance)
     variances = {place: of_rows[n][n] for n, place in enumerate(slopes)}
     return list(map(variances.get, range(len(rows))))
@@ -134,9 +134,7 @@ def plan_for_events(source: Source, rows: RowMaker, count: object) -> tuple[Plan
                 names, [n for n in available if sum(n) <= order] or available
             )
             require_orders(printed, names, set(available))
-    return plan, ExpectingRows(
-        wanted, events=events, order=order, with_covariance=rows.with_covariance
-    )
+    return plan, ExpectingRows(wanted, events=events, order=order)
 
 
 def statistical_error(

@@ -273,7 +273,8 @@ class FileProblem:
             (found,) = observe([row], result, chain)
             if found.value is None:
                 raise SingularError(f"{row.keys[0]} has a zero denominator")
-        error = None if found.variance is None else _root(found.variance)
+        covariance = result.covariance or {}
+        error = None if found.slopes is None else _root(variance(found.slopes, covariance))
         return RatioResult(to_fraction(found.value), error)
 
     def _plan(self, options: Keywords, method: str = "partitions") -> Plan:

@@ -157,10 +157,10 @@ def _refuse_absent(index: Index, names: Sequence[str], available: Collection[Ind
 
 
 class Observed(NamedTuple):
-    """None stands for a value that does not exist, or a variance that is not known."""
+    """None stands for a value that does not exist, or for slopes that are not known."""
 
     value: Rational | None
-    variance: Rational | None = None
+    slopes: Slopes | None = None
     note: str = ""
 
 
@@ -170,7 +170,7 @@ def observe(observables: Sequence[WantedRow], result: Result, chain: Chain) -> l
     Any other division by zero is an error in a formula, and leaves a ratio without a value.
     """
     covariance, found = result.covariance, []
-    duals = {} if covariance is None else result.duals()
+    duals = None if covariance is None else result.duals()
     near: list[Result] = []
     for observable in observables:
         try:
@@ -189,17 +189,16 @@ def observe(observables: Sequence[WantedRow], result: Result, chain: Chain) -> l
             empty = f"{observable.keys[0]} has a zero denominator; its cells are empty"
             found.append(limit or Observed(None, note=empty))
         else:
-            found.append(Observed(value, _variance(observable.formula, duals, covariance)))
+            found.append(Observed(value, _slopes(observable.formula, duals) if duals else None))
     return found
 
 
-def _variance(formula: Formula, duals: Values, covariance: Covariance | None) -> Rational | None:
-    if covariance is None:
-        return None
+def _slopes(formula: Formula, duals: Values) -> Slopes | None:
     try:
-        return variance(value_of(formula, duals, DUALS).slopes, covariance)
+        slopes: Slopes = value_of(formula, duals, DUALS).slopes
     except SingularError:  # Errors omit the finite-size terms, without which a divisor may be 0.
         return None
+    return slopes
 
 
 def values_by_row(
@@ -211,10 +210,6 @@ def values_by_row(
         with suppress(SingularError):
             found[place] = value_of(observable.formula, cumulants, domain)
     return found
-
-
-def slopes_of(observables: Sequence[WantedRow], duals: Values) -> dict[int, Slopes]:
-    return {place: x.slopes for place, x in values_by_row(observables, duals, DUALS).items()}
 
 
 def _results_beside(chain: Chain, observables: Sequence[WantedRow]) -> list[Result]:
@@ -262,7 +257,7 @@ def _limit(
     if not below[power].value or any(x.value or variance(x.slopes, covariance) for x in lower):
         jump = "and its limit has no error, since it jumps within the errors"
         return limit._replace(note=f"{name} is 0/0, {jump}")
-    return limit._replace(variance=variance((above[power] / below[power]).slopes, covariance))
+    return limit._replace(slopes=(above[power] / below[power]).slopes)
 
 
 class _Quotient(Arithmetic):

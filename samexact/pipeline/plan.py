@@ -61,19 +61,18 @@ class Plan:
             self._own_acceptances = self._read_alpha_column()
             self._own_antiparticles = self._read_antiparticle_column()
             self._shared_covariance = covariance_of(self.parameters.shared())
-            self.has_errors = bool(
-                dataset.has_errors
-                or self._covariances is not None
-                or self._shared_covariance
+            is_uncertain = bool(
+                self._shared_covariance
                 or any(x.error for x in self.parameters.acceptances or self._own_acceptances)
                 or any(x.error for x in self._own_antiparticles)
             )
+            self.has_errors = is_uncertain or dataset.has_errors or self._covariances is not None
             self._maker = ChainMaker(dataset, settings, self.parameters, self.has_errors)
             self.names, self.conserved = self._maker.names, self._maker.conserved
             remarks = Remarks(source._replace(dataset=dataset), self.conserved, self.warnings)
             check = self._shown_chains if settings.as_is else self._checked_chains
             self._chains = list(check(remarks))
-            self.notes = [*dataset.notes, *remarks.conclude(self.has_errors)]
+            self.notes = [*dataset.notes, *remarks.conclude(self.has_errors, is_uncertain)]
 
     @property
     def label_names(self) -> tuple[str, ...]:

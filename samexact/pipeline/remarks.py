@@ -28,8 +28,12 @@ _MOST_WARNINGS = 5
 _MOST_ACCEPTANCES = 12
 
 _INDEPENDENCE = (
-    "the errors of the measurements are taken as independent, though published cumulants are "
-    "correlated; `covariance` takes their correlations"
+    "the errors of the input are taken as independent, though those of cumulants are usually "
+    "correlated; `covariance` takes their correlations, and the JSON of our results holds them"
+)
+_COUNTED_TWICE = (
+    "the errors of the parameters count as independent of the input; if `correct` was given the "
+    "same ones, they are in the input's errors already, and count twice"
 )
 _COUNTS_ONLY = (
     "`fraction` neglects the antiparticles, and even a few bias the result; see `antiparticles` "
@@ -164,7 +168,7 @@ class Remarks:
             for doubt in amplification(problem._replace(alpha=alpha.value)):
                 self._amplified.setdefault(alpha.value, f"alpha={alpha.text[:40]}: {doubt}")
 
-    def conclude(self, has_errors: bool) -> list[str]:
+    def conclude(self, has_errors: bool, has_uncertain_parameters: bool) -> list[str]:
         """Add the warnings that needed every record, and return the notes."""
         names, settings = self._dataset.quantities, self._settings
         for (column, index), place in self._read_as_zero.items():
@@ -189,6 +193,8 @@ class Remarks:
             notes += [Caution(STAR_BIAS)] * (settings.example == "star")
         if settings.measured and has_errors and settings.covariance is None:
             notes.append(_INDEPENDENCE if self._dataset.has_errors else _EXACT_DATA)
+        if has_uncertain_parameters and self._dataset.origin == "correct":
+            notes.append(_COUNTED_TWICE)
         return notes + self._last_terms.notes() + self._small_systems.notes()
 
     def _of_ratios(self, chain: Chain, step: FromRatios, covariance: Covariance | None) -> None:

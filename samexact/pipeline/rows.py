@@ -7,18 +7,20 @@ from samexact import limits
 from samexact.core.cost import Cost, estimate
 from samexact.core.forms import UNIFORM, UNIFORM_INVERSE
 from samexact.core.jacobian import needs_duals
-from samexact.core.propagation import covariance_matrix, variance
+from samexact.core.propagation import Slopes, covariance_matrix, variance
 from samexact.cost import enforce_cost, height
 from samexact.errors import Caution, InputError, SamexactError, located, relocated
 from samexact.io.sheet import Block, Row, RowCovariance, Sheet
+from samexact.numbers import Rational
 from samexact.numbers.rounding import exact_text
 from samexact.pipeline.formulas import count_factors, power_of_size
-from samexact.pipeline.observables import Wanted, observe, slopes_of
+from samexact.pipeline.observables import Wanted, observe
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.steps import Chain, Result
 
 DEFAULT_DIGITS = 17
 _BYTES_PER_ROW = 1000
+_BYTES_PER_COVARIANCE = 30
 _STILL_TRUE = ("conserved", "volume", "finite_size", "participants", "events", "bins", "efficiency")
 _NO_SIZE = "ratios alone do not give the size of the system"
 _HELD_ROWS = "the size in MB of a table or plot of the rows so far (`format='csv'` needs none)"
@@ -87,9 +89,12 @@ class RowMaker:
     def value_columns(self, plan: Plan) -> Sequence[str]:
         return ["exact", "decimal", *["error"] * plan.has_errors]
 
-    def admit(self, plan: Plan, *, holds_rows: bool = False) -> None:
-        """Refuse what is too costly, or cannot be known, before any problem is solved."""
-        digits, size = plan.settings.digits or DEFAULT_DIGITS, 0.0
+    def admit(self, plan: Plan, *, holds_rows: bool = False) -> float:
+        """Refuse what is too costly, or cannot be known, before any problem is solved.
+
+        Returns about how many MB the covariance matrices of all problems would take as text.
+        """
+        digits, size, matrices = plan.settings.digits or DEFAULT_DIGITS, 0.0, 0.0
         for chain, count in plan.samples():
             try:
                 cost = self.cost(chain, plan) if chain.conservation else None
@@ -105,6 +110,8 @@ class RowMaker:
             size += count * rows * (_BYTES_PER_ROW + digits + bits / 3) / 1e6
             if holds_rows:
                 limits.enforce(_HELD_ROWS, size, limits.MEGABYTES)
+            matrices += count * rows**2 * (_BYTES_PER_COVARIANCE + bits / 2) / 1e6
+        return matrices
 
     def _count_rows(self, chain: Chain, plan: Plan, bits: float) -> int:
         """Count the rows, and refuse those that the chain cannot yield."""
@@ -150,35 +157,33 @@ class RowMaker:
 
     def __call__(self, chain: Chain) -> Block:
         try:
-            block = self.block(chain, result := self.result(chain))
-            return self._adding_covariance(block, result) if self.with_covariance else block
+            return self.block(chain, self.result(chain))
         except SamexactError as error:
             raise relocated(error, chain.given.place) from None
 
-    def _adding_covariance(self, block: Block, result: Result) -> Block:
-        # With `events` the result goes to a higher order than the rows, so cut the list to them.
-        observables = self.wanted.observables(result.names, result.values)[: len(block.rows)]
-        slopes = slopes_of(observables, result.duals())
-        matrix = covariance_matrix(list(slopes.values()), result.covariance or {})
-        keys = [observables[place].keys for place in slopes]
-        return block._replace(covariance=RowCovariance(keys, matrix))
-
     def block(self, chain: Chain, result: Result) -> Block:
-        covariance = result.covariance
-        rows: list[Row]
+        covariance, notes = result.covariance, result.notes
+        found: list[tuple[Row, Rational | None, Slopes | None]]
         if any(self.wanted):
             observables = self.wanted.observables(result.names, result.values)
-            found = observe(observables, result, chain)
-            rows = [
-                (*keys, x.value, x.value, *[x.variance] * (covariance is not None))
-                for (keys, _, _), x in zip(observables, found, strict=True)
+            observed = observe(observables, result, chain)
+            found = [
+                (o.keys, x.value, x.slopes) for o, x in zip(observables, observed, strict=True)
             ]
-            return Block(result.labels, rows, [*result.notes, *(x.note for x in found if x.note)])
-        if covariance is None:
-            rows = [(*n, x, x) for n, x in result.values.items()]
+            notes += tuple(x.note for x in observed if x.note)
+        elif covariance is None:  # The commonest sweep.
+            return Block(result.labels, [(*n, x, x) for n, x in result.values.items()], notes)
         else:
             duals = result.duals()
-            rows = [
-                (*n, x, x, variance(duals[n].slopes, covariance)) for n, x in result.values.items()
-            ]
-        return Block(result.labels, rows, result.notes)
+            found = [(n, x, duals[n].slopes) for n, x in result.values.items()]
+        if covariance is None:
+            return Block(result.labels, [(*keys, x, x) for keys, x, _ in found], notes)
+        rows = [
+            (*keys, x, x, None if slopes is None else variance(slopes, covariance))
+            for keys, x, slopes in found
+        ]
+        if not self.with_covariance:
+            return Block(result.labels, rows, notes)
+        known = {keys: slopes for keys, _, slopes in found if slopes is not None}
+        matrix = covariance_matrix(list(known.values()), covariance)
+        return Block(result.labels, rows, notes, RowCovariance(list(known), matrix))

@@ -61,11 +61,11 @@ def read_source(settings: Settings) -> Source:
             covariances = read_covariance(settings.covariance, dataset, encoding=settings.encoding)
             # Only its name is needed from here on, and an open file could not be copied.
             settings = replace(settings, covariance=source_name(settings.covariance))
-        elif "covariance" in dataset.recorded:
+        dataset = _select(dataset, settings.where)
+        if covariances is None and "covariance" in dataset.recorded:
             with located(dataset.source):
                 covariances = recorded_covariance(dataset)
             settings = replace(settings, covariance=dataset.source)
-        dataset = _select(dataset, settings.where)
     settings = replace(settings, file=dataset.source, measured=dataset.form.is_inverse)
     return Source(replace(dataset, notes=(*notes, *dataset.notes)), settings, covariances)
 

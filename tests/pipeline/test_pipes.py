@@ -141,3 +141,38 @@ def test_a_short_write_is_an_error(start, tmp_path):
         text=True,
     )
     assert (done.returncode, done.stderr[:6]) == (2, "error:")
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("chi2,chi3,chi4\n1.0(1),2.0(3),1.0(2)\n", "correct - --alpha 0.20(2)"),
+        ("C2,C3,C4\n1.0(1),2.0(3),1.0(2)\n", "uncorrect - --alpha 0.20(2)"),
+    ],
+)
+def test_a_formula_has_one_error_before_and_after_a_pipe(run, text, line):
+    formula = "--observable n4*n2/n3^2"
+    (direct,), _ = run(f"{line.replace(' - ', ' ')} {formula}", text)
+    (later,), messages = run(f"show {formula}", piped(text, f"{line} --format json"))
+    assert (later, messages) == (direct, "")
+
+
+def test_the_errors_come_back_through_json(run):
+    forward = "correct - --alpha 0,0.2 --format json"
+    text = "chi2,chi3,chi4\n1.0(1),2.0(3),1.0(2)\n"
+    rows, _ = run("uncorrect --where alpha=0.2", piped(text, forward))
+    assert [row["error"] for row in rows] == ["0.1", "0.3", "0.2"]
+    # At α = 0 the ratio is a limit: χ₃/χ₂ = 2 ± √(0.3² + 0.2²).
+    rows, _ = run("show --ratio 3/2", piped(text, f"{forward} --ratio 3/2"))
+    assert rows[0]["error"] == "0.360555"
+    twice = piped(text, "correct - --alpha 0.20(2) --format json")
+    assert "count twice" in run("uncorrect", twice)[1]
+
+
+def test_a_long_sweep_says_that_its_json_has_no_covariance(monkeypatch):
+    monkeypatch.setattr("samexact.cli.inputs._COVARIANCE_MEGABYTES", 0)
+    text, line = "chi2,chi3\n1.0(1),2.0(3)\n", "correct - --alpha 0.1,0.2 --format json"
+    document = json.loads(piped(text, line))
+    assert "covariance" not in document
+    assert "is left out" in document["notes"][-1]
+    assert len(json.loads(piped(text, f"{line} --no-limits"))["covariance"]) == 2
