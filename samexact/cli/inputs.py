@@ -151,7 +151,8 @@ def run(
     """
 
     def prepare() -> Work:
-        source = read(replace(settings, digits=output.digits))
+        for_formulas = bool(rows.wanted.ratio or rows.wanted.observable) and events is None
+        source = read(replace(settings, digits=output.digits, for_formulas=for_formulas))
         if events is None:
             plan, maker = Plan(source), rows
         else:

@@ -97,7 +97,7 @@ class ExpectingRows(RowMaker):
         return super().recorded(plan) | {"expected_events": str(self.events)}
 
     def block(self, chain: Chain, result: Result) -> Block:
-        printed = Truncation(self.order)(result)
+        printed = Truncation.up_to(self.order, result.values)(result)
         rows = self.wanted.observables(result.names, printed.values)
         variances = expected_variances(rows, result.names, result.values, self.events)
         return with_expected_errors(super().block(chain, printed), variances)
@@ -107,18 +107,14 @@ def plan_for_events(source: Source, rows: RowMaker, count: object) -> tuple[Plan
     """Plan twice the order of the rows. Without an order or a formula, that is all of the input."""
     settings, dataset, wanted = source.settings, source.dataset, rows.wanted
     events = read_event_count(count)
-    plan = Plan(source)  # This one tells the names of the results, and the orders at hand.
+    has_formulas = bool(wanted.ratio or wanted.observable)
+    # A first plan finds the order of the rows. One problem will do, unless it is the lowest of all.
+    records = dataset.records[:1] if has_formulas or settings.order else dataset.records
+    plan = Plan(source._replace(dataset=replace(dataset, records=records)))
     chains, names = [chain for chain, _ in plan.samples()], plan.result_names
     with located("`events`"):
-        if any(chain.is_relative for chain in chains):
-            raise InputError("it needs the size of the system, which ratios alone do not give")
-        if dataset.form is UNIFORM and settings.volume is None:
-            cure = "correct it first, with a volume" if settings.as_is else "give VT³ with `volume`"
-            raise InputError(f"it needs the size of the system, and chi does not give it; {cure}")
-        is_chi = settings.as_is and dataset.origin in ("uncorrect", "chi")
-        if is_chi or dataset.recorded.get("volume") == "1":
-            raise InputError("it needs the size of the system, which these results do not give")
-    if wanted.ratio or wanted.observable:
+        _require_size(source, chains[0])
+    if has_formulas:
         order = highest_order(wanted.observables(names, chains[0].indices()))
     else:
         order = settings.order or max(min(max(map(sum, x.indices())) for x in chains) // 2, 1)
@@ -130,11 +126,22 @@ def plan_for_events(source: Source, rows: RowMaker, count: object) -> tuple[Plan
     for chain, _ in plan.samples():
         available = chain.indices()
         with located(chain.given.place), located("`events`"):
-            printed = wanted.observables(
-                names, [n for n in available if sum(n) <= order] or available
-            )
-            require_orders(printed, names, set(available))
+            _require_size(source, chain)
+            printed = [n for n in available if sum(n) <= order] or available
+            require_orders(wanted.observables(names, printed), names, set(available))
     return plan, ExpectingRows(wanted, events=events, order=order)
+
+
+def _require_size(source: Source, chain: Chain) -> None:
+    settings, dataset = source.settings, source.dataset
+    if chain.is_relative:
+        raise InputError("it needs the size of the system, which ratios alone do not give")
+    if dataset.form is UNIFORM and settings.volume is None:
+        cure = "correct it first, with a volume" if settings.as_is else "give VT³ with `volume`"
+        raise InputError(f"it needs the size of the system, and chi does not give it; {cure}")
+    is_chi = settings.as_is and dataset.origin in ("uncorrect", "chi")
+    if is_chi or dataset.recorded.get("volume") == "1":
+        raise InputError("it needs the size of the system, which these results do not give")
 
 
 def statistical_error(

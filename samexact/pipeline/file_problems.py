@@ -277,11 +277,13 @@ class FileProblem:
         error = None if found.slopes is None else _root(variance(found.slopes, covariance))
         return RatioResult(to_fraction(found.value), error)
 
-    def _plan(self, options: Keywords, method: str = "partitions") -> Plan:
+    def _plan(
+        self, options: Keywords, method: str = "partitions", for_formulas: bool = False
+    ) -> Plan:
         """Plan this problem alone. The warnings on the file were issued when it was read."""
         dataset, settings, covariances = self._source
         alone = replace(dataset, records=[self._record], warnings=())
-        changed = replace(_changed(settings, options), method=method)
+        changed = replace(_changed(settings, options), method=method, for_formulas=for_formulas)
         if antiparticle_column(changed) not in (None, antiparticle_column(settings)):
             raise InputError(
                 "give the column of `antiparticles` to `read`, which then takes its errors too"
@@ -292,7 +294,7 @@ class FileProblem:
         return plan
 
     def _chain(self, rows: RowMaker, options: Keywords, method: str = "partitions") -> Chain:
-        plan = self._plan(options, method)
+        plan = self._plan(options, method, for_formulas=any(rows.wanted))
         rows.admit(plan)
         if len(plan) > 1:
             raise InputError("`alpha` and `mu` take one value here; for several, call sweep")

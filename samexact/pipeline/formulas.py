@@ -9,8 +9,9 @@ import ast
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice, product
+from keyword import iskeyword
 from math import comb
 from typing import NamedTuple
 
@@ -114,14 +115,20 @@ def count_factors(formula: Formula) -> int:
     return 1
 
 
-def power_of_size(formula: Formula) -> int | None:
-    """Find the power of the system's size to which a formula is proportional, if there is one."""
+def power_of_size(formula: Formula, scaled: Collection[Index] | None = None) -> int | None:
+    """Find the power of the system's size to which a formula is proportional, if there is one.
+
+    With `scaled`, only those cumulants grow with the size.
+    """
+    if isinstance(formula, Constant):
+        return 0
+    if isinstance(formula, Combination):
+        powers = {int(scaled is None or n in scaled) for n, _ in formula.weights}
+        return powers.pop() if len(powers) == 1 else None
     if isinstance(formula, Power):
-        base = power_of_size(formula.base)
+        base = power_of_size(formula.base, scaled)
         return base and base * formula.exponent
-    if not isinstance(formula, Operator):
-        return int(isinstance(formula, Combination))
-    left, right = power_of_size(formula.left), power_of_size(formula.right)
+    left, right = power_of_size(formula.left, scaled), power_of_size(formula.right, scaled)
     if left is None or right is None:
         return None
     return {"*": left + right, "/": left - right}.get(
@@ -202,7 +209,11 @@ class _Parser:
         limits.enforce("the length of the formula", len(text), LONGEST_FORMULA)
         self._text = text = text.strip().replace("−", "-")
         self._quantities, self._of_quantities = quantities, of_quantities
-        self._source = text.replace("^", "**")
+        # A quantity may be called lambda. Names are read from the text, and not from the tree.
+        masked = re.sub(
+            r"\w+", lambda word: word[0].upper() if iskeyword(word[0]) else word[0], text
+        )
+        self._source = masked.replace("^", "**")
         # Python counts the bytes of the source, and users the characters of their text.
         widths = (2 if c == "^" else len(c.encode(errors="replace")) for c in text)
         self._positions = [n for n, width in enumerate(widths) for _ in range(width)] + [len(text)]

@@ -33,7 +33,9 @@ def to_cumulants(record: Record, settings: Settings, variance: Index) -> tuple[C
             anchor = tuple(n // 2 for n in variance)
         elif settings.as_is:
             anchor = next(iter(given), ratios[0].bottom)
-        steps.append(_from_ratios(ratios, given, anchor))
+        step = _from_ratios(ratios, given, anchor)
+        has_islands = settings.as_is and settings.for_formulas and not settings.factorial
+        steps.append(_with_islands(step, given) if has_islands else step)
     elif settings.from_ratios:
         raise InputError("`from_ratios=True` needs ratios such as C4/C2, and there is none")
     return (*steps, FromFactorial()) if settings.factorial else tuple(steps)
@@ -52,15 +54,18 @@ class FromRatios(Transform):
     """Turns published ratios into cumulants.
 
     Each of `used`, in turn, gives a new cumulant from one that is known. Where ratios are all
-    that is known, the cumulant at `unit` is taken as 1.
+    that is known, the cumulant at `unit` is taken as 1. So is the first of each of the `islands`,
+    whose cumulants are related to each other and to no others.
     """
 
     used: tuple[MeasuredRatio, ...]
     unused: tuple[MeasuredRatio, ...]
     unit: Index | None = None
+    islands: tuple[Sequence[Index], ...] = ()
 
     def transform(self, cumulants: Values, domain: Domain) -> Values:
         known = dict(cumulants) if self.unit is None else {self.unit: domain.one}
+        known |= {island[0]: domain.one for island in self.islands}
         for top, bottom, value in self.used:
             ratio = Dual.variable(value, (RATIO, top + bottom)) if domain is DUALS else value
             if bottom in known:
@@ -116,6 +121,18 @@ def _from_ratios(
                 f"on which every result depends; add one, such as {such_as}"
             )
     return FromRatios(tuple(used), tuple(x for x in ratios if x not in used), unit)
+
+
+def _with_islands(step: FromRatios, given: Collection[Index]) -> FromRatios:
+    """Use also the ratios that nothing relates to the others, such as C4/C2 beside C5/C1."""
+    known = {n for ratio in step.used for n in ratio[:2]}.union(() if step.unit else given)
+    while apart := [x for x in step.unused if known.isdisjoint(x[:2])]:
+        used, reached = _links(apart, [first := apart[0].bottom])
+        known |= reached
+        unused = tuple(x for x in step.unused if x not in used)
+        islands = (*step.islands, (first, *reached - {first}))
+        step = FromRatios((*step.used, *used), unused, step.unit, islands)
+    return step
 
 
 class FromFactorial(Transform):

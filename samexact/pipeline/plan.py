@@ -20,10 +20,7 @@ from samexact.io.dataset import Record, find_label
 from samexact.io.reading import collector_paused, warnings_kept
 from samexact.numbers import Rational
 from samexact.pipeline.chains import ChainMaker
-from samexact.pipeline.measurements import (
-    factorial_doubts,
-    factorial_part,
-)
+from samexact.pipeline.measurements import factorial_doubts, factorial_part
 from samexact.pipeline.remarks import Remarks
 from samexact.pipeline.settings import (
     Parameter,
@@ -34,12 +31,7 @@ from samexact.pipeline.settings import (
     read_parameters,
 )
 from samexact.pipeline.sources import Source
-from samexact.pipeline.steps import (
-    Chain,
-    Result,
-    Truncation,
-    through,
-)
+from samexact.pipeline.steps import Chain, Result, Truncation, through
 from samexact.pipeline.suitability import check_settings
 
 _HALF = Rational(1, 2)
@@ -133,18 +125,17 @@ class Plan:
     def _shown_chains(self, remarks: Remarks) -> Iterator[Chain]:
         """Plan no correction, but only the steps from what a file holds to its cumulants."""
         order = self.settings.order
-        truncation = Truncation(
-            order if order is None else limits.whole_number("the order", order, 1)
-        )
+        order = order if order is None else limits.whole_number("the order", order, 1)
         for record in self.dataset.records:
             given = self._given(record)
             with located(given.place):
                 self._covariance(record)
-                chain = self._maker.published(record, given)._replace(after=(truncation,))
-                if not (result := chain.run()).values:
+                chain = self._maker.published(record, given)
+                result = chain.run()
+                if not (truncation := Truncation.up_to(order, result.values)).kept:
                     raise MissingCumulantError("there are no cumulants to show")
             remarks.of_shown(record, result)
-            yield chain
+            yield chain._replace(after=(truncation,))
 
     def _checked_chains(self, remarks: Remarks) -> Iterator[Chain]:
         """Plan each record at its costliest α, and check it at every μ and α."""

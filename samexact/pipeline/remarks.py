@@ -103,8 +103,8 @@ class Remarks:
             if top not in result.values:
                 self._doubt(
                     f"{result.place}: the ratio {index_text(top)}/{index_text(bottom)} is left "
-                    "out, since nothing relates it to the first values; to see it, name those as "
-                    "labels with `by`"
+                    "out, since nothing relates it to the first values; `ratio` shows it, unless "
+                    "with `factorial` or `events`"
                 )
 
     def of_net_inverse(

@@ -14,6 +14,7 @@ from samexact.io.sheet import Block, Row, RowCovariance, Sheet
 from samexact.numbers import Rational
 from samexact.numbers.rounding import exact_text
 from samexact.pipeline.formulas import count_factors, power_of_size
+from samexact.pipeline.measurements import FromRatios
 from samexact.pipeline.observables import Wanted, observe
 from samexact.pipeline.plan import Plan
 from samexact.pipeline.steps import Chain, Result
@@ -124,12 +125,15 @@ class RowMaker:
         if not any(wanted):
             return len(indices)
         observables = wanted.observables(plan.result_names, indices)
+        islands = [x for step in chain.before if isinstance(step, FromRatios) for x in step.islands]
         for _, formula, option in observables:
             with located(option):
                 factors = count_factors(formula)
                 enforce_cost(factors * (1 + len(indices) * plan.has_errors), factors * bits)
                 if chain.is_relative and power_of_size(formula) != 0:
                     raise InputError(f"{_NO_SIZE}, on which this formula depends")
+                if any(power_of_size(formula, island) != 0 for island in islands):
+                    raise InputError("the input's ratios do not fix this; none links its orders")
         return len(observables)
 
     def cost(self, chain: Chain, plan: Plan) -> Cost:

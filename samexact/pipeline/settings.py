@@ -29,7 +29,8 @@ class Settings:
     """Each field has the name of its flag and of its Python keyword.
 
     `measured` says whether the values were measured under conservation. If it is None, the file
-    decides. With `as_is` they are shown without any correction.
+    decides. With `as_is` they are shown without any correction. `for_formulas` has no flag: it says
+    that only ratios and formulas will be given out, and no cumulant by itself.
     """
 
     file: DataSource | None = None
@@ -56,6 +57,7 @@ class Settings:
     net: str | Sequence[str] = ()
     antiparticles: Real | None = None
     as_is: bool = False
+    for_formulas: bool = False
     digits: int | None = None
 
 

@@ -160,8 +160,8 @@ def _chained(result: Dual, first: str, inputs: Values) -> Dual:
 class Chain(NamedTuple):
     """One problem from its source to its result. This is what a worker is sent.
 
-    Without `conservation` the cumulants are shown as they are. With `is_relative` the source gave
-    ratios alone, so that the size of the system is not known.
+    Without `conservation` the cumulants are shown as they are, and `after` is a `Truncation`. With
+    `is_relative` the source gave ratios alone, so that the size of the system is not known.
     """
 
     given: Result
@@ -178,7 +178,9 @@ class Chain(NamedTuple):
     def indices(self) -> Sequence[Index]:
         """List the cumulants that the result will have, without solving for them."""
         if self.conservation is None:
-            return list(self.with_errors(None).run().values)
+            (truncation,) = self.after
+            assert isinstance(truncation, Truncation)
+            return truncation.kept
         problem = self.problem
         return [*problem.given_means(), *indices_up_to(len(problem.observed), problem.order, 2)]
 
@@ -256,13 +258,17 @@ class Unthinning(Transform):
 
 @dataclass(eq=False, repr=False)
 class Truncation(Transform):
-    """Keeps the cumulants up to an order, or all, in the sequence of every output."""
+    """Keeps the cumulants at the indices `kept`."""
 
-    order: int | None
+    kept: Sequence[Index]
+
+    @classmethod
+    def up_to(cls, order: int | None, indices: Iterable[Index]) -> "Truncation":
+        """Keep those up to an order, or all, in the sequence of every output."""
+        return cls(sorted((n for n in indices if not order or sum(n) <= order), key=output_rank))
 
     def transform(self, cumulants: Values, domain: Domain) -> Values:
-        kept = (n for n in cumulants if self.order is None or sum(n) <= self.order)
-        return {n: cumulants[n] for n in sorted(kept, key=output_rank)}
+        return {n: cumulants[n] for n in self.kept}
 
 
 def _completed(cumulants: Values, size: int, order: int, domain: Domain) -> dict[Index, Number]:

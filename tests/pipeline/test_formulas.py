@@ -77,7 +77,7 @@ def test_arithmetic(formula, expected):
         ("sqrt(p2)", r"'sqrt\(p2\)' at character 1: a formula has"),
         ("F(p2+p1)", "a formula has"),
         ("p2.real", "a formula has"),
-        ("p2*True", "not a number"),
+        ("p2*True", "this name is unknown"),
         ("4/2", "names no cumulant"),
         ("-" * 101 + "p2", "more than 100 operations deep"),
         ("(p2^40)^40", "factors is 1,600, above the limit"),
@@ -186,3 +186,8 @@ def test_a_formula_that_passed_without_limits_is_judged_again():
         assert observable(PAIR, "pbar1^1001") == 2**1001
     with pytest.raises(LimitError, match="factors"):
         observable(PAIR, "pbar1^1001")
+
+
+def test_a_quantity_may_have_the_name_of_a_python_keyword(run):
+    (row,), _ = run("show --define net=lambda-in --observable net1", "lambda,in,ce\n1,0,5\n0,1,2\n")
+    assert row["exact"] == "3"

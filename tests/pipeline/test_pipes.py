@@ -11,6 +11,7 @@ from click.testing import CliRunner
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+import samexact
 from samexact.cli import program
 from samexact.io.escaping import for_spreadsheet
 from tests.support import SAMEXACT
@@ -123,11 +124,23 @@ def test_the_json_of_show_keeps_the_correlations_that_it_brings_about(run, text,
     assert (row["exact"], row["error"]) == ("1", error)
 
 
-def test_show_names_a_ratio_that_it_cannot_give(run, refusal):
-    text = "C5/C1,C4/C2\n3,2\n"
-    assert "the ratio 4/2 is left out" in refusal("show --ratio 4/2", text)
-    (row,), messages = run("show --ratio 4/2 --by C5/C1", text)
-    assert (row["exact"], messages) == ("2", "")
+@pytest.mark.parametrize(
+    "text", ["C5/C1,C4/C2,C6/C2\n3(0),2(1),8(0)\n", "C1,C5,C4/C2,C6/C2\n2(0),6(0),2(1),8(0)\n"]
+)
+def test_show_gives_ratios_that_nothing_links(run, refusal, text):
+    rows, _ = run("show --ratio 5/1 --ratio 4/2 --observable C4/C6+C5/C1", text)
+    found = [(row["exact"], row["error"]) for row in rows]
+    assert found == [("3", "0"), ("2", "1"), ("13/4", "0.125")]
+    for wanted in ("--ratio 2/1", "--observable F(C2)/C2"):
+        assert "none links its orders" in refusal(f"show {wanted}", text)
+    (problem,) = samexact.read(io.StringIO(text), as_is=True)
+    assert problem.ratio("6/4") == (4, 2)
+
+
+def test_show_gives_no_cumulant_for_a_ratio_that_nothing_links(run):
+    rows, messages = run("show", "C1,C4/C2\n3,2\n")
+    assert [row["n"] for row in rows] == ["1"]
+    assert "the ratio 4/2 is left out" in messages
 
 
 @pytest.mark.parametrize("start", ["ulimit -f 1; exec > out.csv", "exec >&-"])
