@@ -73,7 +73,7 @@ class Appearance:
 
 
 def _make_logarithmic(axes: Any, letter: str, limits: Sequence[AxisLimits]) -> None:
-    from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+    from matplotlib.ticker import LogFormatter, LogLocator, NullFormatter, ScalarFormatter
 
     axis = getattr(axes, f"{letter}axis")
     drawn = (line.get_xydata()[:, "xy".index(letter)] for line in axes.get_lines())
@@ -89,6 +89,8 @@ def _make_logarithmic(axes: Any, letter: str, limits: Sequence[AxisLimits]) -> N
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(ScalarFormatter())
         axis.set_minor_formatter(NullFormatter())
+    elif min(values) >= 1 and max(values) < 1000:  # 8, and not 8 × 10⁰.
+        axis.set(major_formatter=LogFormatter(), minor_formatter=LogFormatter())
 
 
 def position(value: Rational) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 
 from samexact.arguments import read_order
 from samexact.core.propagation import covariance_matrix
-from samexact.errors import InputError, excerpt, located, warn
+from samexact.errors import Caution, InputError, excerpt, located, warn
 from samexact.events.estimates import estimate
 from samexact.events.root_files import root_table, split_root_path
 from samexact.events.samples import EventColumns, count_events, dropped_note, full_bins, open_events
@@ -37,6 +37,9 @@ Efficiency = Real | Mapping[str, Real] | None
 ChunkOpener = Callable[[str], AbstractContextManager[Iterator[bytes]]]
 
 _COLUMN = "ce"  # Events are counted under whatever is conserved.
+# Times the square of the order. With so many events in a bin, the scatter of Poissonian samples
+# exceeds the errors of first order by about a fifth.
+_FEW_EVENTS = 10
 
 
 def read_events(
@@ -114,6 +117,7 @@ def event_source(
         samples, warnings = count_events(table, chosen, positions, *parallel)
     selected, missed = select_problems(label_names, samples, settings.where)
     records, covariances, kept, dropped = [], {}, list[int](), list[int]()
+    has_small_bins = False
     for labels, all_bins in selected:
         place = ", ".join([name, *map("=".join, zip(label_names, labels, strict=True))])
         with located(place):
@@ -126,6 +130,7 @@ def event_source(
         records.append(Record(labels, {_COLUMN: dict(result.values)}, {}))
         covariances[labels] = result.covariance or {}
         kept.append(sum(sum(each.values()) for each in bins))
+        has_small_bins |= len(bins) > 1 and kept[-1] < len(bins) * _FEW_EVENTS * order**2
     recorded = {
         "command": "events",
         "events": list(map(str, kept)),
@@ -140,7 +145,7 @@ def event_source(
         records,
         has_errors=True,
         warnings=(*(f"{name}: {message}" for message in warnings), *missed),
-        notes=tuple(_notes(kept, dropped, order)),
+        notes=tuple(_notes(kept, dropped, order, has_small_bins)),
         recorded={key: x for key, x in recorded.items() if x},
     )
     settings = replace(settings, file=name, measured=True, order=None, covariance=name)
@@ -220,7 +225,14 @@ def _without_efficiency(
     return result._replace(covariance={(a, b): matrix[i][j] for (i, a), (j, b) in pairs})
 
 
-def _notes(kept: Sequence[int], dropped: Sequence[int], order: int) -> Iterator[str]:
+def _notes(
+    kept: Sequence[int], dropped: Sequence[int], order: int, has_small_bins: bool
+) -> Iterator[str]:
+    if has_small_bins:
+        yield Caution(
+            f"the bins have fewer than {_FEW_EVENTS * order**2:,} events on average, so the errors "
+            f"at order {order} may be too small; the values are unbiased"
+        )
     if dropped:
         yield dropped_note(dropped, sum(kept), order)
     sizes = " to ".join(dict.fromkeys(f"{size:,}" for size in (min(kept), max(kept))))

@@ -337,3 +337,10 @@ def test_a_damaged_root_file_is_named_and_never_overwritten(cli, root_file, tmp_
     assert "cannot read it as a ROOT file" in cli("events", f"{cut}:tree").stderr
     assert "No such file" in cli("events", f"{tmp_path}/absent.root:tree").stderr
     assert "would be lost" in cli("events", f"{cut}:tree", "--output", cut).stderr
+
+
+@pytest.mark.parametrize(("count", "is_doubtful"), [(19, True), (20, False)])
+def test_small_bins_bring_a_warning_on_the_errors(cli, count, is_doubtful):
+    text = "n,m,count\n" + "".join(f"{n},{m},{count}\n" for n in (0, 3) for m in (1, 2))
+    done = cli("events", "-", "--count", "count", "--bins", "m", "--order", 2, stdin=text)
+    assert ("warning: the bins have fewer than 40 events" in done.stderr) == is_doubtful

@@ -160,14 +160,16 @@ def _origin(energy: float, given: dict[str, float]) -> str:
     """Say which of the parameters are given, STAR's or interpolated."""
     if not (taken := [name for name in _STAR if name not in given]):
         return "as given"
-    origin = "as given, or else " * (len(taken) < len(_STAR)) + f"STAR's at {energy:g} GeV"
+    origin = "as given, or else " * (len(taken) < len(_STAR))
     between = defaultdict(list)
     for name in taken:
         if energy not in (known := _STAR[name]):
             ends = max(x for x in known if x < energy), min(x for x in known if x > energy)
             between[ends].append(_SYMBOLS[name])
     spans = [f"{', '.join(names)} between {a:g} and {b:g} GeV" for (a, b), names in between.items()]
-    return f"{origin} (interpolated: {', and '.join(spans)})" if spans else origin
+    if not spans:
+        return f"{origin}STAR's at {energy:g} GeV"
+    return f"{origin}for {energy:g} GeV, from STAR's fits (interpolated: {', and '.join(spans)})"
 
 
 def _neutral_mu_s(particles: ParticleList, wave: FreezeOut) -> float:
