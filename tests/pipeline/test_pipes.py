@@ -182,6 +182,13 @@ def test_the_errors_come_back_through_json(run):
     assert "count twice" in run("uncorrect", twice)[1]
 
 
+def test_a_covariance_follows_any_label_but_no_new_names(run):
+    text = piped("cut,chi2\n0  5,1.0(1)\n", "correct - --alpha 0.2 --format json")
+    for options in ("", "--columns run,alpha,B,exact,decimal,error"):
+        (row,), messages = run(f"uncorrect {options}", text)
+        assert (row["error"], "as independent" in messages) == ("0.1", bool(options))
+
+
 def test_a_long_sweep_says_that_its_json_has_no_covariance(monkeypatch):
     monkeypatch.setattr("samexact.cli.inputs._COVARIANCE_MEGABYTES", 0)
     text, line = "chi2,chi3\n1.0(1),2.0(3)\n", "correct - --alpha 0.1,0.2 --format json"
