@@ -171,17 +171,16 @@ class RowMaker:
         if any(self.wanted):
             observables = self.wanted.observables(result.names, result.values)
             observed = observe(observables, result, chain)
-            found = [
-                (o.keys, x.value, x.slopes) for o, x in zip(observables, observed, strict=True)
-            ]
-            notes += tuple(x.note for x in observed if x.note)
-        elif covariance is None:  # The commonest sweep.
+            notes = (*notes, *[x.note for x in observed if x.note])
+            pairs = zip(observables, observed, strict=True)
+            if covariance is None:
+                return Block(result.labels, [(*o.keys, x.value, x.value) for o, x in pairs], notes)
+            found = [(o.keys, x.value, x.slopes) for o, x in pairs]
+        elif covariance is None:
             return Block(result.labels, [(*n, x, x) for n, x in result.values.items()], notes)
         else:
             duals = result.duals()
             found = [(n, x, duals[n].slopes) for n, x in result.values.items()]
-        if covariance is None:
-            return Block(result.labels, [(*keys, x, x) for keys, x, _ in found], notes)
         rows = [
             (*keys, x, x, None if slopes is None else variance(slopes, covariance))
             for keys, x, slopes in found

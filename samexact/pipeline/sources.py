@@ -56,7 +56,7 @@ def read_source(settings: Settings) -> Source:
     )
     with warnings_kept() as gathered:
         gathered += dataset.warnings
-        covariances = None
+        covariances: Mapping[tuple[str, ...], Covariance] | None = None
         if settings.covariance is not None:
             covariances = read_covariance(settings.covariance, dataset, encoding=settings.encoding)
             # Only its name is needed from here on, and an open file could not be copied.
