@@ -146,7 +146,10 @@ def _option(keyword: str, text: str) -> str:
 
 def _require_order(order: int, available: Collection[Index]) -> None:
     if order > (highest := max(map(sum, available))):
-        raise InputError(f"there is no result of order {order}; they go up to order {highest}")
+        raise InputError(
+            f"there is no result of order {order}; they go up to order {highest}, as far as "
+            "`order` and the input allow"
+        )
 
 
 def _refuse_absent(index: Index, names: Sequence[str], available: Collection[Index]) -> None:

@@ -64,19 +64,11 @@ def read_source(settings: Settings) -> Source:
         dataset = _select(dataset, settings.where)
         # A recorded matrix names its rows as the file does, so it cannot follow `columns`.
         if covariances is None and "covariance" in dataset.recorded and not settings.columns:
-            covariances = _recorded_covariances(dataset)
+            with located(dataset.source):
+                covariances = recorded_covariance(dataset)
             settings = replace(settings, covariance=dataset.source)
     settings = replace(settings, file=dataset.source, measured=dataset.form.is_inverse)
     return Source(replace(dataset, notes=(*notes, *dataset.notes)), settings, covariances)
-
-
-def _recorded_covariances(dataset: Dataset) -> dict[tuple[str, ...], Covariance]:
-    """Key them by the labels as typed. The reader's keys have single blanks."""
-    keys = {x.labels: tuple(" ".join(y.split()) for y in x.labels) for x in dataset.records}
-    records = [replace(x, labels=keys[x.labels]) for x in dataset.records]
-    with located(dataset.source):
-        found = recorded_covariance(replace(dataset, records=records))
-    return {labels: found[key] for labels, key in keys.items()}
 
 
 def _with_example(settings: Settings) -> tuple[Settings, list[str]]:

@@ -92,7 +92,7 @@ def _recorded_matrix(entry: Any, dataset: Dataset) -> tuple[LabelCells, PairCova
     keys, rows = list(map(key_of, entry["rows"])), entry["matrix"]
     if len(rows) != len(keys) or list(map(list, zip(*rows, strict=True))) != rows:
         raise InputError("its matrix must be symmetric, with a line for each row")
-    labels = tuple(" ".join(entry["labels"][name].split()) for name in dataset.label_names)
+    labels = tuple(entry["labels"][name].strip() for name in dataset.label_names)
     pairs = combinations_with_replacement({key: n for n, key in enumerate(keys)}.items(), 2)
     return labels, {(a, b): parse_number(rows[i][j]) for (a, i), (b, j) in pairs}
 
