@@ -16,7 +16,7 @@ from samexact.errors import (
     relocated,
 )
 from samexact.indices import Index, enforce_index_limits, index_text, indices_up_to, read_index
-from samexact.numbers import Number, Rational
+from samexact.numbers import Number, Rational, Real
 from samexact.numbers.conversion import (
     Enclosure,
     Uncertain,
@@ -184,6 +184,18 @@ def read_exact(name: str, value: Any) -> Rational:
     """A parameter that cannot be a symbol, a constant such as π, or a number with an error."""
     with located(name):
         return read_rational(value)
+
+
+def read_positive(name: str, given: Real) -> Rational:
+    if (value := read_exact(name, given)) <= 0:
+        raise InputError(f"{name} must be positive, not {shown(given)}")
+    return value
+
+
+def read_share(alpha: Real) -> Rational:
+    if not 0 <= (value := read_exact("alpha", alpha)) <= 1:
+        raise InputError(f"alpha must lie in [0, 1], not {shown(alpha)}")
+    return value
 
 
 def read_nonnegative(name: str, value: Any) -> Number:

@@ -13,14 +13,13 @@ from flint import arb
 from samexact import limits
 from samexact.algebra.bell import dot
 from samexact.algebra.exponential import logarithm
-from samexact.arguments import read_exact, read_order, shown
+from samexact.arguments import read_exact, read_order, read_positive, read_share, shown
 from samexact.core.correction import correct_uniform
 from samexact.cost import bits_at_order, enforce_cost, enforce_seconds
 from samexact.cumulants import Cumulants
 from samexact.errors import InputError, warn
 from samexact.indices import Index
 from samexact.models.canonical.digits import CanonicalResult, Comparison
-from samexact.models.canonical.system import read_positive, read_share
 from samexact.numbers import Rational, Real
 from samexact.numbers.balls import BALLS, flint_settings, to_ball
 from samexact.numbers.conversion import to_fraction

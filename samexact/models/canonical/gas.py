@@ -11,18 +11,12 @@ from typing import NamedTuple
 
 from flint import arb
 
-from samexact.arguments import read_exact
+from samexact.arguments import read_exact, read_positive, read_share
 from samexact.cost import enforce_seconds
 from samexact.errors import InputError, excerpt
 from samexact.indices import Index
 from samexact.models.canonical.support import Charges, Support
-from samexact.models.canonical.system import (
-    CanonicalRequest,
-    SourceTerms,
-    System,
-    read_positive,
-    read_share,
-)
+from samexact.models.canonical.system import CanonicalRequest, SourceTerms, System
 from samexact.models.hadron_gas.decays import Outcomes, monomial, observed_indices
 from samexact.models.hadron_gas.evaluation import estimate_effort
 from samexact.models.hadron_gas.mixture import SpeciesGroup

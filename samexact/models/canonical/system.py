@@ -19,7 +19,7 @@ from samexact.indices import Index, add_indices, enforce_index_limits, indices_u
 from samexact.models.canonical.quadrature import whole_above
 from samexact.models.canonical.support import Charges, Support
 from samexact.models.hadron_gas.decays import monomial
-from samexact.numbers import Rational, Real
+from samexact.numbers import Real
 from samexact.numbers.balls import flint_settings
 
 _SEARCH_BITS = 48
@@ -67,18 +67,6 @@ def read_request(total: Mapping[str, Real], order: int, finite_size: int) -> Can
         totals[name] = int(value)
     terms = limits.whole_number("the number of finite-size terms", finite_size)
     return CanonicalRequest(totals, read_order(order), terms)
-
-
-def read_positive(name: str, given: Real) -> Rational:
-    if (value := read_exact(name, given)) <= 0:
-        raise InputError(f"{name} must be positive, not {shown(given)}")
-    return value
-
-
-def read_share(alpha: Real) -> Rational:
-    if not 0 <= (value := read_exact("alpha", alpha)) <= 1:
-        raise InputError(f"alpha must lie in [0, 1], not {shown(alpha)}")
-    return value
 
 
 class System(ABC):
