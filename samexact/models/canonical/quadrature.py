@@ -14,13 +14,13 @@ from math import prod
 from operator import add, mul
 from typing import Any, NamedTuple
 
-from flint import acb, acb_mat, arb, arb_mat, arb_series, fmpq, fmpz_mat
+from flint import acb, acb_mat, arb, arb_mat, arb_series, fmpq
 
 from samexact import limits
 from samexact.algebra.exponential import exponential, products_of_logarithm
 from samexact.cost import enforce_seconds
 from samexact.indices import Index
-from samexact.models.canonical.support import Charges
+from samexact.models.canonical.support import Charges, in_short_basis
 from samexact.numbers.balls import BALLS, flint_settings
 from samexact.numbers.domain import Domain
 
@@ -50,7 +50,10 @@ class Quadrature:
     def __init__(
         self, terms: Terms, tail: Sequence[arb], totals: Charges, indices: list[Index], bits: int
     ) -> None:
-        self._terms, self._totals = _in_short_basis(terms, totals)
+        # Charges that are nearly uncorrelated need the fewest nodes.
+        roots = [whole_above(64 * row[0].abs_upper().sqrt()) + 1 for row in terms.values()]
+        self._totals, *charges = in_short_basis(totals, terms, roots)
+        self._terms = dict(zip(charges, terms.values(), strict=True))
         self._indices, self._bits = indices, bits
         seen = [q for q, row in self._terms.items() if not all(x.is_zero() for x in row[1:])]
         # To order N, the observed sources change each charge by at most N times these.
@@ -159,20 +162,6 @@ class Quadrature:
 
 def whole_above(value: arb) -> int:
     return int(value.upper().ceil().fmpz())
-
-
-def _in_short_basis(terms: Terms, totals: Charges) -> tuple[Terms, Charges]:
-    """Change to charges that are nearly uncorrelated, since those need the fewest nodes.
-
-    The charge with the fewest values goes last, where the sum visits it most often.
-    """
-    roots = [whole_above(64 * row[0].abs_upper().sqrt()) + 1 for row in terms.values()]
-    spreads = fmpz_mat([list(map(mul, column, roots)) for column in zip(*terms, strict=True)])
-    _, transform = spreads.lll(True)
-    changed = transform * fmpz_mat([list(q) for q in (totals, *terms)]).transpose()
-    rows = sorted(changed.tolist(), key=lambda row: min(row[1:]) - max(row[1:]))
-    totals, *charges = (tuple(map(int, column)) for column in zip(*rows, strict=True))
-    return dict(zip(charges, terms.values(), strict=True)), totals
 
 
 def _majorant(

@@ -17,7 +17,7 @@ from samexact.errors import InputError, SingularError, located
 from samexact.indices import Index, enforce_index_limits, indices_up_to
 from samexact.models.canonical.digits import Comparison
 from samexact.models.canonical.quadrature import Quadrature, Terms, whole_above
-from samexact.models.canonical.support import NO_SUM, find_support, is_reachable
+from samexact.models.canonical.support import find_support
 from samexact.models.canonical.system import SaddlePoint, System
 from samexact.numbers.balls import BALLS, flint_settings
 
@@ -35,13 +35,11 @@ class _Solver:
 
     def __init__(self, system: System) -> None:
         self._system, self._order = system, system.request.order
-        self._unreachable = f"the totals {system.request.total_text} are unreachable"
-        with located(self._unreachable):
+        with located(f"the totals {system.request.total_text} are unreachable"):
             self._support = find_support(system.charges, tuple(system.request.totals.values()))
         self._rank = len(self._support.totals)
         self._zeros = dict.fromkeys(system.known_zeros(self._support), arb(0))
         self._saddle = SaddlePoint(system, self._support)
-        self._is_reachable = False
 
     def comparison(self) -> Comparison:
         names, obstacle = self._system.names, self._saddle.obstacle
@@ -73,8 +71,12 @@ class _Solver:
             with located(saddle.obstacle):
                 rule = Quadrature(terms, tail, totals, indices, bits)
             partition_function, *sums = rule.coefficients()
+            if partition_function < 0:
+                raise InputError(
+                    f"the partition function at {self._system.request.total_text} is negative: "
+                    "the volume has too few states for so many fermions"
+                )
             if not partition_function > 0:
-                self._explain(partition_function)
                 return None, rule.seconds
             moments = {n: x / partition_function for n, x in zip(indices[1:], sums, strict=True)}
             found = logarithm(moments, BALLS)
@@ -87,17 +89,6 @@ class _Solver:
         terms, tail = self._saddle.terms(self._saddle.point, bits, in_t=True)
         neutral = terms.pop((0,) * self._rank, [arb(0)] * len(tail))
         return terms, tail, neutral
-
-    def _explain(self, partition_function: arb) -> None:
-        """Raise the reason why Z(Q) is not positive, unless more bits may yet show that it is."""
-        if partition_function < 0:
-            raise InputError(
-                f"the partition function at {self._system.request.total_text} is negative: the "
-                "volume has too few states for so many fermions"
-            )
-        self._is_reachable = self._is_reachable or is_reachable(self._support)
-        if not self._is_reachable:
-            raise InputError(f"{self._unreachable}: {NO_SUM}")
 
     def _sam(self, finite_size: int, bits: int) -> tuple[dict[Index, arb] | None, float]:
         """Enclose SAM's cumulants: the general form, for the totals at the saddle."""

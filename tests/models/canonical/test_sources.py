@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import samexact
 from samexact import InputError, LimitError, physics
+from samexact.models.canonical.support import find_support
 from tests.models.canonical.brute_force import (
     assert_encloses,
     at_totals,
@@ -171,13 +172,31 @@ def test_which_totals_can_be_made():
                 physics.canonical_sources(*call, digits=1)
 
 
-def test_a_search_that_gives_up_does_not_call_the_totals_unreachable(monkeypatch):
-    # Only the rare source makes an odd total, so the first ball around Z covers zero.
+def test_the_gaps_of_two_coins_are_those_of_sylvester():
+    # Of n and 7·11 − 7 − 11 − n, exactly one can be paid, and half of those up to there cannot.
+    def is_made(total):
+        try:
+            return bool(find_support([(-7,), (-11,)], (-total,)))
+        except InputError:
+            return False
+
+    assert all(is_made(n) != is_made(59 - n) for n in range(80))
+
+
+@pytest.mark.parametrize("charge", [0, 10**12])
+def test_a_gap_is_refused_before_any_work_is_judged(charge):
+    rows = [(2, 0, 1), (3, 1, 0), (0, 1, 0), (0, -1, 1)]
+    with pytest.raises(InputError, match="unreachable: no whole numbers"):
+        physics.canonical_sources(
+            columns("BQn", dict.fromkeys(rows, 1)), {"B": 1, "Q": charge}, digits=10**5
+        )
+
+
+def test_a_total_that_needs_a_very_rare_source():
+    # Only that source makes an odd total, so the first ball around Z covers zero.
     table = columns("Bn", {(2, 0): HALF, (1, 1): Fraction(1, 10**60)})
-    assert physics.canonical_sources(table, {"B": 41}, 1, digits=3).canonical[1] > 0.999
-    monkeypatch.setattr("samexact.models.canonical.support._MOST_STEPS", 10)
-    with pytest.raises(LimitError, match=r"^the number of steps in the search"):
-        physics.canonical_sources(table, {"B": 41}, 1, digits=3)
+    found = physics.canonical_sources(table, {"B": 10**12 + 1}, 1, digits=3)
+    assert found.canonical.decimal(1) == "1.00"
 
 
 def test_a_total_far_beyond_the_means_of_large_charges():
@@ -204,7 +223,8 @@ def test_a_total_far_beyond_the_means_of_large_charges():
         ({"digits": 10**5}, LimitError, "above the limit"),
         ({"finite_size": 600}, LimitError, "above the limit"),
         ({"sources": {"B": [1, 10**9], "n": [1, 0], "mean": [1, 1]}, "total": {"B": 10**9 + 1}},
-         LimitError, "nodes"),
+         LimitError, "memory"),
+        ({"sources": {"B": [1, -10**9], "n": [1, 0], "mean": [1, 1]}}, LimitError, "nodes"),
     ],
 )  # fmt: skip
 def test_refusals(changes, error, message):
