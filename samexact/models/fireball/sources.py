@@ -18,7 +18,7 @@ from samexact.io.python_tables import PythonTable, python_table
 from samexact.io.reading.table import require_distinct
 from samexact.io.streaming import RowLabels, TableStart, TextPiece, open_table
 from samexact.io.tallies import Histogram, TallyColumns, may_be_quantity, tally
-from samexact.models.fireball.layout import CELL_HEADER, keyword
+from samexact.models.fireball.layout import CELL_HEADER, holds_sources, keyword
 from samexact.numbers.conversion import to_fraction
 
 
@@ -61,6 +61,11 @@ def source_cumulants(sources: Sources, order: int) -> Cumulants:
     sums = power_sums(sources.means or {(0,) * size: 0}, order)
     values = {n: to_fraction(sums[n]) for n in indices_up_to(size, order)}
     return Cumulants(values, names=sources.names)
+
+
+def may_head_sources(name: str) -> bool:
+    """Tell whether a column of this name would be read as a quantity of sources."""
+    return may_be_quantity(name) and keyword(name) != "mean" and holds_sources([name, "mean"])
 
 
 def python_sources(table: Any) -> Sources:

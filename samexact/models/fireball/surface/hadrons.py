@@ -18,6 +18,7 @@ import numpy as np
 
 from samexact import limits
 from samexact.errors import InputError, excerpt, located, warn
+from samexact.models.fireball.sources import may_head_sources
 from samexact.models.fireball.surface.acceptance import MomentumWindow, acceptance, scaled_k2
 from samexact.models.fireball.surface.elements import (
     HBAR_C,
@@ -32,7 +33,6 @@ from samexact.models.hadron_gas.species import ParticleList
 
 _PIONS = (211, -211, 111)
 _LIGHTEST = 100  # MeV; the accuracy of the acceptance is tested from here up.
-_OTHER_COLUMNS = ("mean", "energy", "rapidity", "window", "density")
 # Net protons, kaons, pions and Λ together take 7,000 with PDG2020.
 _MOST_TERMS = 300_000
 _POWERS_AT_ONCE = 1 << 20  # Bounds the memory for elements times patterns.
@@ -135,7 +135,7 @@ def _observed_masses(
     for name, pdg, net in observables:
         with located(name):
             require_countable(particles, pdg, net=net)
-        if name.lower() in _OTHER_COLUMNS:
+        if not may_head_sources(name):
             raise InputError(
                 f"a column called {excerpt(name)} means something else; take another name"
             )

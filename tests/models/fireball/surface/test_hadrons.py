@@ -138,7 +138,10 @@ def test_charges_alone_need_no_decays():
         ("--charges X", "--charges takes B, Q, S and C"),
         ("--observe Xi=3312", "Xi: the particle list has no species with the PDG number 3312"),
         ("--observe phi=net:333", "phi: 333 is its own antiparticle"),
-        ("--observe mean=2212", "means something else"),
+        *(
+            (f"--observe {name}=2212", "means something else")
+            for name in ("mean", "Energy", "note", "fraction")
+        ),
         ("--charges B --muB 0", "give the volume with --dvdy"),
     ],
 )
