@@ -94,7 +94,7 @@ def _is_sum(totals: Charges, steps: Sequence[Charges], width: int) -> bool:
         """Add up two `sums`. The new box lies at twice the old one's centre, plus `shift`."""
         # No coefficient of the square reaches the modulus.
         square = nmod_poly([int(n in sums) for n in range(2 * middle + 1)], size) ** 2
-        return {n for n in box if square[n + middle + shift] != 0}
+        return {n for n in box if int(square[n + middle + shift])}
 
     sums = {middle, *(middle + place(q) for q in steps)}
     while (more := pairs(sums, 0)) != sums:
