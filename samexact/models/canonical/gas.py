@@ -37,6 +37,8 @@ from samexact.numbers import Rational, Real
 from samexact.numbers.balls import bits_for, to_ball
 
 _ZERO = arb(0)
+# Continuous momenta give Z a term of the sign (−1)ᴺ, which takes over from μ − m = 1.9 T on.
+_DEEPEST = -0.7
 
 
 class GasBox(NamedTuple):
@@ -119,22 +121,28 @@ class GasSystem(System):
         return set(filter(is_zero, self.indices[1:]))
 
     def nearest_divergence(self, exponents: Mapping[Charges, arb]) -> tuple[float, str]:
-        quantum = [
-            (float(self._gap(species) - exponent), species)
-            for q, exponent in exponents.items()
-            for group in self._groups[q]
-            for species in group.members
-            if species.statistics != BOLTZMANN
-        ]
-        if not quantum:
+        if not (quantum := self._gaps(exponents)):
             return super().nearest_divergence(exponents)
         gap, nearest = min(quantum)
         fate = "condense" if nearest.statistics == BOSE else "form a Fermi sea"
         return gap, f"{nearest.name} would {fate}"
 
-    def _gap(self, species: Species) -> arb:
-        mass = to_ball(species.mass / self._box.temperature)
-        return mass - self._conditions.exponent(species.bqs)
+    def dense_sea(self, exponents: Mapping[Charges, arb], step: Mapping[Charges, arb]) -> str:
+        # To first order, the step multiplies a fugacity by 1 + step.
+        beyond = {q: x + step[q].max(0).log1p() for q, x in exponents.items()}
+        gaps = sorted(self._gaps(beyond))
+        return next((x.name for gap, x in gaps if gap < _DEEPEST and x.statistics != BOSE), "")
+
+    def _gaps(self, exponents: Mapping[Charges, arb]) -> list[tuple[float, Species]]:
+        """List (m − q·μ)/T for the species that have quantum statistics."""
+        conditions = self._conditions
+        return [
+            (float(to_ball(x.mass / conditions.temperature) - conditions.exponent(x.bqs) - tilt), x)
+            for q, tilt in exponents.items()
+            for group in self._groups[q]
+            for x in group.members
+            if x.statistics != BOLTZMANN
+        ]
 
     def _weights(self, group: SpeciesGroup, weigher: Weigher, bits: int) -> Weights:
         """Add up a group's terms. Every term costs work at each node, so drop all that can go."""

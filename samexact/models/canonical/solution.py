@@ -7,6 +7,7 @@ from math import ceil, lgamma, log
 
 from flint import arb
 
+from samexact import limits
 from samexact.algebra.exponential import logarithm, products_of_logarithm
 from samexact.core.cost import Cost
 from samexact.core.forms import GENERAL
@@ -23,6 +24,8 @@ from samexact.numbers.balls import BALLS, flint_settings
 
 _ROUGH_BITS = 48  # For estimates of the work.
 _COSTLY_BITS = 400  # Beyond these, the weights of a gas take seconds.
+_MOST_TERMS = 4000  # Of all sums over k, where so many bits cancel.
+_SECONDS_OFF_SADDLE = 20  # One run is then often not enough, and each takes longer than the last.
 
 
 def compare(system: System) -> Comparison:
@@ -52,24 +55,26 @@ class _Solver:
 
     def _exact(self, bits: int) -> tuple[dict[Index, arb] | None, float]:
         """Enclose the cumulants at fixed totals, to about `bits` bits."""
-        indices, saddle, totals = self._system.indices, self._saddle, self._support.totals
+        indices, saddle = self._system.indices, self._saddle
         with flint_settings(bits=2 * _ROUGH_BITS):
             rough, tail, _ = self._terms(_ROUGH_BITS)
-            bits += _bits_that_cancel(rough, indices)
+            bits += _bits_that_cancel(rough, indices) + saddle.lost_bits
             # The bound on the tail is relative to Σ|w|, where Z(Q) has Σw.
             sign_bits = whole_above(1.5 * sum((abs(x[0]) - x[0] for x in rough.values()), arb(0)))
         working = bits + saddle.size_bits + 16
         products = products_of_logarithm(len(indices[0]), self._order)
         enforce_seconds(10 * products * BALLS.seconds(working))
-        if rough and bits > _COSTLY_BITS:  # Too many nodes are refused before the slow weighing.
-            Quadrature(rough, tail, totals, indices, bits)
+        if sign_bits + saddle.lost_bits > _COSTLY_BITS:
+            count = len(rough) * (working + sign_bits) // _ROUGH_BITS
+            limits.enforce("the number of terms for so dense a quantum gas", count, _MOST_TERMS)
+        if rough and (bits > _COSTLY_BITS or saddle.obstacle):
+            self._rule(rough, tail, bits)  # Too many nodes are refused before the slow weighing.
         with flint_settings(bits=working):
             terms, tail, neutral = self._terms(working + sign_bits)
             if not terms:
                 rows = zip(indices[1:], neutral[1:], tail[1:], strict=True)
                 return {n: x + arb(0, bound) for n, x, bound in rows} | self._zeros, 0
-            with located(saddle.obstacle):
-                rule = Quadrature(terms, tail, totals, indices, bits)
+            rule = self._rule(terms, tail, bits)
             partition_function, *sums = rule.coefficients()
             if partition_function < 0:
                 raise InputError(
@@ -83,6 +88,13 @@ class _Solver:
             # The totals do not constrain neutral sources, whose cumulants are simply added.
             found = {n: found[n] + x for n, x in zip(indices[1:], neutral[1:], strict=True)}
         return found | self._zeros, rule.seconds
+
+    def _rule(self, terms: Terms, tail: list[arb], bits: int) -> Quadrature:
+        with located(self._saddle.obstacle):
+            rule = Quadrature(terms, tail, self._support.totals, self._system.indices, bits)
+            if self._saddle.obstacle:
+                limits.enforce("the estimated time in seconds", rule.seconds, _SECONDS_OFF_SADDLE)
+        return rule
 
     def _terms(self, bits: int) -> tuple[Terms, list[arb], list[arb]]:
         """Return the charged terms at the saddle, the tail, and the neutral term."""

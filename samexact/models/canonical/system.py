@@ -92,19 +92,23 @@ class System(ABC):
         """Return how far q·λ may still grow before some sum over k diverges, and the cause."""
         return inf, ""
 
+    def dense_sea(self, exponents: Mapping[Charges, arb], step: Mapping[Charges, arb]) -> str:
+        """Name a fermion that Newton's `step` in q·λ would take far past its mass, if any."""
+        return ""
+
 
 class SaddlePoint:
     """The chemical potentials over T, one for each of the `support`'s coordinates.
 
     If a sum over k diverges on the way there, `obstacle` says so. `point` is then merely a place
-    at which to integrate, as the exact answer is the same at any.
+    at which to integrate, as the exact answer is the same at any. About `lost_bits` cancel there.
     """
 
     def __init__(self, system: System, support: Support) -> None:
         self._system, self._support = system, support
         self.point, self.obstacle = [arb(0)] * len(support.totals), ""
         # The bits that are lost to the largest weight, and to its ratio to the smallest.
-        self.size_bits = self.spread_bits = 0
+        self.size_bits = self.spread_bits = self.lost_bits = 0
         self._search()
 
     def terms(
@@ -162,12 +166,26 @@ class SaddlePoint:
                 step = self._newton_step(self.point, _SEARCH_BITS)
                 length = max((abs(x).mid() for x in self._exponents(step).values()), default=0)
                 if gap < _CLOSEST and self._gap(_moved(self.point, step, 1))[0] < gap * 0.999:
-                    self.point, self.obstacle = refuge, cause
-                    return self._measure()
+                    return self._retreat(refuge, step, cause)
                 self.point = _moved(self.point, step, self._share(step, arb(length), gap))
                 if length < 2 ** (-_SEARCH_BITS / 2):
                     return None
         raise LimitError(f"the search for the saddle point has not settled in {_MOST_STEPS} steps")
+
+    def _retreat(self, refuge: list[arb], step: Sequence[arb], cause: str) -> None:
+        """Go back to `refuge`, since `step` leads past a divergence."""
+        if name := self._system.dense_sea(self._exponents(self.point), self._exponents(step)):
+            raise InputError(
+                f"at {self._system.request.total_text}, {name} forms a dense Fermi sea, where the "
+                "sum over k gives no probabilities, and even a negative partition function; only "
+                "`statistics='boltzmann'` goes there"
+            )
+        excess, _ = self._linearise(refuge, _SEARCH_BITS)
+        fall = sum(map(mul, excess, _moved(refuge, self.point, -1)), arb(0))
+        self.point, self.obstacle = refuge, cause
+        # Two bits for each unit allow for the further fall of G − λ·Q beyond the divergence.
+        self.lost_bits = max(whole_above(2 * fall), 0)
+        self._measure()
 
     def _share(self, step: Sequence[arb], length: arb, gap: float) -> arb:
         """Choose how much of a Newton step to take. It changes some q·λ by `length`."""

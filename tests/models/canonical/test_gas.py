@@ -163,10 +163,41 @@ def test_charm_is_a_charge_like_the_others(tmp_path):
 
 
 def test_a_negative_partition_function_is_refused(gas):
-    with mp.workdps(20):
-        assert occupied(toy.PROTON, 0.1, 2)[2] < 0
+    # Z is a²/2 − a/2^(5/2) for two of a ≪ 1 states. The triple keeps μ below the proton's mass.
+    triple = toy.Hadron(9002212, "triple", "2.5", 1, 0, (3, 0, 0), ())
     with pytest.raises(InputError, match="the partition function at B = 2 is negative"):
-        gas([toy.PROTON], "quantum").canonical(T, "0.1", "0.3", {"B": 2}, charges="B", digits=3)
+        gas([toy.PROTON, triple], "quantum").canonical(20, "0.1", "0.3", {"B": 2}, charges="B")
+
+
+def test_a_shallow_fermi_sea_is_answered_if_that_is_quick(gas):
+    # At 20 MeV there are no antiprotons to speak of, and μ − m is about 0.5 T.
+    protons, options = gas([toy.PROTON], "quantum"), {"charges": "B", "order": 2, "digits": 4}
+    found = protons.canonical(20, 200, "1/2", {"B": 10}, **options)
+    with mp.workdps(30):
+        x, _ = toy.mass_and_potential(toy.PROTON, 1, 20, (0, 0, 0))
+        scale = 100 * (20 / mp.mpf("197.3269804")) ** 3
+        terms = [scale * (x / mp.pi) ** 2 * mp.besselk(2, k * x) / k for k in range(1, 11)]
+        half = [mp.one]
+        for n in range(1, 11):
+            half.append(sum((-1) ** k * terms[k] * half[n - 1 - k] for k in range(n)) / n)
+        weights = {(10, n): fraction(half[n] * half[10 - n] / half[5] ** 2) for n in range(11)}
+    assert_encloses(found.canonical, at_totals(weights, [10], 2), 4, Fraction(1, 10**12))
+    assert (found.sam, "would form a Fermi sea" in found.notes[0]) == (None, True)
+    with pytest.raises(LimitError, match="so dense a quantum gas"):
+        protons.canonical(20, 200_000, "1/2", {"B": 10_000}, **options)
+
+
+def test_a_slow_sum_off_the_saddle_is_refused(gas):
+    call = {"total": {"B": 340, "Q": 160, "S": 0}, "observe": "p"}
+    with pytest.raises(LimitError, match=r"would form a Fermi sea: .* above the limit of 20;"):
+        gas(statistics="quantum").canonical(20, 3000, "0.2", **call)
+
+
+def test_a_dense_fermi_sea_is_refused(gas):
+    # The sum is positive here, but gives 8 protons a variance above 16, which none can have.
+    nucleons = gas([toy.PROTON, toy.NEUTRON], "quantum")
+    with pytest.raises(InputError, match=r"at B = 16, Q = 8, .* forms a dense Fermi sea"):
+        nucleons.canonical(10, 100, "0.2", {"B": 16, "Q": 8}, observe="p")
 
 
 @pytest.mark.parametrize(
