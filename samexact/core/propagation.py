@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from samexact.algebra.bell import dot
 from samexact.core.jacobian import Gradient, jacobian
 from samexact.core.methods.replay import is_small, replayed
 from samexact.core.problem import InputKey, Problem
@@ -20,6 +21,7 @@ Slopes = Mapping[InputKey, Rational]
 # A longer slope is rounded, so that a matrix of covariances can be written and read again.
 _LONGEST_SLOPE_BITS = 2000
 _SLOPE_DIGITS = 60
+_FEW_SLOPES = 50  # For so few, it does not pay to load FLINT.
 
 
 def linearized(problem: Problem, results: Values) -> dict[Index, Dual]:
@@ -65,17 +67,19 @@ def variance(gradient: Slopes, covariance: Covariance) -> Rational:
 
 def covariance_matrix(gradients: Sequence[Slopes], covariance: Covariance) -> list[list[Rational]]:
     """Find the covariance of every two results, J C Jᵀ. It stays positive if J is rounded."""
-    from flint import fmpq_mat
 
     def shortened(slope: Rational) -> Rational:
         is_long = slope.denominator.bit_length() > _LONGEST_SLOPE_BITS
         return rounded(slope, _SLOPE_DIGITS) if is_long else slope
 
-    places = {key: n for n, key in enumerate({key for pair in covariance for key in pair})}
-    inputs = fmpq_mat(len(places), len(places))
-    for (first, second), value in covariance.items():
-        i, j = places[first], places[second]
-        inputs[i, j] = inputs[j, i] = to_flint(value)
-    entries = [to_flint(shortened(x.get(key, Rational(0)))) for x in gradients for key in places]
-    slopes = fmpq_mat(len(gradients), len(places), entries)
-    return [list(map(from_flint, row)) for row in (slopes * inputs * slopes.transpose()).tolist()]
+    zero, keys = Rational(0), list({key for pair in covariance for key in pair})
+    both_ways = {**covariance, **{(b, a): value for (a, b), value in covariance.items()}}
+    inputs = [[both_ways.get((a, b), zero) for b in keys] for a in keys]
+    slopes = [[shortened(x.get(key, zero)) for key in keys] for x in gradients]
+    if len(slopes) * len(keys) <= _FEW_SLOPES:
+        halves = [[dot(row, column, zero) for column in inputs] for row in slopes]
+        return [[dot(half, row, zero) for row in slopes] for half in halves]
+    from flint import fmpq_mat
+
+    outer, inner = (fmpq_mat([list(map(to_flint, row)) for row in x]) for x in (slopes, inputs))
+    return [list(map(from_flint, row)) for row in (outer * inner * outer.transpose()).tolist()]

@@ -79,8 +79,15 @@ def test_long_work_shows_a_bar_on_a_terminal():
     assert b"computing" in shown
 
 
-def test_the_main_job_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", *SAMEXACT[1:], "correct", "--example", "poisson"]
+@pytest.mark.parametrize(
+    "line",
+    [
+        "correct --example poisson",
+        "uncorrect --example star --from-ratios --ratio 3/2 --format json",
+    ],
+)
+def test_the_main_job_imports_nothing_heavy(line):
+    command = [sys.executable, "-X", "importtime", *SAMEXACT[1:], *line.split()]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "gmpy2" in imported
