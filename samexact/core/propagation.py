@@ -72,14 +72,23 @@ def covariance_matrix(gradients: Sequence[Slopes], covariance: Covariance) -> li
         is_long = slope.denominator.bit_length() > _LONGEST_SLOPE_BITS
         return rounded(slope, _SLOPE_DIGITS) if is_long else slope
 
-    zero, keys = Rational(0), list({key for pair in covariance for key in pair})
-    both_ways = {**covariance, **{(b, a): value for (a, b), value in covariance.items()}}
-    inputs = [[both_ways.get((a, b), zero) for b in keys] for a in keys]
-    slopes = [[shortened(x.get(key, zero)) for key in keys] for x in gradients]
-    if len(slopes) * len(keys) <= _FEW_SLOPES:
-        halves = [[dot(row, column, zero) for column in inputs] for row in slopes]
+    zero = Rational(0)
+    places = {key: n for n, key in enumerate({key for pair in covariance for key in pair})}
+    slopes = [[shortened(x.get(key, zero)) for key in places] for x in gradients]
+    inputs = {}
+    for (first, second), value in covariance.items():
+        i, j = places[first], places[second]
+        inputs[i, j] = inputs[j, i] = value
+    if len(slopes) * len(places) <= _FEW_SLOPES:
+        halves = [[zero] * len(places) for _ in slopes]
+        for half, row in zip(halves, slopes, strict=True):
+            for (i, j), value in inputs.items():
+                half[j] += row[i] * value
         return [[dot(half, row, zero) for row in slopes] for half in halves]
     from flint import fmpq_mat
 
-    outer, inner = (fmpq_mat([list(map(to_flint, row)) for row in x]) for x in (slopes, inputs))
+    outer = fmpq_mat([list(map(to_flint, row)) for row in slopes])
+    inner = fmpq_mat(len(places), len(places))
+    for place, value in inputs.items():
+        inner[place] = to_flint(value)
     return [list(map(from_flint, row)) for row in (outer * inner * outer.transpose()).tolist()]
