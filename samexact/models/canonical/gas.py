@@ -38,6 +38,7 @@ from samexact.numbers.balls import bits_for, to_ball
 
 _ZERO = arb(0)
 # Continuous momenta give Z a term of the sign (−1)ᴺ, which takes over from μ − m = 1.9 T on.
+# A sea is refused well before that: where `dense_sea` estimates (m − μ)/T below this.
 _DEEPEST = -0.7
 
 
