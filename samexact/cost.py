@@ -45,3 +45,7 @@ def enforce_cost(products: float, bits: float, domain: Domain = RATIONALS) -> No
 
 def enforce_seconds(seconds: float) -> None:
     limits.enforce("the estimated time in seconds", seconds, limits.SECONDS)
+
+
+def enforce_megabytes(megabytes: float) -> None:
+    limits.enforce("the estimated memory in MB", megabytes, limits.MEGABYTES)

@@ -18,7 +18,7 @@ from flint import acb, acb_mat, arb, arb_mat, arb_series, fmpq
 
 from samexact import limits
 from samexact.algebra.exponential import exponential, products_of_logarithm
-from samexact.cost import enforce_seconds
+from samexact.cost import enforce_megabytes, enforce_seconds
 from samexact.indices import Index
 from samexact.models.canonical.support import Charges, in_short_basis
 from samexact.numbers.balls import BALLS, flint_settings
@@ -144,7 +144,7 @@ class Quadrature:
         terms = [len({q[a:] for q in self._terms}) for a in range(len(kept))]
         roots = 2 * sum(map(mul, kept, terms))
         megabytes = roots * (100 + self._bits / 4) / 1e6
-        limits.enforce("the estimated memory in MB", megabytes, limits.MEGABYTES)
+        enforce_megabytes(megabytes)
 
         def seconds(sizes: Sequence[int], columns: int, at_node: int) -> float:
             nodes, total = 0.5, 3 * operation * (products * prod(sizes) + roots)

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mat, fmpz_mat, nmod_poly
 
-from samexact import limits
 from samexact.algebra.bell import dot
-from samexact.cost import enforce_seconds
+from samexact.cost import enforce_megabytes, enforce_seconds
 from samexact.errors import InputError
 from samexact.indices import unit_index
 
@@ -82,11 +81,11 @@ def _is_sum(totals: Charges, steps: Sequence[Charges], width: int) -> bool:
     radii = [width * max(map(abs, x)) + 1 for x in zip(*steps, strict=True)]
     strides = [prod(4 * r + 1 for r in radii[:a]) for a in range(len(radii) + 1)]
     size, halvings = strides.pop(), max(map(abs, totals)).bit_length()
-    limits.enforce("the estimated memory in MB", size * _BYTES_PER_POINT / 1e6, limits.MEGABYTES)
+    enforce_megabytes(size * _BYTES_PER_POINT / 1e6)
     enforce_seconds(size * (halvings + 10) * _SECONDS_PER_POINT)
 
     def place(point: Iterable[int]) -> int:
-        return sum(map(mul, point, strides))
+        return int(dot(point, strides, 0))
 
     middle, box = place(radii), list(map(place, product(*(range(2 * r + 1) for r in radii))))
 

@@ -8,7 +8,7 @@ from flint import arb
 
 from samexact import limits
 from samexact.algebra.composition import products_of_composition
-from samexact.cost import enforce_seconds
+from samexact.cost import enforce_megabytes, enforce_seconds
 from samexact.cumulants import Cumulants
 from samexact.errors import LimitError, located
 from samexact.indices import Index, index_text
@@ -240,7 +240,7 @@ def estimate_effort(
 
     entries += sum(by_mass.values())
     megabytes = entries * (100 + working_bits / 8) / 1e6
-    limits.enforce("the estimated memory in MB", megabytes, limits.MEGABYTES)
+    enforce_megabytes(megabytes)
     per_temperature += operation * sum(
         _bessel_products(float(mass / conditions.temperature), count, bits)
         for mass, count in by_mass.items()
